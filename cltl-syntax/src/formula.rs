@@ -1,0 +1,118 @@
+//! The syntax tree of a formula, with equal subformulas shared.
+
+use std::str::FromStr;
+use std::sync::Arc;
+
+use crate::{Comparison, Counting, NormalForm, Pattern, Span, SyntaxError, parser};
+
+/// A subformula of one [`Formula`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct NodeId(pub(crate) u32);
+
+impl NodeId {
+    /// The place in [`Formula::nodes`].
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// The outermost operator of a subformula.
+///
+/// The list is closed so that code which gives formulas a meaning must cover every operator.
+/// Further notation, like the frequency until, is read as these.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Node {
+    /// `true` or `false`
+    Constant(bool),
+    /// `req` or `"SYN*"`
+    Proposition(Pattern),
+    /// `x - 2y >= 3`
+    Comparison(Comparison<String>),
+    /// `!a`
+    Not(NodeId),
+    /// `a & b & …`
+    And(Vec<NodeId>),
+    /// `a | b | …`
+    Or(Vec<NodeId>),
+    /// `a -> b`
+    Implies(NodeId, NodeId),
+    /// `a <-> b`
+    Iff(NodeId, NodeId),
+    /// `X a`
+    Next(NodeId),
+    /// `F[c] a`
+    Eventually(Option<Counting>, NodeId),
+    /// `G[c] a`
+    Always(Option<Counting>, NodeId),
+    /// `a U[c] b`
+    Until(NodeId, Option<Counting>, NodeId),
+    /// `a R[c] b`
+    Release(NodeId, Option<Counting>, NodeId),
+    /// `a W[c] b`
+    WeakUntil(NodeId, Option<Counting>, NodeId),
+}
+
+/// A name that a formula uses.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Mention {
+    /// A proposition.
+    Proposition(Pattern),
+    /// A counter.
+    Counter(String),
+}
+
+/// A CLTL formula. Cloning is cheap; equality ignores spacing and spelling.
+#[derive(Clone, Debug)]
+pub struct Formula {
+    pub(crate) nodes: Arc<[Node]>,
+    pub(crate) root: NodeId,
+    pub(crate) mentions: Arc<[(Mention, Span)]>,
+}
+
+impl Formula {
+    /// Reads a formula. The spans of the result, and of an error, are offsets into `text`.
+    pub fn parse(text: &str) -> Result<Self, SyntaxError> {
+        parser::parse_formula(text, 0)
+    }
+
+    /// The formula `true`.
+    pub fn truth() -> Self {
+        Self { nodes: [Node::Constant(true)].into(), root: NodeId(0), mentions: [].into() }
+    }
+
+    /// Every subformula once, operands before their operator.
+    pub fn nodes(&self) -> &[Node] {
+        &self.nodes
+    }
+
+    /// The whole formula.
+    pub fn root(&self) -> NodeId {
+        self.root
+    }
+
+    /// Every name in the formula, with the place where it first stands.
+    pub fn mentions(&self) -> &[(Mention, Span)] {
+        &self.mentions
+    }
+
+    /// An equivalent formula in the paper's grammar.
+    pub fn normal_form(&self) -> NormalForm {
+        NormalForm::of(self)
+    }
+}
+
+impl PartialEq for Formula {
+    fn eq(&self, other: &Self) -> bool {
+        self.root == other.root && self.nodes == other.nodes
+    }
+}
+
+impl Eq for Formula {}
+
+impl FromStr for Formula {
+    type Err = SyntaxError;
+
+    fn from_str(text: &str) -> Result<Self, SyntaxError> {
+        Self::parse(text)
+    }
+}

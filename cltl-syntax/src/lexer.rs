@@ -1,0 +1,183 @@
+//! The tokens of formulas, guards and updates.
+
+use unicode_ident::{is_xid_continue, is_xid_start};
+
+use crate::{Int, Pattern, Relation, Span, SyntaxCause, SyntaxError, canonical_name, limits};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Token {
+    Name(Pattern),
+    Number(Int),
+    Constant(bool),
+    Relation(Relation),
+    Not,
+    Next,
+    Eventually,
+    Always,
+    Until,
+    Release,
+    WeakUntil,
+    And,
+    Or,
+    Implies,
+    Iff,
+    Plus,
+    Minus,
+    Times,
+    Slash,
+    Comma,
+    Colon,
+    Open,
+    Close,
+    OpenBracket,
+    CloseBracket,
+    End,
+}
+
+/// Whether words such as `F` and `true` are operators, or names like any other.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Words {
+    Keywords,
+    Names,
+}
+
+/// Longer spellings stand before their prefixes.
+const SIGNS: &[(&[&str], Token)] = &[
+    (&["("], Token::Open),
+    (&[")"], Token::Close),
+    (&["<->", "<=>", "↔", "⇔"], Token::Iff),
+    (&["->", "=>", "→", "⇒"], Token::Implies),
+    (&["<>", "◇", "◊", "⋄"], Token::Eventually),
+    (&["[]", "□", "◻"], Token::Always),
+    (&["○", "◯"], Token::Next),
+    (&["<=", "≤", "≦", "⩽"], Token::Relation(Relation::AtMost)),
+    (&[">=", "≥", "≧", "⩾"], Token::Relation(Relation::AtLeast)),
+    (&["!=", "≠"], Token::Relation(Relation::Unequal)),
+    (&["==", "="], Token::Relation(Relation::Equal)),
+    (&["<"], Token::Relation(Relation::Less)),
+    (&[">"], Token::Relation(Relation::Greater)),
+    (&["!", "~", "¬"], Token::Not),
+    (&["&&", "&", "∧"], Token::And),
+    (&["||", "|", "∨"], Token::Or),
+    (&["⊤"], Token::Constant(true)),
+    (&["⊥"], Token::Constant(false)),
+    (&["+"], Token::Plus),
+    (&["-", "−", "–"], Token::Minus),
+    (&["*", "·", "×", "⋅"], Token::Times),
+    (&["/"], Token::Slash),
+    (&[","], Token::Comma),
+    (&[":"], Token::Colon),
+    (&["["], Token::OpenBracket),
+    (&["]"], Token::CloseBracket),
+];
+
+/// The tokens of `text`, the last of them [`Token::End`].
+pub(crate) fn tokenize(text: &str, words: Words) -> Result<Vec<(Token, Span)>, SyntaxError> {
+    let mut tokens = Vec::new();
+    let mut at = 0;
+    while let Some(first) = text[at..].chars().next() {
+        let rest = &text[at..];
+        if first.is_whitespace() || first == '\u{feff}' || first == '\u{200b}' {
+            at += first.len_utf8();
+            continue;
+        }
+        let (token, length) = if starts_word(first) {
+            let mut word = &rest[..rest.find(|c| !continues_word(c)).unwrap_or(rest.len())];
+            if words == Words::Keywords && prefix_operators(word) > 0 {
+                // All at once, as `XXX…` would otherwise be scanned once for each letter.
+                for _ in 1..prefix_operators(word) {
+                    tokens.extend(keyword(&word[..1]).map(|operator| (operator, at..at + 1)));
+                    (word, at) = (&word[1..], at + 1);
+                }
+                word = &word[..1];
+            }
+            let name = || Token::Name(Pattern::new(vec![canonical_name(word).into_owned()]));
+            (keyword(word).filter(|_| words == Words::Keywords).unwrap_or_else(name), word.len())
+        } else {
+            other_token(rest, first).map_err(|error| error.relocate(|offset| at + offset))?
+        };
+        tokens.push((token, at..at + length));
+        at += length;
+    }
+    let end = text.trim_end().len();
+    tokens.push((Token::End, end..end));
+    Ok(tokens)
+}
+
+fn other_token(rest: &str, first: char) -> Result<(Token, usize), SyntaxError> {
+    if first.is_ascii_digit() {
+        let length = rest.find(|c: char| !c.is_ascii_digit()).unwrap_or(rest.len());
+        let number = (length <= limits::DIGITS).then(|| rest[..length].parse().ok()).flatten();
+        let error = || SyntaxError::new(SyntaxCause::TooManyDigits).at(0..length);
+        return Ok((Token::Number(number.ok_or_else(error)?), length));
+    }
+    if first == '"' || first == '“' {
+        return quoted(rest, first);
+    }
+    for (spellings, token) in SIGNS {
+        if let Some(spelling) = spellings.iter().find(|&spelling| rest.starts_with(spelling)) {
+            return Ok((token.clone(), spelling.len()));
+        }
+    }
+    let help = match first {
+        '.' => "numbers are whole, and a name with a dot goes in double quotes",
+        _ => "a name with such a character goes in double quotes",
+    };
+    Err(SyntaxError::new(SyntaxCause::Character(first)).at(0..first.len_utf8()).with_help(help))
+}
+
+fn quoted(rest: &str, opening: char) -> Result<(Token, usize), SyntaxError> {
+    let closing = if opening == '"' { '"' } else { '”' };
+    let (mut pieces, mut piece) = (Vec::new(), String::new());
+    let mut characters = rest.char_indices().skip(1);
+    while let Some((at, character)) = characters.next() {
+        if character == '*' || character == closing {
+            pieces.push(canonical_name(&std::mem::take(&mut piece)).into_owned());
+            if character == closing {
+                return Ok((Token::Name(Pattern::new(pieces)), at + closing.len_utf8()));
+            }
+        } else if character == '\\' {
+            piece.extend(characters.next().map(|(_, escaped)| escaped));
+        } else {
+            piece.push(character);
+        }
+    }
+    let error = SyntaxError::new(SyntaxCause::OpenQuote).at(0..opening.len_utf8());
+    Err(error.with_help("end the name with `\"`; a quote inside it is written `\\\"`"))
+}
+
+fn starts_word(character: char) -> bool {
+    character == '_' || is_xid_start(character)
+}
+
+fn continues_word(character: char) -> bool {
+    character != '·' && is_xid_continue(character)
+}
+
+/// How many leading letters of `word` are the operators `F`, `G` and `X`.
+fn prefix_operators(word: &str) -> usize {
+    let rest = word.trim_start_matches(['F', 'G', 'X']);
+    if rest.chars().next().is_none_or(char::is_lowercase) { word.len() - rest.len() } else { 0 }
+}
+
+fn keyword(word: &str) -> Option<Token> {
+    Some(match word {
+        "true" => Token::Constant(true),
+        "false" => Token::Constant(false),
+        "X" => Token::Next,
+        "F" => Token::Eventually,
+        "G" => Token::Always,
+        "U" => Token::Until,
+        "R" => Token::Release,
+        "W" | "WU" => Token::WeakUntil,
+        _ => return None,
+    })
+}
+
+/// Whether `name` is read back as itself without quotes.
+pub(crate) fn is_plain_name(name: &str) -> bool {
+    name.starts_with(starts_word)
+        && name.chars().all(continues_word)
+        && prefix_operators(name) == 0
+        && keyword(name).is_none()
+}

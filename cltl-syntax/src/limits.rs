@@ -1,0 +1,10 @@
+//! Bounds on the text of a formula. Past one, parsing fails with an error that names it.
+
+/// Operators and parentheses inside one another. A chain of `&` or `|` is one level.
+pub const NESTING: usize = 10_000;
+
+/// Digits of one number.
+pub const DIGITS: usize = 10_000;
+
+/// Bytes of one formula.
+pub const FORMULA_BYTES: usize = 16 << 20;

@@ -1,0 +1,145 @@
+//! A position in a list of tokens, and the linear sums that formulas and guards share.
+
+use crate::lexer::{Token, Words, tokenize};
+use crate::{Comparison, Int, Span, SyntaxCause, SyntaxError};
+
+pub(super) struct Cursor<'a> {
+    text: &'a str,
+    tokens: Vec<(Token, Span)>,
+    next: usize,
+}
+
+impl<'a> Cursor<'a> {
+    pub(super) fn new(text: &'a str, words: Words) -> Result<Self, SyntaxError> {
+        Ok(Self { text, tokens: tokenize(text, words)?, next: 0 })
+    }
+
+    pub(super) fn peek(&self) -> &Token {
+        self.ahead(0)
+    }
+
+    pub(super) fn ahead(&self, distance: usize) -> &Token {
+        self.tokens.get(self.next + distance).map_or(&Token::End, |(token, _)| token)
+    }
+
+    pub(super) fn span(&self) -> Span {
+        self.tokens[self.next].1.clone()
+    }
+
+    /// The text of the token that was read last.
+    pub(super) fn previous(&self) -> &'a str {
+        self.next.checked_sub(1).map_or("", |last| &self.text[self.tokens[last].1.clone()])
+    }
+
+    pub(super) fn current(&self) -> &'a str {
+        &self.text[self.span()]
+    }
+
+    pub(super) fn advance(&mut self) {
+        self.next = (self.next + 1).min(self.tokens.len() - 1);
+    }
+
+    pub(super) fn eat(&mut self, token: &Token) -> bool {
+        let found = self.peek() == token;
+        if found {
+            self.advance();
+        }
+        found
+    }
+
+    pub(super) fn expect(&mut self, token: &Token, name: &'static str) -> Result<(), SyntaxError> {
+        if self.eat(token) { Ok(()) } else { Err(self.unexpected(name)) }
+    }
+
+    pub(super) fn error(&self, cause: SyntaxCause) -> SyntaxError {
+        SyntaxError::new(cause).at(self.span())
+    }
+
+    pub(super) fn unexpected(&self, expected: &'static str) -> SyntaxError {
+        let found = match self.peek() {
+            Token::End => "the end".to_owned(),
+            _ => format!("`{}`", self.current().chars().take(40).collect::<String>()),
+        };
+        self.error(SyntaxCause::Unexpected { expected, found })
+    }
+
+    pub(super) fn number(&mut self) -> Option<Int> {
+        let Token::Number(number) = self.peek().clone() else { return None };
+        self.advance();
+        Some(number)
+    }
+
+    /// The product of the signs that stand next, if there are any.
+    pub(super) fn sign(&mut self) -> Option<i8> {
+        let mut sign = None;
+        while let token @ (Token::Plus | Token::Minus) = self.peek() {
+            sign = Some(sign.unwrap_or(1) * if *token == Token::Minus { -1 } else { 1 });
+            self.advance();
+        }
+        sign
+    }
+}
+
+/// A parser that can read `sum relation sum`, given how to read one variable.
+pub(super) trait Sums<'a> {
+    fn cursor(&mut self) -> &mut Cursor<'a>;
+
+    fn comparison<V>(
+        &mut self,
+        starts_variable: fn(&Token) -> bool,
+        mut variable: impl FnMut(&mut Self) -> Result<V, SyntaxError>,
+    ) -> Result<Comparison<V>, SyntaxError> {
+        let (mut terms, mut bound) = (Vec::new(), Int::ZERO);
+        let mut sum = |this: &mut Self, side: i8| {
+            let mut sign = this.cursor().sign().or(Some(1));
+            while let Some(direction) = sign {
+                let cursor = this.cursor();
+                let number = cursor.number();
+                let is_term =
+                    number.is_none() || cursor.eat(&Token::Times) || starts_variable(cursor.peek());
+                let mut factor = number.unwrap_or(Int::ONE) * (side * direction);
+                if is_term {
+                    let name = variable(this)?;
+                    if this.cursor().eat(&Token::Times) {
+                        factor *= this.cursor().number().ok_or_else(|| {
+                            let help = "terms are linear: one of two factors is a number";
+                            this.cursor().unexpected("a number").with_help(help)
+                        })?;
+                    }
+                    terms.push((factor, name));
+                } else {
+                    bound -= factor;
+                }
+                sign = this.cursor().sign();
+            }
+            Ok::<(), SyntaxError>(())
+        };
+        sum(self, 1)?;
+        let &Token::Relation(relation) = self.cursor().peek() else {
+            let error = self.cursor().unexpected("`+`, `-` or a relation such as `>=`");
+            return Err(error.with_help("a constraint looks like `2a - b >= 3`"));
+        };
+        self.cursor().advance();
+        sum(self, -1)?;
+        Ok(Comparison { terms, relation, bound })
+    }
+}
+
+impl<'a> Sums<'a> for Cursor<'a> {
+    fn cursor(&mut self) -> &mut Self {
+        self
+    }
+}
+
+pub(super) fn is_name(token: &Token) -> bool {
+    matches!(token, Token::Name(_))
+}
+
+pub(super) fn counter(cursor: &mut Cursor<'_>) -> Result<String, SyntaxError> {
+    let Token::Name(name) = cursor.peek() else {
+        return Err(cursor.unexpected("a counter or a number"));
+    };
+    let name = name.text();
+    cursor.advance();
+    Ok(name)
+}
