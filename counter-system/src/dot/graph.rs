@@ -1,0 +1,104 @@
+//! A parsed DOT graph, with only the attributes that have a meaning in a model.
+
+use std::borrow::Cow;
+use std::num::NonZeroU32;
+
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+use super::attributes::{Attribute, Attributes};
+use super::lexer::Id;
+use super::{ModelCause, ModelError};
+use crate::nearest;
+use crate::system::Place;
+
+pub(super) struct Node {
+    pub(super) attributes: Attributes,
+    pub(super) place: Place,
+}
+
+pub(super) struct Arrow {
+    pub(super) source: u32,
+    pub(super) target: u32,
+    pub(super) attributes: Attributes,
+    pub(super) place: Place,
+}
+
+/// A node at which runs begin, and the start edge that says so.
+pub(super) struct Entry {
+    pub(super) node: usize,
+    pub(super) arrow: Option<usize>,
+}
+
+pub(super) struct Graph<'a> {
+    pub(super) source: &'a str,
+    pub(super) nodes: IndexMap<Cow<'a, str>, Node, FxBuildHasher>,
+    pub(super) arrows: Vec<Arrow>,
+    values: Vec<Id<'a>>,
+}
+
+impl<'a> Graph<'a> {
+    pub(super) fn new(source: &'a str) -> Self {
+        Self { source, nodes: IndexMap::default(), arrows: Vec::new(), values: Vec::new() }
+    }
+
+    pub(super) fn store(&mut self, value: Id<'a>) -> Option<NonZeroU32> {
+        self.values.push(value);
+        NonZeroU32::new(self.values.len() as u32)
+    }
+
+    /// An attribute's value. Graphviz writes a blank one where a default does not apply.
+    pub(super) fn value(&self, attributes: &Attributes, attribute: Attribute) -> Option<&Id<'a>> {
+        let value = &self.values[attributes.get(attribute)?.get() as usize - 1];
+        Some(value).filter(|value| !value.text.trim().is_empty())
+    }
+
+    pub(super) fn node(&self, node: usize) -> (&str, &Node) {
+        (self.nodes.get_index(node).map_or("", |(name, _)| name), &self.nodes[node])
+    }
+
+    pub(super) fn is_start(&self, node: usize) -> bool {
+        self.node(node).0.starts_with("__start")
+    }
+
+    /// The edges between states, each with its number in the file.
+    pub(super) fn transitions(&self) -> impl Iterator<Item = (usize, &Arrow)> {
+        self.arrows.iter().enumerate().filter(|(_, arrow)| !self.is_start(arrow.source as usize))
+    }
+
+    pub(super) fn entries(&self, initial: Option<&str>) -> Result<Vec<Entry>, ModelError> {
+        let misused = |node: usize, place: Place| {
+            ModelError::new(ModelCause::StartIsNoState(self.node(node).0.to_owned()))
+                .at(place.span())
+                .with_help("give the state a name that does not begin with `__start`")
+        };
+        let mut entries = Vec::new();
+        for (number, arrow) in self.arrows.iter().enumerate() {
+            let node = arrow.target as usize;
+            if self.is_start(node) {
+                return Err(misused(node, arrow.place));
+            }
+            if self.is_start(arrow.source as usize) {
+                entries.push(Entry { node, arrow: Some(number) });
+            }
+        }
+        if initial.is_none() && !entries.is_empty() {
+            return Ok(entries);
+        }
+        let node = self.nodes.get_index_of(initial.unwrap_or("0"));
+        if let Some(node) = node.filter(|&node| !self.is_start(node)) {
+            return Ok(vec![Entry { node, arrow: None }]);
+        }
+        let states =
+            (0..self.nodes.len()).filter(|&it| !self.is_start(it)).map(|it| self.node(it).0);
+        Err(match initial.map(|name| (name, nearest(name, states))) {
+            Some((name, Some(near))) => {
+                ModelError::new(ModelCause::UnknownInitialState(name.into()))
+                    .with_help(format!("did you mean `{near}`?"))
+            }
+            _ => ModelError::new(ModelCause::NoInitialState).with_help(
+                "add an edge `__start -> NAME`, name a state `0`, or pass `--initial NAME`",
+            ),
+        })
+    }
+}

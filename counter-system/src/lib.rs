@@ -1,0 +1,47 @@
+//! Counter systems and Mealy machines, their runs, and the exact evaluator of a formula on a run.
+//!
+//! A [`System`] comes from DOT text or a [`SystemBuilder`]. A [`Run`] is a path schema with repeat
+//! counts. A [`Trace`] is a run that has been checked against its system; it evaluates formulas in
+//! time that does not depend on the counts.
+//!
+//! ```
+//! use cltl_syntax::{Formula, Int};
+//! use counter_system::{Repeat, Run, Segment, System, Trace};
+//!
+//! let system = System::from_dot(
+//!     r#"digraph { 0 -> 0 [updates="x+=1"]; 0 -> 1 -> 1; 1 [props="done"] }"#,
+//! )?;
+//! let edges: Vec<_> = system.edge_ids().collect();
+//! let run = Run::new(0, vec![
+//!     Segment::new([edges[0]], Repeat::Times(Int::from(10).pow(30))),
+//!     Segment::new([edges[1]], Repeat::ONCE),
+//!     Segment::new([edges[2]], Repeat::Forever),
+//! ]);
+//! let trace = Trace::new(&system, &run)?;
+//! assert!(trace.satisfies(&Formula::parse("F (done & x > 1000000)")?));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod action;
+mod builder;
+mod dot;
+mod evaluator;
+mod folding;
+pub mod graph;
+mod ids;
+pub mod limits;
+mod lint;
+mod names;
+mod run;
+mod shape;
+mod system;
+
+pub use action::{Action, Change, Guard};
+pub use builder::SystemBuilder;
+pub use dot::{ModelCause, ModelError};
+pub use evaluator::{Finding, RunError, Scope, SegmentValues, Trace};
+pub use ids::{ActionId, CounterId, EdgeId, LabelId, PropId, StateId};
+pub use lint::{Oddity, Warning};
+pub use names::{NameCause, NameError, nearest};
+pub use run::{Repeat, Run, Segment, Step};
+pub use system::{Edge, Kind, Start, System};

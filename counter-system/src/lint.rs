@@ -1,0 +1,109 @@
+//! Things in a model that are legal but make properties hold for the wrong reason.
+
+use cltl_syntax::{Diagnostic, Span};
+
+use crate::{Action, Change, Guard, System};
+
+/// An [`Oddity`] with its place in the DOT text.
+pub type Warning = Diagnostic<Oddity>;
+
+/// Something that the author of a model probably did not mean.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Oddity {
+    /// A reachable state that no edge leaves.
+    #[error("state `{0}` is a dead end: runs are infinite, so no run passes through it")]
+    DeadEnd(String),
+    /// A reachable state at which the guards can block every edge.
+    #[error("state `{state}` is a dead end when reached with {values}: guards block every edge")]
+    Blocked {
+        /// The state's name.
+        state: String,
+        /// Values of the counters with which it is reached and cannot be left.
+        values: String,
+    },
+    /// A guard that fails because its own edge has just reset a counter.
+    #[error("a guard of the edge `{from} -> {to}` can never hold, as the edge resets `{counter}`")]
+    GuardAfterReset {
+        /// The state that the edge leaves.
+        from: String,
+        /// The state that the edge enters.
+        to: String,
+        /// The counter that is reset.
+        counter: String,
+    },
+    /// A counter that guards read and no edge changes.
+    #[error("counter `{0}` is never updated, so it is always 0")]
+    NeverUpdated(String),
+    /// A proposition that looks like a list of others.
+    #[error("`{0}` is read as one proposition")]
+    MissingComma(String),
+}
+
+impl System {
+    /// What is odd about the system, as far as its text shows.
+    pub fn warnings(&self) -> Vec<Warning> {
+        let mut warnings = Vec::new();
+        let mut warn = |oddity, span: Option<Span>, help: &str| {
+            let warning = Warning::new(oddity).with_help(help);
+            warnings.push(span.into_iter().fold(warning, Warning::at));
+        };
+        let name = |state| self.state_name(state).to_owned();
+        let mut ends = self.dead_ends();
+        ends.sort_by_key(|state| self.states[state.index()].name);
+        ends.dedup_by_key(|state| self.states[state.index()].name);
+        for state in ends {
+            let help = "give it an edge, or let it repeat for ever with --stutter";
+            warn(Oddity::DeadEnd(name(state)), self.state_span(state), help);
+        }
+
+        let mut accounted = vec![false; self.counters.len()];
+        self.actions().flat_map(Action::updates).for_each(|(c, _)| accounted[c.index()] = true);
+        let defeats: Vec<_> = self.actions().map(|it| self.defeating_reset(it)).collect();
+        for edge in &self.edges {
+            if let Some(counter) = defeats[edge.action.index()] {
+                let (from, to, counter) = (name(edge.source), name(edge.target), counter.into());
+                let help = "`guards` are read after the updates; use `when` to test the old value";
+                warn(Oddity::GuardAfterReset { from, to, counter }, edge.span(), help);
+            }
+            let action = self.action(edge.action);
+            for counter in action.when().counters().chain(action.guard().counters()) {
+                if !std::mem::replace(&mut accounted[counter.index()], true) {
+                    let oddity = Oddity::NeverUpdated(self.counter_name(counter).into());
+                    warn(oddity, edge.span(), "check its spelling");
+                }
+            }
+        }
+
+        if self.kind == crate::Kind::Counters {
+            for proposition in &self.propositions {
+                let mut words = proposition.split([' ', '\t', '\n', ';']);
+                if words.any(|word| word != &**proposition && self.proposition(word).is_some()) {
+                    let oddity = Oddity::MissingComma(proposition.to_string());
+                    warn(oddity, None, "commas separate the names in `props`");
+                }
+            }
+        }
+        warnings
+    }
+
+    /// A counter whose reset makes an alternative of the guard fail for every old value.
+    fn defeating_reset(&self, action: &Action) -> Option<&str> {
+        let is_reset = |c: &_| matches!(action.change(*c), Some(Change::Reset(_)));
+        action.guard().counters().find(is_reset)?;
+        action.guard().alternatives().iter().find_map(|conjunction| {
+            let guard = Guard::any([conjunction.clone()]);
+            let counter = guard.counters().find(is_reset)?;
+            let updates = action.updates().iter().cloned();
+            let alone = updates.fold(Action::default(), |all, (c, it)| all.with_update(c, it));
+            let before = alone.with_guard(guard).precondition();
+            let impossible = before.alternatives().iter().all(|all| {
+                all.iter().any(|it| {
+                    let dual = it.dual();
+                    all.iter().any(|other| other.terms == dual.terms && other.bound >= dual.bound)
+                })
+            });
+            impossible.then(|| self.counter_name(counter))
+        })
+    }
+}

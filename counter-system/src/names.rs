@@ -1,0 +1,99 @@
+//! Names that a formula uses and its model lacks.
+
+use cltl_syntax::{Diagnostic, Formula, Mention, Pattern, quote_name};
+
+use crate::{Kind, System};
+
+/// A [`NameCause`] with its place in the formula's text.
+pub type NameError = Diagnostic<NameCause>;
+
+/// Why a name in a formula means nothing in a model.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum NameCause {
+    /// No state has the proposition.
+    #[error("the model has no proposition `{0}`")]
+    Proposition(String),
+    /// No proposition matches the pattern.
+    #[error("no proposition of the model matches `{0}`")]
+    Pattern(String),
+    /// No edge mentions the counter.
+    #[error("the model has no counter `{0}`")]
+    Counter(String),
+    /// Counters and patterns get their meaning from a model.
+    #[error("`{0}` needs a model: without one, a formula has only plain propositions")]
+    NeedsModel(String),
+}
+
+impl System {
+    /// The names in `formula` that neither the system nor `declared` has. If the formula is checked
+    /// all the same, such a proposition never holds and such a counter stays 0.
+    pub fn unknown_names(&self, formula: &Formula, declared: &[String]) -> Vec<NameError> {
+        let mut errors = Vec::new();
+        for (mention, span) in formula.mentions() {
+            let (cause, text) = match mention {
+                Mention::Counter(name) if self.counter(name).is_some() => continue,
+                Mention::Counter(name) => (NameCause::Counter(name.clone()), name.clone()),
+                Mention::Proposition(pattern) if self.knows(pattern, declared) => continue,
+                Mention::Proposition(pattern) => match pattern.name() {
+                    Some(name) => (NameCause::Proposition(name.into()), name.into()),
+                    None => (NameCause::Pattern(pattern.text()), pattern.text()),
+                },
+            };
+            let error = if self.kind == Kind::Universal {
+                NameError::new(NameCause::NeedsModel(text)).with_help("use `find` with a model")
+            } else if errors.len() < SUGGESTIONS {
+                NameError::new(cause).with_help(self.suggestion(mention, &text))
+            } else {
+                NameError::new(cause)
+            };
+            errors.push(error.at(span.clone()));
+        }
+        errors
+    }
+
+    fn knows(&self, pattern: &Pattern, declared: &[String]) -> bool {
+        if self.kind == Kind::Universal && pattern.name().is_none() {
+            return false;
+        }
+        !self.matching(pattern).is_empty() || declared.iter().any(|name| pattern.matches(name))
+    }
+
+    fn suggestion(&self, mention: &Mention, text: &str) -> String {
+        let (names, what) = match mention {
+            Mention::Counter(_) if self.proposition(text).is_some() => {
+                return format!("`{text}` is a proposition; count it as in `F[{text} >= 3] true`");
+            }
+            Mention::Proposition(_) if self.counter(text).is_some() => {
+                return format!(
+                    "`{text}` is a counter; compare it, in parentheses if it stands \
+                                inside `[ ]`: `({text} >= 1)`"
+                );
+            }
+            Mention::Counter(_) => (&self.counters, "counters"),
+            Mention::Proposition(_) => (&self.propositions, "propositions"),
+        };
+        // `Finished` is read as `F inished`.
+        let swallowed = |name: &&str| name.trim_start_matches(['F', 'G', 'X']) == text;
+        let names = names.iter().map(|name| &**name);
+        match names.clone().find(swallowed).or_else(|| nearest(&text.replace('*', ""), names)) {
+            Some(name) => format!("did you mean `{}`?", quote_name(name)),
+            None => format!("the model has no {what} at all"),
+        }
+    }
+}
+
+/// A suggestion compares a name with all of the model's, so only the first errors get one.
+const SUGGESTIONS: usize = 20;
+
+/// The candidate that is most like `name`.
+pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let short = |text: &str| text.chars().take(64).collect::<String>().to_lowercase();
+    let name = short(name);
+    candidates.into_iter().min_by_key(|candidate| {
+        let candidate = short(candidate);
+        let distance = strsim::osa_distance(&name, &candidate);
+        let part = name.len() > 2 && candidate.contains(&name);
+        (if part { distance.min(2) } else { distance }, distance)
+    })
+}

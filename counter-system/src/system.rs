@@ -1,0 +1,262 @@
+//! The counter system and what can be looked up in it.
+
+use cltl_syntax::{Core, Int, NormalForm, Pattern, Span};
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use crate::graph::Adjacency;
+use crate::{Action, ActionId, CounterId, EdgeId, LabelId, PropId, StateId, SystemBuilder};
+
+pub(crate) type Table<T> = IndexSet<T, FxBuildHasher>;
+
+/// What a system was made from.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Kind {
+    /// States with propositions, and edges that use counters.
+    #[default]
+    Counters,
+    /// A Mealy machine. Each move is an input position, named after the state that the move
+    /// leaves, and then an output position, named after the state that it enters.
+    Mealy,
+    /// One state, at which any of the propositions may hold: see [`System::universal`].
+    Universal,
+}
+
+/// Where something stands in the DOT text. Small, as every edge has one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Place {
+    start: u32,
+    end: u32,
+}
+
+impl Place {
+    pub(crate) fn new(span: Span) -> Self {
+        Self { start: span.start as u32, end: span.end as u32 }
+    }
+
+    pub(crate) fn span(self) -> Span {
+        self.start as usize..self.end as usize
+    }
+
+    fn known(self) -> Option<Span> {
+        Some(self.span()).filter(|span| !span.is_empty())
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct State {
+    pub(crate) name: u32,
+    pub(crate) label: LabelId,
+    pub(crate) place: Place,
+}
+
+/// A transition.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Edge {
+    /// The state that it leaves.
+    pub source: StateId,
+    /// The state that it enters.
+    pub target: StateId,
+    /// Its updates and guards.
+    pub action: ActionId,
+    pub(crate) number: Option<u32>,
+    pub(crate) place: Place,
+}
+
+impl Edge {
+    /// Its place among the edges of the file, start edges included, counted from 0. An edge that
+    /// stands for none of them has no number: one that stutters, or leads to a Mealy input.
+    pub fn number(&self) -> Option<usize> {
+        self.number.map(|number| number as usize)
+    }
+
+    /// Where it stands in the DOT text.
+    pub fn span(&self) -> Option<Span> {
+        self.place.known()
+    }
+}
+
+/// One way for a run to begin.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Start {
+    /// The state at position 0.
+    pub state: StateId,
+    /// What is done to counters of 0 to get the first values.
+    pub action: ActionId,
+    /// The number of the start edge in the file, if there is one.
+    pub number: Option<usize>,
+}
+
+/// A counter system: states labelled with propositions, and edges that update and test counters.
+///
+/// Methods that take an id panic if it is out of range, as one from another system may be.
+#[derive(Clone, Debug, Default)]
+pub struct System {
+    pub(crate) kind: Kind,
+    pub(crate) names: Table<Box<str>>,
+    pub(crate) propositions: Table<Box<str>>,
+    pub(crate) counters: Table<Box<str>>,
+    pub(crate) labels: Table<Box<[PropId]>>,
+    pub(crate) actions: Table<Action>,
+    pub(crate) states: Vec<State>,
+    pub(crate) edges: Vec<Edge>,
+    pub(crate) starts: Vec<Start>,
+    pub(crate) outgoing: Adjacency<EdgeId>,
+}
+
+impl System {
+    /// The system whose runs are all words over `propositions`.
+    pub fn universal<'a>(propositions: impl IntoIterator<Item = &'a str>) -> Self {
+        let mut builder = SystemBuilder::new();
+        builder.system.kind = Kind::Universal;
+        for name in propositions {
+            builder.proposition(name);
+        }
+        let only = builder.state("0", []);
+        builder.start(only, Action::default());
+        builder.edge(only, only, Action::default());
+        builder.build()
+    }
+
+    /// Gives each state that has no outgoing edge a loop, so that runs which stop there count.
+    #[must_use]
+    pub fn with_stutter(self) -> Self {
+        let ends: Vec<_> = self.states().filter(|&it| self.outgoing(it).is_empty()).collect();
+        let mut builder = SystemBuilder { system: self };
+        let action = builder.action(Action::default());
+        for state in ends {
+            builder.link(state, state, action, None, Place::default());
+        }
+        builder.build()
+    }
+
+    /// What the system was made from.
+    pub fn kind(&self) -> Kind {
+        self.kind
+    }
+
+    /// Every state.
+    pub fn states(&self) -> impl ExactSizeIterator<Item = StateId> + use<> {
+        (0..self.states.len()).map(StateId::new)
+    }
+
+    /// The user's name for a state.
+    pub fn state_name(&self, state: StateId) -> &str {
+        &self.names[self.states[state.index()].name as usize]
+    }
+
+    /// Where a state is first named in the DOT text.
+    pub fn state_span(&self, state: StateId) -> Option<Span> {
+        self.states[state.index()].place.known()
+    }
+
+    /// The set of propositions at a state, as a key for caches.
+    pub fn label(&self, state: StateId) -> LabelId {
+        self.states[state.index()].label
+    }
+
+    /// The propositions that hold at a state, in order.
+    pub fn props(&self, state: StateId) -> &[PropId] {
+        &self.labels[self.label(state).index()]
+    }
+
+    /// Every proposition.
+    pub fn propositions(&self) -> impl ExactSizeIterator<Item = PropId> + use<> {
+        (0..self.propositions.len()).map(PropId::new)
+    }
+
+    /// The name of a proposition.
+    pub fn proposition_name(&self, proposition: PropId) -> &str {
+        &self.propositions[proposition.index()]
+    }
+
+    /// The proposition with this name.
+    pub fn proposition(&self, name: &str) -> Option<PropId> {
+        self.propositions.get_index_of(name).map(PropId::new)
+    }
+
+    /// The propositions that a pattern stands for, in order.
+    pub fn matching(&self, pattern: &Pattern) -> Vec<PropId> {
+        match pattern.name() {
+            Some(name) => self.proposition(name).into_iter().collect(),
+            None => {
+                self.propositions().filter(|&p| pattern.matches(self.proposition_name(p))).collect()
+            }
+        }
+    }
+
+    /// Every counter.
+    pub fn counters(&self) -> impl ExactSizeIterator<Item = CounterId> + use<> {
+        (0..self.counters.len()).map(CounterId::new)
+    }
+
+    /// The name of a counter.
+    pub fn counter_name(&self, counter: CounterId) -> &str {
+        &self.counters[counter.index()]
+    }
+
+    /// The counter with this name.
+    pub fn counter(&self, name: &str) -> Option<CounterId> {
+        self.counters.get_index_of(name).map(CounterId::new)
+    }
+
+    /// The counters that `formula` compares, in order.
+    pub fn compared_counters(&self, formula: &NormalForm) -> Vec<CounterId> {
+        let terms = formula.nodes().iter().flat_map(|node| match node {
+            Core::Constraint(constraint) => constraint.terms.as_slice(),
+            _ => &[],
+        });
+        sorted(terms.filter_map(|(_, name)| self.counter(name)).collect())
+    }
+
+    /// The counters that a guard or `formula` reads, in order. The others change no verdict.
+    pub fn relevant_counters(&self, formula: &NormalForm) -> Vec<CounterId> {
+        let guarded =
+            self.actions.iter().flat_map(|it| it.when().counters().chain(it.guard().counters()));
+        sorted(guarded.chain(self.compared_counters(formula)).collect())
+    }
+
+    /// Every edge.
+    pub fn edge_ids(&self) -> impl ExactSizeIterator<Item = EdgeId> + use<> {
+        (0..self.edges.len()).map(EdgeId::new)
+    }
+
+    /// One edge.
+    pub fn edge(&self, edge: EdgeId) -> &Edge {
+        &self.edges[edge.index()]
+    }
+
+    /// The edges that leave a state.
+    pub fn outgoing(&self, state: StateId) -> &[EdgeId] {
+        self.outgoing.of(state.index())
+    }
+
+    /// Every action, in the order of their ids.
+    pub fn actions(&self) -> impl ExactSizeIterator<Item = &Action> {
+        self.actions.iter()
+    }
+
+    /// One action.
+    pub fn action(&self, action: ActionId) -> &Action {
+        &self.actions[action.index()]
+    }
+
+    /// The ways for a run to begin.
+    pub fn starts(&self) -> &[Start] {
+        &self.starts
+    }
+
+    /// The counters' values at position 0, unless a guard of the start edge rejects them.
+    pub fn first_values(&self, start: &Start) -> Option<Vec<Int>> {
+        let mut values = vec![Int::ZERO; self.counters.len()];
+        self.action(start.action).fire(&mut values).then_some(values)
+    }
+}
+
+pub(crate) fn sorted<T: Ord>(mut items: Vec<T>) -> Vec<T> {
+    items.sort_unstable();
+    items.dedup();
+    items
+}
