@@ -1,0 +1,257 @@
+//! The paper's `aps`: the states at the positions, the loops, and the edges that join them.
+//!
+//! Each position but the last has a forward edge to the next. A position that ends a loop also has
+//! a backward edge to the loop's first position.
+
+use std::collections::BTreeMap;
+
+use counter_system::{EdgeId, StateId};
+
+use crate::encoder::Brake;
+use crate::{EncodeError, Encoder, Query, Shape, TermId};
+
+/// The edges that can leave one position in one direction.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Choice {
+    /// An edge may be taken if its source is the position's state and its term holds.
+    pub(crate) edges: Vec<(EdgeId, TermId)>,
+    /// A selector for each effect of those edges, and whether a loop can have that effect. All the
+    /// selected effects apply, so nothing needs to keep two from being selected.
+    pub(crate) effects: BTreeMap<usize, (TermId, bool)>,
+}
+
+/// The variables of one position.
+#[derive(Clone, Debug)]
+pub(crate) struct Slot {
+    /// The paper's `org`: exactly one of these holds.
+    pub(crate) states: BTreeMap<StateId, TermId>,
+    /// Whether the position is on a loop, and whether on the last.
+    pub(crate) looped: TermId,
+    pub(crate) last: TermId,
+    /// Whether the previous position is on the same loop, and whether the next is.
+    pub(crate) continued: TermId,
+    pub(crate) continues: TermId,
+    /// Whether a loop ends here.
+    pub(crate) ends: TermId,
+    pub(crate) forward: Choice,
+    pub(crate) backward: Choice,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Aps {
+    pub(crate) slots: Vec<Slot>,
+}
+
+impl Aps {
+    pub(crate) fn encode(
+        encoder: &Encoder,
+        shape: Shape,
+        query: &mut Query,
+        brake: &Brake<'_>,
+    ) -> Result<Self, EncodeError> {
+        let mut aps = Self::origins(encoder, shape.depth, query, brake)?;
+        let inner_loops = encoder.has_inner_loops() && shape.inner_loops != Some(0);
+        aps.loops(encoder, inner_loops, query, brake)?;
+        if let Some(most) = shape.inner_loops.filter(|_| inner_loops) {
+            let ends: Vec<_> = aps.slots[..shape.depth - 1].iter().map(|slot| slot.ends).collect();
+            query.at_most(0, most, &ends);
+        }
+        let mut homes = BTreeMap::new();
+        for position in 0..shape.depth {
+            brake.check(query)?;
+            homes = aps.homes(encoder, position, &homes, query);
+            aps.transitions(encoder, position, &homes, query);
+        }
+        Ok(aps)
+    }
+
+    fn origins(
+        encoder: &Encoder,
+        depth: usize,
+        query: &mut Query,
+        brake: &Brake<'_>,
+    ) -> Result<Self, EncodeError> {
+        let mut slots = Vec::new();
+        let mut previous = None::<Vec<StateId>>;
+        for position in 0..depth {
+            brake.check(query)?;
+            let further = depth - 1 - position;
+            let candidates =
+                encoder.skeleton.candidates(&encoder.system, previous.as_deref(), further);
+            let selectors: Vec<_> = match candidates[..] {
+                [_] => vec![TermId::TRUE],
+                _ => candidates.iter().map(|_| query.flag("org", position)).collect(),
+            };
+            query.at_most(position, 1, &selectors);
+            query.imply_any(&[], selectors.clone());
+            let no = TermId::FALSE;
+            slots.push(Slot {
+                states: candidates.iter().copied().zip(selectors).collect(),
+                looped: no,
+                last: no,
+                continued: no,
+                continues: no,
+                ends: no,
+                forward: Choice::default(),
+                backward: Choice::default(),
+            });
+            previous = Some(candidates);
+        }
+        Ok(Self { slots })
+    }
+
+    /// The paper's `typ`. The last position ends the last loop.
+    fn loops(
+        &mut self,
+        encoder: &Encoder,
+        inner_loops: bool,
+        query: &mut Query,
+        brake: &Brake<'_>,
+    ) -> Result<(), EncodeError> {
+        let Encoder { system, skeleton, .. } = encoder;
+        for position in (0..self.slots.len()).rev() {
+            brake.check(query)?;
+            let (before, after) = self.slots.split_at_mut(position + 1);
+            let slot = &mut before[position];
+            let Some(next) = after.first_mut() else {
+                (slot.looped, slot.last, slot.ends) = (TermId::TRUE, TermId::TRUE, TermId::TRUE);
+                continue;
+            };
+            let edges = || slot.states.keys().flat_map(|&state| skeleton.outgoing(state)).copied();
+            let onward =
+                || edges().filter(|&edge| next.states.contains_key(&system.edge(edge).target));
+            let mut flag =
+                |role, possible| if possible { query.flag(role, position) } else { TermId::FALSE };
+            if inner_loops {
+                slot.looped = flag("looped", edges().any(|edge| skeleton.is_cyclic(edge)));
+                slot.continues = flag("continues", onward().any(|edge| skeleton.is_cyclic(edge)));
+                slot.last = query.and([slot.continues, next.last]);
+                if slot.last != TermId::FALSE && next.last != TermId::TRUE {
+                    let (both, named) = (slot.last, query.flag("last", position));
+                    query.imply(&[named], both);
+                    query.imply(&[slot.continues, next.last], named);
+                    slot.last = named;
+                }
+                let stops = query.not(slot.continues);
+                slot.ends = query.and([slot.looped, stops]);
+                query.imply(&[slot.continues], slot.looped);
+                query.imply(&[slot.continues], next.looped);
+            } else {
+                let possible =
+                    next.last != TermId::FALSE && onward().any(|it| skeleton.is_recurrent(it));
+                let last = flag("last", possible);
+                (slot.looped, slot.last, slot.continues) = (last, last, last);
+                query.imply(&[last], next.last);
+            }
+            next.continued = slot.continues;
+        }
+        Ok(())
+    }
+
+    /// For each state, a flag that implies that the loop through `position` began at it. Passing
+    /// it on from position to position keeps the query linear.
+    fn homes(
+        &self,
+        encoder: &Encoder,
+        position: usize,
+        previous: &BTreeMap<StateId, TermId>,
+        query: &mut Query,
+    ) -> BTreeMap<StateId, TermId> {
+        let slot = &self.slots[position];
+        if slot.looped == TermId::FALSE {
+            return BTreeMap::new();
+        }
+        let component = |state: &StateId| encoder.skeleton.component[state.index()];
+        let mut present: Vec<_> = slot.states.keys().map(component).collect();
+        present.sort_unstable();
+        let passed_on = previous.keys().filter(|&state| {
+            slot.continued != TermId::FALSE && present.binary_search(&component(state)).is_ok()
+        });
+        let cyclic = |state: &&StateId| {
+            encoder.skeleton.outgoing(**state).iter().any(|&edge| encoder.skeleton.is_cyclic(edge))
+        };
+        let mut homes = BTreeMap::new();
+        for state in passed_on.chain(slot.states.keys().filter(cyclic)) {
+            let term = |all: &BTreeMap<_, _>| all.get(state).copied().unwrap_or(TermId::FALSE);
+            homes.entry(*state).or_insert_with(|| {
+                query.branch(("home", position), slot.continued, term(previous), term(&slot.states))
+            });
+        }
+        homes
+    }
+
+    fn transitions(
+        &mut self,
+        encoder: &Encoder,
+        position: usize,
+        homes: &BTreeMap<StateId, TermId>,
+        query: &mut Query,
+    ) {
+        let skeleton = &encoder.skeleton;
+        let slot = &self.slots[position];
+        let mut forward = Choice::default();
+        if let Some(next) = self.slots.get(position + 1) {
+            let (off_loop, off_last) = (query.not(slot.continues), query.not(slot.last));
+            let allowed = |edge| match (skeleton.is_cyclic(edge), skeleton.is_recurrent(edge)) {
+                (false, _) => off_loop,
+                (true, false) => off_last,
+                (true, true) => TermId::TRUE,
+            };
+            forward = choose(encoder, (position, slot), TermId::TRUE, &next.states, allowed, query);
+
+            // Implied by the rest, but it lets a solver reason backwards too.
+            let mut sources: BTreeMap<_, Vec<_>> = BTreeMap::new();
+            for &(edge, _) in &forward.edges {
+                let edge = encoder.system.edge(edge);
+                sources.entry(edge.target).or_default().push(slot.states[&edge.source]);
+            }
+            sources
+                .into_iter()
+                .for_each(|(target, any)| query.imply_any(&[next.states[&target]], any));
+        }
+        let mut backward = Choice::default();
+        if slot.ends != TermId::FALSE {
+            let inner = if position + 1 == self.slots.len() { TermId::FALSE } else { TermId::TRUE };
+            let allowed = |edge| match (skeleton.is_cyclic(edge), skeleton.is_recurrent(edge)) {
+                (false, _) => TermId::FALSE,
+                (true, false) => inner,
+                (true, true) => TermId::TRUE,
+            };
+            backward = choose(encoder, (position, slot), slot.ends, homes, allowed, query);
+        }
+        (self.slots[position].forward, self.slots[position].backward) = (forward, backward);
+    }
+}
+
+/// Demands that, where `needed`, an allowed edge lead from the slot's state to one of `targets`.
+fn choose(
+    encoder: &Encoder,
+    (position, slot): (usize, &Slot),
+    needed: TermId,
+    targets: &BTreeMap<StateId, TermId>,
+    allowed: impl Fn(EdgeId) -> TermId,
+    query: &mut Query,
+) -> Choice {
+    let Encoder { system, skeleton, .. } = encoder;
+    let options = |state| {
+        let edges = skeleton.outgoing(state).iter().filter(|&&it| allowed(it) != TermId::FALSE);
+        edges.filter_map(|&edge| Some((edge, *targets.get(&system.edge(edge).target)?)))
+    };
+    let mut choice = Choice::default();
+    for (edge, _) in slot.states.keys().flat_map(|&state| options(state)) {
+        let entry = choice.effects.entry(encoder.effect(edge)).or_insert((TermId::TRUE, false));
+        entry.1 |= skeleton.is_cyclic(edge);
+    }
+    if choice.effects.len() > 1 {
+        choice.effects.values_mut().for_each(|entry| entry.0 = query.flag("effect", position));
+    }
+    for (&state, &here) in &slot.states {
+        let first = choice.edges.len();
+        for (edge, there) in options(state) {
+            let effect = choice.effects[&encoder.effect(edge)].0;
+            choice.edges.push((edge, query.and([there, effect, allowed(edge)])));
+        }
+        query.imply_any(&[needed, here], choice.edges[first..].iter().map(|it| it.1).collect());
+    }
+    choice
+}

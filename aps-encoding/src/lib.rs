@@ -1,0 +1,32 @@
+//! Flat model checking as a query in quantifier-free Presburger arithmetic (QF_LIA).
+//!
+//! For a system, a formula and a depth, an [`Encoder`] builds the query
+//! `fmc = aps ∧ run ∧ consistency ∧ Φ at position 0` of Decker and Pirogov, "Flat Model Checking
+//! for Counting LTL Using Quantifier-Free Presburger Arithmetic". A [`Model`] of the [`Query`]
+//! decodes to a [`Schema`] and a run that satisfies the formula. No solver is linked.
+//!
+//! ```
+//! use aps_encoding::{Encoder, Shape};
+//! use cltl_syntax::Formula;
+//! use counter_system::System;
+//!
+//! let system = System::from_dot(r#"digraph { 0 -> 0 -> 1 -> 1; 0 [props=p]; 1 [props=q] }"#)?;
+//! let formula = Formula::parse("F[p >= 1000000] q")?;
+//! let encoding = Encoder::new(system, formula.normal_form()).encode(Shape::new(3))?;
+//! assert!(encoding.query().to_smtlib().contains("(set-logic QF_LIA)"));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod aps;
+mod consistency;
+mod encoder;
+pub mod limits;
+mod query;
+mod run;
+mod schema;
+mod skeleton;
+
+pub use encoder::{EncodeError, Encoder, Encoding, Shape};
+pub use query::{Model, Query, Sort, Term, TermId, Value, Variable};
+pub use schema::{Loop, Position, Schema};
+pub use skeleton::Usage;

@@ -1,0 +1,148 @@
+//! The idioms from which the encoding is written.
+
+use cltl_syntax::Constraint;
+
+use super::{Query, Sort, Sum, Term, TermId};
+
+impl Query {
+    pub(crate) fn flag(&mut self, role: &'static str, position: usize) -> TermId {
+        let variable = self.declare(Sort::Bool, role, position);
+        self.add(Term::Variable(variable))
+    }
+
+    pub(crate) fn number(&mut self, role: &'static str, position: usize) -> Sum {
+        self.declare(Sort::Int, role, position).into()
+    }
+
+    pub(crate) fn ge(&mut self, left: &Sum, right: &Sum) -> TermId {
+        let Sum { terms, constant } = left - right;
+        self.at_least(Constraint { terms, bound: -constant })
+    }
+
+    /// Two inequalities, as a negated equality would make solvers split cases.
+    pub(crate) fn eq(&mut self, left: &Sum, right: &Sum) -> TermId {
+        let both = [self.ge(left, right), self.ge(right, left)];
+        self.and(both)
+    }
+
+    pub(crate) fn implication(&mut self, premise: TermId, conclusion: TermId) -> TermId {
+        let premise_fails = self.not(premise);
+        self.or([premise_fails, conclusion])
+    }
+
+    /// Asserts that the premises together imply the conclusion, as clauses where it can.
+    pub(crate) fn imply(&mut self, premises: &[TermId], conclusion: TermId) {
+        if premises.contains(&TermId::FALSE) {
+            return;
+        }
+        let mut clause: Vec<_> = premises.iter().map(|&premise| self.not(premise)).collect();
+        match self.terms[conclusion.index()].clone() {
+            Term::And(all) if all.len() <= 4 => {
+                return all.into_iter().for_each(|part| self.imply(premises, part));
+            }
+            Term::Or(any) if any.len() <= 4 => clause.extend(any),
+            _ => clause.push(conclusion),
+        }
+        let clause = self.or(clause);
+        self.assert(clause);
+    }
+
+    pub(crate) fn imply_any(&mut self, premises: &[TermId], conclusions: Vec<TermId>) {
+        if let [only] = conclusions[..] {
+            return self.imply(premises, only);
+        }
+        let failures: Vec<_> = premises.iter().map(|&premise| self.not(premise)).collect();
+        let clause = self.or(failures.into_iter().chain(conclusions));
+        self.assert(clause);
+    }
+
+    pub(crate) fn imply_eq(&mut self, premises: &[TermId], left: &Sum, right: &Sum) {
+        if !premises.contains(&TermId::FALSE) {
+            let equal = self.eq(left, right);
+            self.imply(premises, equal);
+        }
+    }
+
+    /// A variable that implies `term`, unless the term is as small as one. This keeps terms shallow.
+    pub(crate) fn one_sided(
+        &mut self,
+        role: &'static str,
+        position: usize,
+        term: TermId,
+    ) -> TermId {
+        if !matches!(self.terms[term.index()], Term::And(_) | Term::Or(_)) {
+            return term;
+        }
+        let flag = self.flag(role, position);
+        self.imply(&[flag], term);
+        flag
+    }
+
+    /// A flag that implies `then` where `condition` holds, and `otherwise` where it does not.
+    pub(crate) fn branch(
+        &mut self,
+        (role, position): (&'static str, usize),
+        condition: TermId,
+        then: TermId,
+        otherwise: TermId,
+    ) -> TermId {
+        match condition {
+            TermId::TRUE => then,
+            TermId::FALSE => otherwise,
+            _ if then == otherwise => then,
+            _ => {
+                let (flag, fails) = (self.flag(role, position), self.not(condition));
+                self.imply(&[flag, condition], then);
+                self.imply(&[flag, fails], otherwise);
+                flag
+            }
+        }
+    }
+
+    /// A number that equals the value of each case whose condition holds. Where none does, it is
+    /// arbitrary.
+    pub(crate) fn select(
+        &mut self,
+        role: &'static str,
+        position: usize,
+        mut cases: Vec<(TermId, Sum)>,
+    ) -> Sum {
+        cases.retain(|(condition, _)| *condition != TermId::FALSE);
+        let Some((_, first)) = cases.first() else { return Sum::ZERO };
+        // A long sum gets a name, or chains of sums would grow quadratically.
+        if first.terms.len() <= 1 && cases.iter().all(|(_, value)| value == first) {
+            return first.clone();
+        }
+        let number = self.number(role, position);
+        for (condition, value) in &cases {
+            self.imply_eq(&[*condition], &number, value);
+        }
+        number
+    }
+
+    /// Asserts that at most `most` of the terms hold, with a sequential counter.
+    pub(crate) fn at_most(&mut self, position: usize, most: usize, terms: &[TermId]) {
+        let terms: Vec<_> = terms.iter().copied().filter(|&it| it != TermId::FALSE).collect();
+        if terms.len() <= most {
+            return;
+        }
+        if most == 1 && terms.len() <= 5 {
+            for (index, &first) in terms.iter().enumerate() {
+                terms[..index].iter().for_each(|&other| self.imply(&[first, other], TermId::FALSE));
+            }
+            return;
+        }
+        // `seen[k]` holds if at least `k` of the terms so far do.
+        let mut seen = vec![TermId::FALSE; most + 1];
+        seen[0] = TermId::TRUE;
+        for term in terms {
+            self.imply(&[term, seen[most]], TermId::FALSE);
+            for count in (1..=most).rev() {
+                let now = self.flag("seen", position);
+                self.imply(&[seen[count]], now);
+                self.imply(&[seen[count - 1], term], now);
+                seen[count] = now;
+            }
+        }
+    }
+}

@@ -1,0 +1,143 @@
+//! A model of a query, read as an augmented path schema.
+
+use std::ops::Range;
+
+use cltl_syntax::{Int, Literal, NormalForm};
+use counter_system::{EdgeId, PropId, Repeat, Run, Segment, StateId, Step, System};
+
+use crate::aps::Choice;
+use crate::{Encoding, Model};
+
+/// One position of a [`Schema`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Position {
+    /// The state of the system: the paper's origin.
+    pub state: StateId,
+    /// The edge to the next position; the last position has none.
+    pub forward: Option<EdgeId>,
+    /// Subformulas that the model shows to hold at every visit. Others may hold too.
+    pub labels: Vec<Literal>,
+    /// In a universal system, the propositions that hold.
+    pub chosen: Vec<PropId>,
+}
+
+/// One loop of a [`Schema`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Loop {
+    /// The positions on it.
+    pub positions: Range<usize>,
+    /// The edge from its last position to its first.
+    pub backward: EdgeId,
+    /// How often each of its positions is visited.
+    pub visits: Repeat,
+}
+
+/// An augmented path schema with repeat counts.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Schema {
+    /// Which of the system's starts it begins with.
+    pub start: usize,
+    /// The positions, as many as the depth.
+    pub positions: Vec<Position>,
+    /// The loops in order. The last ends at the last position and repeats for ever.
+    pub loops: Vec<Loop>,
+}
+
+impl Encoding {
+    /// The schema that `model` stands for; `None` if it does not satisfy the query.
+    pub fn decode(&self, model: &Model) -> Option<Schema> {
+        let truths = self.query.truths(model)?;
+        let holds = |term: crate::TermId| truths[term.index()];
+        let start = self.run.starts.iter().position(|&chosen| holds(chosen))?;
+        let mut schema = Schema { start, positions: Vec::new(), loops: Vec::new() };
+        let mut begin = 0;
+        for (position, slot) in self.aps.slots.iter().enumerate() {
+            let (&state, _) = slot.states.iter().find(|&(_, &selector)| holds(selector))?;
+            let taken = |choice: &Choice| {
+                let from_here =
+                    choice.edges.iter().filter(|it| self.system.edge(it.0).source == state);
+                from_here.into_iter().find(|it| holds(it.1)).map(|it| it.0)
+            };
+            schema.positions.push(Position {
+                state,
+                forward: taken(&slot.forward),
+                labels: self
+                    .labels
+                    .all_at(position)
+                    .filter(|it| holds(it.1))
+                    .map(|it| it.0)
+                    .collect(),
+                chosen: self
+                    .labels
+                    .free
+                    .iter()
+                    .filter(|it| holds(it.1[position]))
+                    .map(|it| it.0)
+                    .collect(),
+            });
+            if !holds(slot.continued) {
+                begin = position;
+            }
+            if holds(slot.ends) {
+                let finite = || Repeat::Times(model.sum(&self.run.turns[position]) + 1);
+                let visits = if holds(slot.last) { Repeat::Forever } else { finite() };
+                let backward = taken(&slot.backward)?;
+                schema.loops.push(Loop { positions: begin..position + 1, backward, visits });
+            }
+        }
+        Some(schema)
+    }
+}
+
+impl Schema {
+    /// A line for each position: where it is in a loop, its state, and its labels.
+    pub fn describe(&self, system: &System, formula: &NormalForm) -> Vec<String> {
+        let line = |(index, position): (usize, &Position)| {
+            let place = match self.loops.iter().find(|it| it.positions.contains(&index)) {
+                None => "row".to_owned(),
+                Some(around) => {
+                    let visits = around.visits.times().map_or("ω".to_owned(), Int::to_string);
+                    format!(
+                        "loop {}..={} ×{visits}",
+                        around.positions.start,
+                        around.positions.end - 1
+                    )
+                }
+            };
+            let labels: Vec<_> =
+                position.labels.iter().map(|&it| formula.display(it).to_string()).collect();
+            format!(
+                "{index} ({place}) {}: {}",
+                system.state_name(position.state),
+                labels.join(", ")
+            )
+        };
+        self.positions.iter().enumerate().map(line).collect()
+    }
+
+    /// The run. The last visit of an inner loop is written as a row, since it leaves by another edge.
+    pub fn run(&self) -> Run {
+        let steps = |positions: Range<usize>, closing: Option<EdgeId>| {
+            let last = positions.end.wrapping_sub(1);
+            let step = |(index, position): (usize, &Position)| {
+                let edge = closing.filter(|_| index == last).or(position.forward)?;
+                Some(Step::choosing(edge, position.chosen.iter().copied()))
+            };
+            let all = self.positions.iter().enumerate();
+            all.take(positions.end).skip(positions.start).filter_map(step).collect::<Vec<_>>()
+        };
+        let (mut segments, mut row_start) = (Vec::new(), 0);
+        for Loop { positions, backward, visits } in &self.loops {
+            if row_start < positions.start {
+                segments.push(Segment::new(steps(row_start..positions.start, None), Repeat::ONCE));
+            }
+            let turns = visits.times().map_or(Repeat::Forever, |it| Repeat::Times(it - Int::ONE));
+            segments.push(Segment::new(steps(positions.clone(), Some(*backward)), turns));
+            row_start = positions.start;
+        }
+        Run::new(self.start, segments)
+    }
+}
