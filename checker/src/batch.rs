@@ -1,0 +1,112 @@
+//! Checks that share one system.
+
+use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
+
+use aps_encoding::{EncodeError, Encoder, Encoding, Shape};
+use cltl_syntax::Formula;
+use counter_system::{Kind, System, Warning};
+use flatmc_backends::Cancel;
+
+use crate::checker::Settings;
+use crate::pipeline::{self, Problem};
+use crate::reduction::Reduced;
+use crate::{CheckError, Checker, Evidence, Mode, Outcome, Reason, Vacuity, blocked};
+
+/// The search for any run at all gets this long, or twice as long as the proof that calls for it.
+const VACUITY_TIME: Duration = Duration::from_secs(1);
+
+/// A system, and the [`Checker`] whose settings and threads its checks share.
+#[derive(Debug)]
+pub struct Batch<'a> {
+    checker: &'a Checker,
+    system: Arc<System>,
+    vacuity: OnceLock<Vacuity>,
+}
+
+impl<'a> Batch<'a> {
+    pub(crate) fn new(checker: &'a Checker, system: Arc<System>) -> Self {
+        Self { checker, system, vacuity: OnceLock::new() }
+    }
+
+    /// Does some run satisfy `formula`?
+    pub fn find(&self, formula: &Formula) -> Result<Outcome, CheckError> {
+        self.check(Mode::Find, formula)
+    }
+
+    /// Do all runs satisfy `formula`?
+    pub fn verify(&self, formula: &Formula) -> Result<Outcome, CheckError> {
+        self.check(Mode::Verify, formula)
+    }
+
+    /// [`find`](Self::find) or [`verify`](Self::verify).
+    pub fn check(&self, mode: Mode, formula: &Formula) -> Result<Outcome, CheckError> {
+        let Checker { settings, timeout, cancel, pool, .. } = self.checker;
+        let (began, deadline) = (Instant::now(), cancel.child(*timeout));
+        let problem = self.problem(mode, formula)?;
+        let (mut evidence, failures) = pipeline::decide(&problem, settings, pool, &deadline)?;
+        match &mut evidence {
+            Evidence::Witness(_) => drop(self.vacuity.set(Vacuity::HasRun)),
+            Evidence::Proof(proof) => {
+                let patience = deadline.child(VACUITY_TIME.max(2 * began.elapsed()));
+                proof.vacuity = *self.vacuity.get_or_init(|| self.look_for_any_run(&patience));
+            }
+            Evidence::Undecided(undecided) if undecided.reason == Reason::Timeout => {
+                undecided.reason =
+                    if cancel.is_cancelled() { Reason::Cancelled } else { Reason::Timeout };
+            }
+            Evidence::Undecided(_) => {}
+        }
+        Ok(Outcome {
+            verdict: evidence.verdict(mode),
+            evidence,
+            elapsed: began.elapsed(),
+            failures,
+        })
+    }
+
+    /// The query that the flat engine would solve at `depth`.
+    pub fn encode(
+        &self,
+        mode: Mode,
+        formula: &Formula,
+        depth: usize,
+    ) -> Result<Encoding, CheckError> {
+        let Problem { system, sought, .. } = self.problem(mode, formula)?;
+        let cancel = &self.checker.cancel;
+        let reduced = Reduced::new(&system, &sought, cancel).ok_or(EncodeError::Stopped)?;
+        let encoder = Encoder::new(reduced.system, Arc::unwrap_or_clone(sought));
+        Ok(encoder.encode_until(Shape::new(depth), &|_| cancel.is_cancelled())?)
+    }
+
+    /// What is odd about the system: [`System::warnings`], and the dead ends that its guards make
+    /// within the first few thousand configurations.
+    pub fn warnings(&self) -> Vec<Warning> {
+        let mut warnings = self.system.warnings();
+        warnings.extend(blocked::dead_ends(&self.system));
+        warnings
+    }
+
+    fn problem(&self, mode: Mode, formula: &Formula) -> Result<Problem, CheckError> {
+        let checked = !self.checker.allow_unknown;
+        match checked.then(|| self.system.unknown_names(formula, &[]).into_iter().next()) {
+            Some(Some(error)) => Err(error.into()),
+            _ => Ok(Problem::new(&self.system, formula, mode)),
+        }
+    }
+
+    fn look_for_any_run(&self, patience: &Cancel) -> Vacuity {
+        if self.system.kind() == Kind::Universal {
+            return Vacuity::HasRun;
+        }
+        let Checker { settings, pool, .. } = self.checker;
+        let settings =
+            Settings { depth: None, max_depth: None, minimal: false, ..settings.clone() };
+        let problem = Problem::new(&self.system, &Formula::truth(), Mode::Find);
+        match pipeline::decide(&problem, &settings, pool, patience) {
+            Ok((Evidence::Witness(_), _)) => Vacuity::HasRun,
+            Ok((Evidence::Proof(_), _)) => Vacuity::NoRun,
+            _ => Vacuity::Open,
+        }
+    }
+}

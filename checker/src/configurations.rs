@@ -1,0 +1,142 @@
+//! The states of a system together with the values of some of its counters, found on demand.
+//!
+//! With every relevant counter tracked these are the system's configurations. With none they are its
+//! control graph. A guard that reads an untracked counter is taken to be passable.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use cltl_syntax::{Constraint, Int};
+use counter_system::{CounterId, EdgeId, Guard, StateId, System};
+
+use crate::Table;
+use crate::budget::{Bounded, Budget};
+
+#[derive(Debug)]
+pub(crate) struct Configurations {
+    system: Arc<System>,
+    /// In order.
+    tracked: Vec<CounterId>,
+    known: Table<(StateId, Box<[Int]>)>,
+    /// With nothing tracked a state needs no hashing: this maps it to its place in `known`.
+    by_state: Vec<Option<u32>>,
+    preconditions: Vec<Option<Guard>>,
+    /// For each configuration that has been expanded, its part of `moves`.
+    expanded: Vec<Option<Range<u32>>>,
+    moves: Vec<(EdgeId, u32)>,
+    states: Vec<StateId>,
+}
+
+impl Configurations {
+    pub(crate) fn new(system: Arc<System>, tracked: Vec<CounterId>) -> Self {
+        let preconditions = vec![None; system.actions().len()];
+        Self {
+            by_state: vec![None; if tracked.is_empty() { system.states().len() } else { 0 }],
+            preconditions,
+            system,
+            tracked,
+            known: Table::default(),
+            expanded: Vec::new(),
+            moves: Vec::new(),
+            states: Vec::new(),
+        }
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.states.len()
+    }
+
+    pub(crate) fn state(&self, configuration: u32) -> StateId {
+        self.states[configuration as usize]
+    }
+
+    /// The value of a counter, if it is tracked.
+    pub(crate) fn value(&self, configuration: u32, counter: CounterId) -> Option<&Int> {
+        let place = self.tracked.binary_search(&counter).ok()?;
+        Some(&self.known[configuration as usize].1[place])
+    }
+
+    /// The truth of a constraint, if it reads tracked counters only.
+    pub(crate) fn truth(
+        &self,
+        configuration: u32,
+        constraint: &Constraint<CounterId>,
+    ) -> Option<bool> {
+        let summands =
+            constraint.terms.iter().map(|(a, c)| Some(a * self.value(configuration, *c)?));
+        Some(summands.sum::<Option<Int>>()? >= constraint.bound)
+    }
+
+    /// The tracked counters as `x = 1, y = 2`.
+    pub(crate) fn describe(&self, configuration: u32) -> String {
+        let one = |&c| {
+            Some(format!("{} = {}", self.system.counter_name(c), self.value(configuration, c)?))
+        };
+        self.tracked.iter().filter_map(one).collect::<Vec<_>>().join(", ")
+    }
+
+    /// Each start that is possible, with its configuration.
+    pub(crate) fn initial(&mut self, budget: &Budget) -> Bounded<Vec<(usize, u32)>> {
+        let (system, mut initial) = (Arc::clone(&self.system), Vec::new());
+        for (index, start) in system.starts().iter().enumerate() {
+            if let Some(values) = system.first_values(start) {
+                let values = self.tracked.iter().map(|it| values[it.index()].clone()).collect();
+                initial.push((index, self.intern(start.state, values, budget)?));
+            }
+        }
+        Ok(initial)
+    }
+
+    /// The edges that can be taken, each with the configuration that it leads to.
+    pub(crate) fn successors(&mut self, from: u32, budget: &Budget) -> Bounded<&[(EdgeId, u32)]> {
+        let range = match self.expanded[from as usize].clone() {
+            Some(range) => range,
+            None => self.expand(from, budget)?,
+        };
+        Ok(&self.moves[range.start as usize..range.end as usize])
+    }
+
+    fn expand(&mut self, from: u32, budget: &Budget) -> Bounded<Range<u32>> {
+        let (system, first) = (Arc::clone(&self.system), self.moves.len() as u32);
+        for &id in system.outgoing(self.state(from)) {
+            let edge = system.edge(id);
+            let (action, cached) = (system.action(edge.action), edge.action.index());
+            let guard = self.preconditions[cached].take().unwrap_or_else(|| action.precondition());
+            let passable = |all: &Vec<_>| all.iter().all(|it| self.truth(from, it) != Some(false));
+            let (enabled, size) =
+                (guard.alternatives().iter().any(passable), guard.alternatives().len());
+            self.preconditions[cached] = Some(guard);
+            budget.work(size)?;
+            if enabled {
+                let mut values = self
+                    .known
+                    .get_index(from as usize)
+                    .map_or_else(Box::default, |it| it.1.clone());
+                for (value, &counter) in values.iter_mut().zip(&self.tracked) {
+                    action.change(counter).inspect(|change| change.apply(value));
+                }
+                let target = self.intern(edge.target, values, budget)?;
+                self.moves.push((id, target));
+            }
+        }
+        let range = first..self.moves.len() as u32;
+        budget.keep(12 * range.len())?;
+        self.expanded[from as usize] = Some(range.clone());
+        Ok(range)
+    }
+
+    fn intern(&mut self, state: StateId, values: Box<[Int]>, budget: &Budget) -> Bounded<u32> {
+        let fresh = self.len() as u32;
+        let bytes: usize = values.iter().map(|it| 16 + 8 * it.as_sign_words().1.len().max(1)).sum();
+        let id = match self.by_state.get_mut(state.index()) {
+            Some(known) => *known.get_or_insert(fresh),
+            None => self.known.insert_full((state, values)).0 as u32,
+        };
+        if id == fresh {
+            self.states.push(state);
+            self.expanded.push(None);
+            budget.keep(if bytes == 0 { 20 } else { 80 + bytes })?;
+        }
+        Ok(id)
+    }
+}

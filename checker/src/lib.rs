@@ -1,0 +1,57 @@
+//! A model checker for counting LTL over counter systems.
+//!
+//! A [`Checker`] asks whether some run of a [`System`] satisfies a [`Formula`], or whether all do.
+//! It searches flat path schemas with a portfolio of SMT solvers and, at the same time, tries to
+//! prove that there is nothing to find. Every witness has passed the exact evaluator.
+//!
+//! ```
+//! use flatmc_checker::{Checker, Evidence, Formula, System, Verdict};
+//!
+//! let system = System::from_dot(r#"digraph { 0 -> 0 [updates="x+=2"] }"#)?;
+//! let checker = Checker::new();
+//! let batch = checker.batch(system);
+//! assert_eq!(batch.verify(&Formula::parse("G x >= 0")?)?.verdict, Verdict::Holds);
+//!
+//! let outcome = batch.verify(&Formula::parse("G x < 1000")?)?;
+//! assert_eq!(outcome.verdict, Verdict::Violated);
+//! if let Evidence::Witness(witness) = &outcome.evidence {
+//!     println!("{:?}", witness.run());
+//! }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! The crate installs no signal handler and keeps no global state. The features `z3` (on by
+//! default) and `cvc5` link those solvers.
+
+mod automaton;
+mod batch;
+mod blocked;
+mod budget;
+mod checker;
+mod configurations;
+mod error;
+mod exact;
+pub mod limits;
+mod outcome;
+mod pipeline;
+mod pool;
+mod portfolio;
+mod product;
+mod proof;
+mod reduction;
+mod shrink;
+mod witness;
+
+pub use aps_encoding as encoding;
+pub use batch::Batch;
+pub use checker::{Checker, Engine, Progress};
+pub use cltl_syntax::{self as syntax, Formula};
+pub use counter_system::{self as model, System};
+pub use error::{CheckError, Failure};
+pub use flatmc_backends::{self as backends, Cancel};
+pub use outcome::{
+    Evidence, Invariant, Method, Mode, Outcome, Proof, Reason, Undecided, Vacuity, Verdict,
+};
+pub use witness::{Origin, Witness};
+
+type Table<T> = indexmap::IndexSet<T, rustc_hash::FxBuildHasher>;

@@ -1,0 +1,12 @@
+//! Bounds on what a check may use. Past one, that method gives up and the others go on.
+
+/// Bytes for exploring a finite model exactly: about two million configurations of a few counters,
+/// under a small formula. A proof may use as much again.
+pub const PRODUCT_BYTES: usize = 400 << 20;
+
+/// The search tries no depth whose query is larger than this, as
+/// [`Query::size`](aps_encoding::Query::size) counts it. A fixed depth may be larger.
+pub const SEARCH_QUERY_SIZE: usize = 1_500_000;
+
+/// Worker threads.
+pub const JOBS: usize = 1024;

@@ -1,0 +1,296 @@
+//! The race: flat queries over depth × backend × configuration, and the methods that need no solver.
+//!
+//! The calling thread hands out slices of time and reads the reports. It does no long work itself,
+//! so it can return at the deadline whatever the workers are doing.
+
+mod job;
+mod ladder;
+mod schedule;
+
+use std::sync::Arc;
+use std::sync::mpsc::{Sender, channel};
+use std::time::{Duration, Instant};
+
+use aps_encoding::{EncodeError, Shape};
+use flatmc_backends::{BackendError, Cancel};
+
+use crate::checker::Settings;
+use crate::exact::Exact;
+use crate::pool::{Caught, Pool, receive};
+use crate::proof::Prover;
+use crate::{CheckError, Evidence, Failure, Progress, Reason, Undecided, Witness, limits};
+pub(crate) use job::Search;
+use job::{Report, Resumable, Slice};
+use ladder::{Ladder, Refutation, covers};
+use schedule::{Job, Schedule};
+
+/// A report, the size of the query if there was one, and the time that the job took.
+type Finished = (Report, Option<usize>, Duration);
+
+pub(crate) struct Race<'a> {
+    search: Search,
+    settings: &'a Settings,
+    pool: &'a Pool,
+    ladder: Ladder,
+    schedule: Schedule,
+    paused: Vec<(Job, Box<Resumable>)>,
+    running: Vec<(Job, Cancel)>,
+    /// The best witness so far, and the job that found it.
+    best: Option<(Witness, Job)>,
+    failures: Vec<Failure>,
+}
+
+pub(crate) struct Ending {
+    pub(crate) evidence: Evidence,
+    pub(crate) failures: Vec<Failure>,
+    /// The backend whose refutation the evidence cites, and the depth.
+    pub(crate) refuter: Option<(String, usize)>,
+}
+
+impl<'a> Race<'a> {
+    pub(crate) fn new(search: Search, settings: &'a Settings, pool: &'a Pool) -> Self {
+        let mut ladder = Ladder::new(settings, search.encoder.has_inner_loops());
+        ladder.start_at(search.encoder.least_depth());
+        let solvers = settings.backends.iter().enumerate().flat_map(|(backend, it)| {
+            let shares = it.configurations().iter().enumerate().filter(|(_, share)| **share > 0.0);
+            shares.map(move |(configuration, &share)| (backend, configuration, share))
+        });
+        let schedule = Schedule::new(solvers.collect());
+        Self {
+            search,
+            settings,
+            pool,
+            ladder,
+            schedule,
+            paused: Vec::new(),
+            running: Vec::new(),
+            best: None,
+            failures: Vec::new(),
+        }
+    }
+
+    pub(crate) fn with_provers(mut self, exact: Option<Exact>, prover: Option<Prover>) -> Self {
+        self.paused.extend(exact.map(|it| (Job::Exact, Resumable::Exact(it).into())));
+        self.paused.extend(prover.map(|it| (Job::Prover, Resumable::Prover(it).into())));
+        self
+    }
+
+    /// Starts from a witness of no known depth.
+    pub(crate) fn with_witness(mut self, witness: Option<Witness>) -> Self {
+        self.best = witness.map(|it| (it, Job::Exact));
+        self
+    }
+
+    pub(crate) fn run(mut self, deadline: &Cancel) -> Result<Ending, CheckError> {
+        let (sender, reports) = channel();
+        let mut shown = None;
+        while !deadline.is_cancelled() && (self.best.is_none() || self.settings.minimal) {
+            self.start_jobs(&sender, deadline)?;
+            if self.running.iter().all(|(job, _)| !self.is_wanted(*job))
+                && self.next_job().is_none()
+            {
+                return self.end(None);
+            }
+            let progress = Some(self.progress());
+            if progress != shown {
+                progress.iter().for_each(|it| (self.settings.progress)(it));
+                shown = progress;
+            }
+            let Some((job, finished)) = receive(&reports, deadline) else { break };
+            self.running.retain(|it| it.0 != job);
+            if let Some(evidence) = self.note(job, finished)? {
+                return Ok(Ending {
+                    evidence,
+                    failures: std::mem::take(&mut self.failures),
+                    refuter: None,
+                });
+            }
+            self.running.iter().filter(|it| !self.is_wanted(it.0)).for_each(|it| it.1.cancel());
+        }
+        self.end(Some(Reason::Timeout))
+    }
+
+    fn is_wanted(&self, job: Job) -> bool {
+        match job {
+            Job::Flat { shape, .. } => self.ladder.is_open(shape),
+            Job::Exact => self.best.is_none(),
+            // What it narrows helps to refute the depths below a witness.
+            Job::Prover => self.best.is_none() || !self.ladder.shapes(|_| true).is_empty(),
+        }
+    }
+
+    fn next_job(&self) -> Option<(Job, Duration)> {
+        let waiting: Vec<_> =
+            self.paused.iter().map(|it| it.0).filter(|&it| self.is_wanted(it)).collect();
+        self.schedule.next(&self.ladder, &waiting, |job| self.running.iter().any(|it| it.0 == job))
+    }
+
+    fn start_jobs(
+        &mut self,
+        sender: &Sender<(Job, Caught<Finished>)>,
+        deadline: &Cancel,
+    ) -> Result<(), CheckError> {
+        while self.running.len() < self.pool.jobs() {
+            let Some((job, time)) = self.next_job() else { break };
+            let (search, stop) = (self.search.clone(), deadline.child(Duration::MAX));
+            self.running.push((job, stop.clone()));
+            let slice = Slice { time, stop };
+            let work: Box<dyn FnOnce() -> (Report, Option<usize>) + Send> = match job {
+                Job::Flat { shape, backend, configuration } => {
+                    let backend = Arc::clone(&self.settings.backends[backend]);
+                    let largest =
+                        self.settings.depth.map_or(limits::SEARCH_QUERY_SIZE, |_| usize::MAX);
+                    Box::new(move || {
+                        search.solve(shape, (&*backend, configuration), largest, &slice)
+                    })
+                }
+                Job::Exact | Job::Prover => {
+                    let work = self.paused.extract_if(.., |it| it.0 == job).next();
+                    Box::new(move || {
+                        (work.map_or(Report::GaveUp, |it| search.resume(it.1, &slice)), None)
+                    })
+                }
+            };
+            self.pool.spawn(sender, job, || {
+                let (began, (report, size)) = (Instant::now(), work());
+                (report, size, began.elapsed())
+            })?;
+        }
+        Ok(())
+    }
+
+    /// Takes in a report, and gives the proof if it is one.
+    fn note(
+        &mut self,
+        job: Job,
+        finished: Caught<Finished>,
+    ) -> Result<Option<Evidence>, CheckError> {
+        let (report, size, time) = match (finished, job) {
+            (Ok(finished), _) => finished,
+            (Err(panic), Job::Flat { .. }) => {
+                (Report::Failed(BackendError::Crashed(panic)), None, Duration::ZERO)
+            }
+            (Err(panic), _) => return Err(CheckError::Internal(panic)),
+        };
+        tracing::debug!("{}: {} after {time:.1?}", self.describe(job), report.word());
+        self.schedule.charge(job, time, matches!(report, Report::Paused(_)));
+        if let (Job::Flat { shape, .. }, Some(size)) = (job, size) {
+            self.schedule.measured(shape, size);
+        }
+        match (report, job) {
+            (Report::Fatal(error), _) => return Err(error),
+            (Report::Proof(_), _) if self.best.is_some() => {
+                return Err(CheckError::Internal("a proof contradicts a witness".to_owned()));
+            }
+            (Report::Proof(proof), _) => return Ok(Some(Evidence::Proof(proof))),
+            (Report::Paused(work), _) => self.paused.extend(work.map(|work| (job, work))),
+            (Report::Narrowed(work, encoder), _) => {
+                self.paused.push((job, work));
+                self.ladder.start_at(encoder.least_depth());
+                self.search.encoder = encoder.into();
+            }
+            (Report::Witness(witness), Job::Flat { shape, .. }) => {
+                if self.ladder.found.is_none_or(|found| shape.depth < found) {
+                    (self.ladder.found, self.best) = (Some(shape.depth), Some((witness, job)));
+                }
+            }
+            (Report::Witness(witness), _) => drop(self.best.get_or_insert((witness, job))),
+            (Report::Refuted, Job::Flat { shape, backend, .. }) => {
+                self.ladder.refute(shape, Some(backend))
+            }
+            (Report::TooLarge, _) if self.settings.depth.is_some() => {
+                return Err(EncodeError::TooLarge.into());
+            }
+            (Report::TooLarge, Job::Flat { shape, .. }) => {
+                self.ladder.too_large = shape.depth.min(self.ladder.too_large)
+            }
+            (Report::Failed(error), Job::Flat { backend, .. }) if self.schedule.retire(backend) => {
+                self.failures.push(Failure { backend: self.name(backend), error: error.into() });
+            }
+            _ => self.schedule.give_up(job),
+        }
+        self.check_agreement().map(|()| None)
+    }
+
+    fn check_agreement(&self) -> Result<(), CheckError> {
+        let Some((_, Job::Flat { shape: found, backend: finder, .. })) = self.best else {
+            return Ok(());
+        };
+        match self.ladder.refutation(found) {
+            Some(Refutation { shape, backend }) if covers(shape, found) => {
+                Err(CheckError::Contradiction {
+                    refuter: backend.map_or_else(|| "the prover".to_owned(), |it| self.name(it)),
+                    refuted: shape.depth,
+                    finder: self.name(finder),
+                    found: found.depth,
+                })
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Without a `reason`, no job is left.
+    fn end(&mut self, reason: Option<Reason>) -> Result<Ending, CheckError> {
+        let (ladder, failures) = (&self.ladder, std::mem::take(&mut self.failures));
+        let refuted_depth = if ladder.has_cycle() { ladder.refuted_depth() } else { 0 };
+        let refuter = ladder.refutation(Shape::new(0)).and_then(|it| it.backend);
+        let mut refuter = refuter.map(|backend| (self.name(backend), refuted_depth));
+        let evidence = if let Some((mut witness, _)) = self.best.take() {
+            witness.least =
+                self.settings.minimal.then_some(ladder.found == Some(refuted_depth + 1));
+            refuter.take_if(|_| witness.least != Some(true));
+            Evidence::Witness(witness)
+        } else {
+            let reason = match reason {
+                None if !ladder.has_cycle() => Reason::NoCycle,
+                None if refuted_depth == ladder.ceiling => Reason::Depth,
+                _ if !self.schedule.has_solvers() => return Err(CheckError::NoBackend(failures)),
+                Some(reason) => reason,
+                None if ladder.shapes(|it| it.inner_loops.is_none()).is_empty() => Reason::Size,
+                None => Reason::GaveUp,
+            };
+            Evidence::Undecided(Undecided { reason, refuted_depth })
+        };
+        Ok(Ending { evidence, failures, refuter })
+    }
+
+    fn progress(&self) -> Progress {
+        let mut progress =
+            Progress { refuted_depth: self.ladder.refuted_depth(), ..Progress::default() };
+        for (job, _) in &self.running {
+            match job {
+                Job::Flat { shape, .. } => progress.depths.push(shape.depth),
+                Job::Exact | Job::Prover => progress.proving = true,
+            }
+        }
+        progress.depths.sort_unstable();
+        progress.depths.dedup();
+        progress
+    }
+
+    fn name(&self, backend: usize) -> String {
+        self.settings.backends[backend].name()
+    }
+
+    fn describe(&self, job: Job) -> String {
+        match job {
+            Job::Exact => "exact exploration".to_owned(),
+            Job::Prover => "proof attempt".to_owned(),
+            Job::Flat { shape, backend, configuration } => {
+                let loops = shape
+                    .inner_loops
+                    .map_or(String::new(), |most| format!(", inner loops <= {most}"));
+                format!("depth {}{loops}, {} #{configuration}", shape.depth, self.name(backend))
+            }
+        }
+    }
+}
+
+impl Drop for Race<'_> {
+    fn drop(&mut self) {
+        self.running.iter().for_each(|(_, stop)| stop.cancel());
+        // Freeing millions of configurations takes a while, which the answer need not wait for.
+        let paused = std::mem::take(&mut self.paused);
+        let _ = self.pool.spawn(&channel().0, (), move || drop(paused));
+    }
+}

@@ -1,0 +1,125 @@
+//! The product of a system with the automaton of a formula, explored breadth first.
+
+mod fairness;
+mod lasso;
+mod letters;
+
+use std::sync::Arc;
+
+use cltl_syntax::NormalForm;
+use counter_system::{CounterId, EdgeId, System};
+use rustc_hash::FxHashMap;
+
+use crate::automaton::Automaton;
+use crate::budget::{Bounded, Budget};
+use crate::configurations::Configurations;
+pub(crate) use fairness::{Arcs, fair_components};
+use letters::Letters;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Move {
+    pub(crate) source: u32,
+    pub(crate) target: u32,
+    pub(crate) edge: EdgeId,
+    /// The automaton's transition.
+    pub(crate) transition: u32,
+}
+
+#[derive(Debug)]
+pub(crate) struct Product {
+    pub(crate) configurations: Configurations,
+    pub(crate) automaton: Automaton,
+    letters: Letters,
+    /// A configuration and a state of the automaton, in the order of their distance from a start.
+    pub(crate) nodes: Vec<(u32, u32)>,
+    ids: FxHashMap<u64, u32>,
+    /// Each possible start of the system, with its node.
+    pub(crate) initial: Vec<(usize, u32)>,
+    /// In the order of their sources.
+    pub(crate) arcs: Vec<Move>,
+    /// The nodes before this one have all their arcs.
+    expanded: usize,
+}
+
+impl Product {
+    pub(crate) fn new(
+        system: &Arc<System>,
+        formula: &Arc<NormalForm>,
+        tracked: Vec<CounterId>,
+    ) -> Self {
+        let automaton = Automaton::new(Arc::clone(formula));
+        Self {
+            letters: Letters::new(system, formula, automaton.atoms()),
+            configurations: Configurations::new(Arc::clone(system), tracked),
+            automaton,
+            nodes: Vec::new(),
+            ids: FxHashMap::default(),
+            initial: Vec::new(),
+            arcs: Vec::new(),
+            expanded: 0,
+        }
+    }
+
+    /// Explores until so many nodes have their arcs, and tells whether all have. After a halt for
+    /// time it can be called again.
+    pub(crate) fn explore(&mut self, nodes: usize, budget: &Budget) -> Bounded<bool> {
+        if self.nodes.is_empty() {
+            for (start, configuration) in self.configurations.initial(budget)? {
+                let node =
+                    intern(&mut self.ids, &mut self.nodes, configuration, Automaton::INITIAL);
+                self.initial.push((start, node));
+            }
+        }
+        while self.expanded < self.nodes.len().min(nodes) {
+            let (source, (configuration, state)) =
+                (self.expanded as u32, self.nodes[self.expanded]);
+            let letter = self.letters.of(
+                configuration,
+                &self.configurations,
+                &mut self.automaton,
+                budget,
+            )?;
+            let transitions = self.automaton.transitions(state, letter, budget)?;
+            if !transitions.is_empty() {
+                let moves = self.configurations.successors(configuration, budget)?;
+                budget.keep(48 + 24 * moves.len() * transitions.len())?;
+                for transition in transitions {
+                    let next = self.automaton.transition(transition).target;
+                    for &(edge, configuration) in moves {
+                        let target = intern(&mut self.ids, &mut self.nodes, configuration, next);
+                        self.arcs.push(Move { source, target, edge, transition });
+                    }
+                }
+            }
+            self.expanded += 1;
+        }
+        Ok(self.expanded == self.nodes.len())
+    }
+}
+
+fn intern(
+    ids: &mut FxHashMap<u64, u32>,
+    nodes: &mut Vec<(u32, u32)>,
+    configuration: u32,
+    state: u32,
+) -> u32 {
+    *ids.entry(u64::from(state) << 32 | u64::from(configuration)).or_insert_with(|| {
+        nodes.push((configuration, state));
+        nodes.len() as u32 - 1
+    })
+}
+
+impl Arcs for Product {
+    fn nodes(&self) -> usize {
+        self.nodes.len()
+    }
+
+    fn ends(&self, arc: u32) -> (usize, usize) {
+        let arc = &self.arcs[arc as usize];
+        (arc.source as usize, arc.target as usize)
+    }
+
+    fn postponed(&self, arc: u32) -> &[cltl_syntax::Literal] {
+        &self.automaton.transition(self.arcs[arc as usize].transition).postponed
+    }
+}

@@ -1,0 +1,178 @@
+//! The checks that a proof rests on. They are simple, and share nothing with the polyhedra and the
+//! searches whose results they check.
+
+mod elimination;
+
+use cltl_syntax::{Int, Literal};
+use counter_system::Change;
+use counter_system::graph::Adjacency;
+use indexmap::IndexMap;
+
+use super::program::{Program, Rule};
+use super::{Fact, Term};
+use crate::budget::{Bounded, Budget};
+use crate::product::Arcs;
+use elimination::contradict;
+pub(super) use elimination::lower_bound;
+
+/// Invariants that are yet to be checked.
+#[derive(Clone, Debug)]
+pub(super) struct Claim {
+    pub(super) predicates: Vec<Fact>,
+    /// A *cell* is a node and an outcome of the predicates, one bit each. These are all the cells
+    /// that can be reached, each with the facts that hold there.
+    pub(super) invariants: IndexMap<(usize, u64), Vec<Fact>>,
+}
+
+/// A transition from one cell to another.
+pub(super) struct Passage {
+    source: usize,
+    target: usize,
+    pub(super) transition: u32,
+    /// What holds whenever it is taken.
+    pub(super) condition: Vec<Fact>,
+}
+
+/// The cells of checked invariants, and every way to pass between them.
+pub(super) struct Refined<'a> {
+    program: &'a Program,
+    cells: usize,
+    pub(super) initial: Vec<usize>,
+    pub(super) arcs: Vec<Passage>,
+}
+
+/// Checks that the invariants hold at the start and that each of the `live` transitions keeps them.
+pub(super) fn check_invariants<'a>(
+    program: &'a Program,
+    live: &[u32],
+    claim: &Claim,
+    budget: &Budget,
+) -> Bounded<Option<Refined<'a>>> {
+    let mut refined =
+        Refined { program, cells: claim.invariants.len(), initial: Vec::new(), arcs: Vec::new() };
+    for (node, values) in &program.initial {
+        let holds = |fact: &Fact| fact.holds(|&variable| &values[variable]);
+        let outcome =
+            claim.predicates.iter().enumerate().map(|(bit, it)| u64::from(holds(it)) << bit).sum();
+        match claim.invariants.get_full(&(*node, outcome)) {
+            Some((cell, _, facts)) if facts.iter().all(holds) => refined.initial.push(cell),
+            _ => return Ok(None),
+        }
+    }
+    let sources = live.iter().map(|&id| (program.transitions[id as usize].source, id));
+    let outgoing = Adjacency::new(program.states.len(), sources);
+    for (source, (&(node, _), invariant)) in claim.invariants.iter().enumerate() {
+        for &transition in outgoing.of(node) {
+            let (rule, next) =
+                (program.rule(transition), program.transitions[transition as usize].target);
+            let mut cases = vec![(0, 0, [&invariant[..], &rule.guard].concat())];
+            while let Some((bit, outcome, condition)) = cases.pop() {
+                let excludes =
+                    |fact: Option<Fact>| contradict(condition.iter().cloned().chain(fact), budget);
+                if excludes(None)? {
+                    continue;
+                }
+                if let Some(predicate) = claim.predicates.get(bit) {
+                    let holds = before(predicate, rule);
+                    cases.push((bit + 1, outcome, [&condition[..], &[holds.dual()]].concat()));
+                    cases.push((bit + 1, outcome | 1 << bit, [condition, vec![holds]].concat()));
+                    continue;
+                }
+                let Some((target, _, facts)) = claim.invariants.get_full(&(next, outcome)) else {
+                    return Ok(None);
+                };
+                for fact in facts {
+                    if !excludes(Some(before(fact, rule).dual()))? {
+                        return Ok(None);
+                    }
+                }
+                budget.keep(64 + 128 * condition.len())?;
+                refined.arcs.push(Passage { source, target, transition, condition });
+            }
+        }
+    }
+    Ok(Some(refined))
+}
+
+/// What must hold before the rule for `fact` to hold after it.
+fn before(fact: &Fact, rule: &Rule) -> Fact {
+    let mut earlier = Fact { terms: Vec::new(), bound: fact.bound.clone() };
+    for (factor, variable) in &fact.terms {
+        let (Change::Add(constant) | Change::Reset(constant)) = &rule.changes[*variable];
+        earlier.bound -= factor * constant;
+        if matches!(rule.changes[*variable], Change::Add(_)) {
+            earlier.terms.push((factor.clone(), *variable));
+        }
+    }
+    earlier
+}
+
+/// What a ranking term shows about the arcs of a component.
+pub(super) struct Descent {
+    /// Arcs that lower the rank. None raises it.
+    pub(super) falling: Vec<u32>,
+    /// Arcs that can be taken only while the rank is above some bound.
+    pub(super) bounded: Vec<u32>,
+}
+
+impl Refined<'_> {
+    /// The most that `term` can grow by on an arc, if there is a limit.
+    pub(super) fn growth(&self, term: &Term, arc: u32, budget: &Budget) -> Bounded<Option<Int>> {
+        let arc = &self.arcs[arc as usize];
+        let rule = self.program.rule(arc.transition);
+        let shift = -before(&Fact { terms: term.clone(), bound: Int::ZERO }, rule).bound;
+        let lost: Term = term
+            .iter()
+            .filter(|it| matches!(rule.changes[it.1], Change::Reset(_)))
+            .cloned()
+            .collect();
+        if lost.is_empty() {
+            return Ok(Some(shift));
+        }
+        Ok(lower_bound(&arc.condition, &lost, budget)?.map(|least| shift - least))
+    }
+
+    /// Checks that the rank, which is `term` less the offset of the cell, grows on none of `arcs`.
+    /// Then a run that stays among them takes either the falling or the bounded ones finitely often.
+    pub(super) fn check_ranking(
+        &self,
+        term: &Term,
+        offset: impl Fn(usize) -> Int,
+        arcs: &[u32],
+        budget: &Budget,
+    ) -> Bounded<Option<Descent>> {
+        let mut descent = Descent { falling: Vec::new(), bounded: Vec::new() };
+        for &arc in arcs {
+            let (source, target) = self.ends(arc);
+            match self
+                .growth(term, arc, budget)?
+                .map(|growth| growth + offset(source) - offset(target))
+            {
+                Some(change) if change < Int::ZERO => descent.falling.push(arc),
+                Some(change) if change.is_zero() => {}
+                _ => return Ok(None),
+            }
+            if lower_bound(&self.arcs[arc as usize].condition, term, budget)?.is_some() {
+                descent.bounded.push(arc);
+            }
+        }
+        Ok(Some(descent))
+    }
+}
+
+impl Arcs for Refined<'_> {
+    fn nodes(&self) -> usize {
+        self.cells
+    }
+
+    fn ends(&self, arc: u32) -> (usize, usize) {
+        (self.arcs[arc as usize].source, self.arcs[arc as usize].target)
+    }
+
+    fn postponed(&self, arc: u32) -> &[Literal] {
+        &self.program.rule(self.arcs[arc as usize].transition).postponed
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,204 @@
+//! Proofs that no run satisfies a formula, by over-approximation.
+//!
+//! The product of the control graph with the formula's automaton is a [`Program`] over the counters
+//! and the balances. Each *attempt* finds invariants, has them re-checked, and removes the
+//! transitions that they make impossible and those that cannot repeat for ever. When no fair cycle
+//! is left the proof is done. Until then, what is left narrows the flat search.
+
+mod certify;
+mod invariants;
+mod lattice;
+mod polyhedra;
+mod program;
+mod ranking;
+mod report;
+mod thresholds;
+
+use std::sync::Arc;
+
+use aps_encoding::Usage;
+use cltl_syntax::{Constraint, Int, NormalForm};
+use counter_system::System;
+use counter_system::graph::{self, Adjacency};
+use flatmc_backends::Cancel;
+
+use crate::budget::{Bounded, Budget, Halt};
+use crate::product::{Arcs, Product, fair_components};
+use crate::{Method, Proof, limits};
+use invariants::{Precision, Scope};
+use program::Program;
+
+/// A constraint on the variables of a program.
+type Fact = Constraint<usize>;
+type Term = Vec<(Int, usize)>;
+
+/// From cheap to costly. Polyhedra can grow exponentially with the number of variables, so narrow
+/// scopes come first; they are skipped where they leave nothing out.
+const ATTEMPTS: [Precision; 9] = [
+    Precision { scope: Scope::Formula, delay: 2, split: false },
+    Precision { scope: Scope::Neighbours, delay: 2, split: false },
+    Precision { scope: Scope::All, delay: 2, split: false },
+    Precision { scope: Scope::Neighbours, delay: 2, split: true },
+    Precision { scope: Scope::All, delay: 2, split: true },
+    Precision { scope: Scope::Formula, delay: 16, split: false },
+    Precision { scope: Scope::All, delay: 16, split: false },
+    Precision { scope: Scope::All, delay: 8, split: true },
+    Precision { scope: Scope::All, delay: 128, split: false },
+];
+
+#[derive(Debug)]
+pub(crate) enum Advance {
+    Proved(Proof),
+    /// How a satisfying run can use each edge; less than was known before.
+    Narrowed(Vec<Usage>),
+}
+
+#[derive(Debug)]
+pub(crate) struct Prover {
+    system: Arc<System>,
+    formula: Arc<NormalForm>,
+    budget: Budget,
+    /// The product while it is explored, and then the program made of it.
+    product: Option<Product>,
+    program: Program,
+    /// How a satisfying run can use each transition of the program.
+    usage: Vec<Usage>,
+    attempts_made: usize,
+    tried: Vec<(Vec<usize>, usize, bool)>,
+    proof: Proof,
+}
+
+impl Prover {
+    pub(crate) fn new(system: &Arc<System>, formula: &Arc<NormalForm>) -> Self {
+        Self {
+            system: Arc::clone(system),
+            formula: Arc::clone(formula),
+            budget: Budget::new(Cancel::new(), limits::PRODUCT_BYTES),
+            product: Some(Product::new(system, formula, Vec::new())),
+            program: Program::default(),
+            usage: Vec::new(),
+            attempts_made: 0,
+            tried: Vec::new(),
+            proof: Proof::new(Method::ControlGraph),
+        }
+    }
+
+    /// Works until there is news. A halt for size means that every attempt has failed.
+    pub(crate) fn resume(&mut self, cancel: &Cancel) -> Bounded<Advance> {
+        self.budget.renew(cancel);
+        if let Some(product) = &mut self.product {
+            product.explore(usize::MAX, &self.budget)?;
+            let arcs: Vec<_> = (0..product.arcs.len() as u32).collect();
+            let initial = product.initial.iter().map(|it| it.1 as usize);
+            let usage = usage(
+                product,
+                initial,
+                &arcs,
+                &fair_components(product, arcs.iter().copied()).concat(),
+            );
+            let budget = Budget::new(cancel.clone(), limits::PRODUCT_BYTES);
+            (self.program, self.usage) =
+                Program::new(&self.system, &self.formula, product, &usage, &budget)?;
+            self.product = None;
+            return Ok(self.news());
+        }
+        while let Some(precision) = ATTEMPTS.get(self.attempts_made) {
+            let key = (precision.scope.variables(&self.program), precision.delay, precision.split);
+            let removed = match self.attempt(precision, &key, cancel) {
+                Err(Halt::Time) => return Err(Halt::Time),
+                outcome => outcome.unwrap_or(false),
+            };
+            tracing::debug!(?precision, removed, "proof attempt");
+            self.tried.push(key);
+            self.attempts_made += 1;
+            if removed {
+                return Ok(self.news());
+            }
+        }
+        Err(Halt::Size)
+    }
+
+    /// Whether the attempt removed anything.
+    fn attempt(
+        &mut self,
+        precision: &Precision,
+        key: &(Vec<usize>, usize, bool),
+        cancel: &Cancel,
+    ) -> Bounded<bool> {
+        if self.program.names.is_empty() || self.tried.contains(key) {
+            return Ok(false);
+        }
+        let budget = Budget::new(cancel.clone(), limits::PRODUCT_BYTES);
+        let live: Vec<_> = (0..self.usage.len() as u32)
+            .filter(|&it| self.usage[it as usize] != Usage::Never)
+            .collect();
+        let claim = invariants::find(&self.program, &live, precision, &budget)?;
+        let Some(refined) = certify::check_invariants(&self.program, &live, &claim, &budget)?
+        else {
+            tracing::debug!("the invariants did not pass their check, and are dropped");
+            return Ok(false);
+        };
+
+        let arcs: Vec<_> = (0..refined.arcs.len() as u32).collect();
+        let recurs =
+            |arc: &u32| self.usage[refined.arcs[*arc as usize].transition as usize] == Usage::Any;
+        let (recurrent, rankings) =
+            ranking::recurrent_arcs(&refined, arcs.iter().copied().filter(recurs), &budget)?;
+        let mut narrowed = vec![Usage::Never; self.usage.len()];
+        for (arc, usage) in refined.arcs.iter().zip(usage(
+            &refined,
+            refined.initial.iter().copied(),
+            &arcs,
+            &recurrent,
+        )) {
+            narrowed[arc.transition as usize] = usage.max(narrowed[arc.transition as usize]);
+        }
+        if narrowed == self.usage {
+            return Ok(false);
+        }
+        self.usage = narrowed;
+        report::record(&mut self.proof, &self.system, &self.program, &claim, &rankings);
+        Ok(true)
+    }
+
+    fn news(&self) -> Advance {
+        if !self.usage.contains(&Usage::Any) {
+            return Advance::Proved(self.proof.clone());
+        }
+        let mut edges = vec![Usage::Never; self.system.edge_ids().len()];
+        for (transition, &usage) in self.program.transitions.iter().zip(&self.usage) {
+            edges[transition.edge.index()] = usage.max(edges[transition.edge.index()]);
+        }
+        Advance::Narrowed(edges)
+    }
+}
+
+/// How a run from `initial` that ends among the `recurrent` arcs can use each of `arcs`.
+fn usage(
+    graph: &impl Arcs,
+    initial: impl Iterator<Item = usize>,
+    arcs: &[u32],
+    recurrent: &[u32],
+) -> Vec<Usage> {
+    let reach = |sources: Vec<usize>, backwards: bool| {
+        let oriented = arcs
+            .iter()
+            .map(|&arc| graph.ends(arc))
+            .map(|(s, t)| if backwards { (t, s) } else { (s, t) });
+        let neighbours = Adjacency::new(graph.nodes(), oriented);
+        graph::distances(graph.nodes(), sources, |node| neighbours.of(node).iter().copied())
+    };
+    let reached = reach(initial.collect(), false);
+    let leads_on = reach(recurrent.iter().map(|&arc| graph.ends(arc).0).collect(), true);
+    let is_useful =
+        |(source, target): (usize, usize)| reached[source].and(leads_on[target]).is_some();
+    let mut usage: Vec<_> = arcs
+        .iter()
+        .map(|&it| if is_useful(graph.ends(it)) { Usage::Finite } else { Usage::Never })
+        .collect();
+    recurrent
+        .iter()
+        .filter(|&&arc| is_useful(graph.ends(arc)))
+        .for_each(|&arc| usage[arc as usize] = Usage::Any);
+    usage
+}

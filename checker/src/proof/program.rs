@@ -1,0 +1,204 @@
+//! The product as a program: guarded transitions over the counters and the balances.
+
+use aps_encoding::Usage;
+use cltl_syntax::{Constraint, Core, Int, Literal, NormalForm, quote_name, write_sum};
+use counter_system::{Change, CounterId, EdgeId, StateId, System};
+use rustc_hash::FxHashMap;
+
+use super::Fact;
+use super::lattice::Lattice;
+use crate::automaton::Item;
+use crate::budget::{Bounded, Budget};
+use crate::product::Product;
+
+/// What a transition asks and does.
+#[derive(Clone, Debug)]
+pub(super) struct Rule {
+    /// All of these hold before it.
+    pub(super) guard: Vec<Fact>,
+    /// For each variable.
+    pub(super) changes: Vec<Change>,
+    pub(super) postponed: Vec<Literal>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Transition {
+    pub(super) source: usize,
+    pub(super) target: usize,
+    pub(super) rule: usize,
+    pub(super) edge: EdgeId,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Program {
+    /// The variables, as the user knows them: counters, then balances.
+    pub(super) names: Vec<String>,
+    /// The variables that the formula is about, in order.
+    pub(super) in_formula: Vec<usize>,
+    /// The system's state at each node.
+    pub(super) states: Vec<StateId>,
+    pub(super) initial: Vec<(usize, Vec<Int>)>,
+    pub(super) rules: Vec<Rule>,
+    pub(super) transitions: Vec<Transition>,
+}
+
+struct Translation<'a> {
+    system: &'a System,
+    formula: &'a NormalForm,
+    counters: Vec<CounterId>,
+    balances: Vec<Literal>,
+    lattice: Lattice,
+}
+
+impl Program {
+    /// The program of the arcs that can be used, and the usage of each of its transitions.
+    pub(super) fn new(
+        system: &System,
+        formula: &NormalForm,
+        product: &Product,
+        usage: &[Usage],
+        budget: &Budget,
+    ) -> Bounded<(Self, Vec<Usage>)> {
+        let used = || product.arcs.iter().zip(usage).filter(|(_, usage)| **usage != Usage::Never);
+        let items =
+            used().flat_map(|(arc, _)| &product.automaton.transition(arc.transition).arithmetic);
+        let balances = items
+            .filter_map(|it| if let Item::Carry { until, .. } = it { Some(*until) } else { None });
+        let balances: Vec<_> =
+            balances.collect::<std::collections::BTreeSet<_>>().into_iter().collect();
+        let counters = system.relevant_counters(formula);
+        let translation =
+            Translation { system, formula, counters, balances, lattice: Lattice::of(system) };
+
+        let mut program = translation.variables();
+        program.states =
+            product.nodes.iter().map(|node| product.configurations.state(node.0)).collect();
+        for &(start, node) in &product.initial {
+            let values = system.first_values(&system.starts()[start]).unwrap_or_default();
+            let mut values: Vec<_> =
+                translation.counters.iter().map(|it| values[it.index()].clone()).collect();
+            values.resize(program.names.len(), Int::ZERO);
+            program.initial.push((node as usize, values));
+        }
+        let (mut known, mut usages) = (FxHashMap::default(), Vec::new());
+        for (arc, &usage) in used() {
+            let (action, first) = (system.edge(arc.edge).action, program.rules.len());
+            let rules = known.entry((action, arc.transition)).or_insert_with(|| {
+                let transition = product.automaton.transition(arc.transition);
+                program.rules.extend(translation.rules(system.action(action), transition));
+                first..program.rules.len()
+            });
+            let new = program.rules[first..]
+                .iter()
+                .map(|it| 100 + 32 * it.changes.len() + 100 * it.guard.len());
+            budget.keep(40 * rules.len() + new.sum::<usize>())?;
+            for rule in rules.clone() {
+                let (source, target) = (arc.source as usize, arc.target as usize);
+                program.transitions.push(Transition { source, target, rule, edge: arc.edge });
+                usages.push(usage);
+            }
+        }
+        Ok((program, usages))
+    }
+
+    pub(super) fn rule(&self, transition: u32) -> &Rule {
+        &self.rules[self.transitions[transition as usize].rule]
+    }
+}
+
+impl Translation<'_> {
+    fn counter(&self, counter: &CounterId) -> Option<usize> {
+        self.counters.binary_search(counter).ok()
+    }
+
+    fn balance(&self, until: &Literal) -> Option<usize> {
+        self.balances.binary_search(until).ok().map(|place| self.counters.len() + place)
+    }
+
+    fn variables(&self) -> Program {
+        let mut names: Vec<_> = self
+            .counters
+            .iter()
+            .map(|&it| quote_name(self.system.counter_name(it)).into_owned())
+            .collect();
+        for until in &self.balances {
+            let mut term = String::new();
+            if let Core::Until { counting: Some(counting), .. } =
+                &self.formula.nodes()[until.node()]
+            {
+                let counted = |out: &mut String, it: &Literal| {
+                    out.push_str(&self.formula.display(*it).to_string());
+                    Ok(())
+                };
+                // Writing to a string does not fail.
+                let _ = write_sum(&mut term, &counting.terms, counted);
+            }
+            let mut name = format!("#({term})");
+            while names.contains(&name) {
+                name.push('\'');
+            }
+            names.push(name);
+        }
+        let compared = self.system.compared_counters(self.formula);
+        let in_formula = compared
+            .iter()
+            .filter_map(|it| self.counter(it))
+            .chain(self.counters.len()..names.len());
+        Program { in_formula: in_formula.collect(), names, ..Program::default() }
+    }
+
+    /// A rule for each alternative of the action's precondition.
+    fn rules(
+        &self,
+        action: &counter_system::Action,
+        transition: &crate::automaton::Transition,
+    ) -> Vec<Rule> {
+        let fact = |it: &Constraint<CounterId>| {
+            self.lattice.tighten(it).map(|counter| self.counter(counter))
+        };
+        let unchanged = Change::Add(Int::ZERO);
+        let mut changes: Vec<_> = self
+            .counters
+            .iter()
+            .map(|&it| action.change(it).unwrap_or(&unchanged).clone())
+            .collect();
+        // A balance that is not in use rests at 0.
+        changes.extend(self.balances.iter().map(|_| Change::Reset(Int::ZERO)));
+        let mut tests = Vec::new();
+        for item in &transition.arithmetic {
+            match item {
+                Item::Test(atom) => {
+                    if let Core::Constraint(constraint) = &self.formula.nodes()[atom.node()] {
+                        let constraint = constraint.map(|name| self.system.counter(name));
+                        tests.push(fact(&if atom.is_negated() {
+                            constraint.dual()
+                        } else {
+                            constraint
+                        }));
+                    }
+                }
+                Item::Balance { until, bound, at_least } => {
+                    let terms = self
+                        .balance(until)
+                        .map(|balance| (Int::ONE, balance))
+                        .into_iter()
+                        .collect();
+                    let reached = Fact { terms, bound: Int::clone(bound) };
+                    tests.push(if *at_least { reached } else { reached.dual() });
+                }
+                Item::Carry { until, restart, weight } => {
+                    let change = if *restart { Change::Reset } else { Change::Add };
+                    self.balance(until)
+                        .inspect(|&balance| changes[balance] = change(Int::clone(weight)));
+                }
+                Item::Next(_) | Item::Postponed(_) | Item::Begin(_) => {}
+            }
+        }
+        let rule = |all: &Vec<_>| Rule {
+            guard: all.iter().map(fact).chain(tests.iter().cloned()).collect(),
+            changes: changes.clone(),
+            postponed: transition.postponed.clone(),
+        };
+        action.precondition().alternatives().iter().map(rule).collect()
+    }
+}

@@ -1,0 +1,73 @@
+//! Invariants and ranking terms in the user's names.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use cltl_syntax::{Int, write_sum};
+use counter_system::System;
+
+use super::certify::Claim;
+use super::program::Program;
+use super::{Fact, Term};
+use crate::{Invariant, Method, Proof};
+
+/// Adds what one attempt used to the proof.
+pub(super) fn record(
+    proof: &mut Proof,
+    system: &System,
+    program: &Program,
+    claim: &Claim,
+    rankings: &BTreeSet<Term>,
+) {
+    proof.method = Method::Invariants;
+    let mut by_state: BTreeMap<_, Vec<Vec<String>>> = BTreeMap::new();
+    for (&(node, _), facts) in &claim.invariants {
+        let (cases, case) =
+            (by_state.entry(program.states[node]).or_default(), conjunction(facts, program));
+        if !cases.contains(&case) {
+            cases.push(case);
+        }
+    }
+    // A later attempt works on less of the program, so its invariants are the ones to show.
+    proof.invariants = by_state
+        .into_iter()
+        .filter(|(_, cases)| cases.iter().all(|case| !case.is_empty()))
+        .map(|(state, cases)| Invariant { state: system.state_name(state).to_owned(), cases })
+        .collect();
+    for term in rankings.iter().map(|term| sum(term, program)) {
+        if !proof.rankings.contains(&term) {
+            proof.rankings.push(term);
+        }
+    }
+}
+
+fn conjunction(facts: &[Fact], program: &Program) -> Vec<String> {
+    let mut bounds: BTreeMap<Term, [Option<Int>; 2]> = BTreeMap::new();
+    for fact in facts.iter().filter(|fact| !fact.terms.is_empty()) {
+        if fact.terms[0].0 > Int::ZERO {
+            bounds.entry(fact.terms.clone()).or_default()[0] = Some(fact.bound.clone());
+        } else {
+            bounds.entry(fact.dual().terms).or_default()[1] = Some(-&fact.bound);
+        }
+    }
+    let mut texts = Vec::new();
+    for (term, [lower, upper]) in bounds {
+        let term = sum(&term, program);
+        if lower == upper {
+            texts.extend(lower.map(|value| format!("{term} = {value}")));
+        } else {
+            texts.extend(lower.map(|bound| format!("{term} >= {bound}")));
+            texts.extend(upper.map(|bound| format!("{term} <= {bound}")));
+        }
+    }
+    texts
+}
+
+fn sum(term: &Term, program: &Program) -> String {
+    let mut text = String::new();
+    // Writing to a string does not fail.
+    let _ = write_sum(&mut text, term, |text, &variable| {
+        text.push_str(&program.names[variable]);
+        Ok(())
+    });
+    text
+}

@@ -1,0 +1,163 @@
+//! Making a witness easier to read. Each change is a guess, kept only if the evaluator accepts it.
+
+use cltl_syntax::Int;
+use counter_system::{Kind, Repeat, Run, Segment, StateId, Step, System};
+use flatmc_backends::Cancel;
+
+use crate::pipeline::Problem;
+
+/// The evaluator's work on all guesses, as steps × subformulas: a few hundredths of a second.
+const MOST_WORK: usize = 1_500_000;
+
+/// `run` is a folded witness, and so is the result.
+pub(crate) fn shrink(problem: &Problem, run: Run, cancel: &Cancel) -> Run {
+    let mut shrinker = Shrinker { problem, cancel, best: run, work_left: MOST_WORK };
+    while shrinker.improve() == Some(true) {}
+    shrinker.best
+}
+
+/// Its methods tell whether they made the run simpler, and give `None` when work or time is up.
+struct Shrinker<'a> {
+    problem: &'a Problem,
+    cancel: &'a Cancel,
+    best: Run,
+    work_left: usize,
+}
+
+/// A segment, and a step in it.
+type Place = (usize, usize);
+
+impl Shrinker<'_> {
+    fn improve(&mut self) -> Option<bool> {
+        Some(
+            self.end_earlier()?
+                || self.cut_cycle()?
+                || self.lower_count()?
+                || self.drop_choice()?,
+        )
+    }
+
+    fn passes(&mut self, run: &Run) -> Option<bool> {
+        let size = run.written_steps() + 8 * run.segments.len();
+        self.work_left = self.work_left.checked_sub(size * self.problem.formula.nodes().len())?;
+        (!self.cancel.is_cancelled()).then(|| self.problem.is_witness(run) == Ok(true))
+    }
+
+    fn offer(&mut self, segments: Vec<Segment>) -> Option<bool> {
+        let run = Run::new(self.best.start, segments).folded(&self.problem.system);
+        let measure = |run: &Run| {
+            let choices = run.segments.iter().flat_map(|it| &it.steps).map(|it| it.chosen.len());
+            (run.written_steps(), run.prefix_length(), choices.sum::<usize>())
+        };
+        self.work_left = self.work_left.checked_sub(run.written_steps())?;
+        let better = measure(&run) < measure(&self.best) && self.passes(&run)?;
+        if better {
+            self.best = run;
+        }
+        Some(better)
+    }
+
+    /// Stays for ever in an inner loop, or in a cycle within a segment.
+    fn end_earlier(&mut self) -> Option<bool> {
+        let (system, old) = (&self.problem.system, self.best.segments.clone());
+        for (index, segment) in old.iter().enumerate() {
+            for to in 1..=segment.steps.len() {
+                self.work_left = self.work_left.checked_sub(to)?;
+                let end = system.edge(segment.steps[to - 1].edge).target;
+                for from in (0..to).filter(|&it| source(system, &segment.steps[it]) == end) {
+                    let stem = Segment::new(segment.steps[..from].to_vec(), Repeat::ONCE);
+                    let cycle = Segment::new(segment.steps[from..to].to_vec(), Repeat::Forever);
+                    if self.offer([&old[..index], &[stem, cycle]].concat())? {
+                        return Some(true);
+                    }
+                }
+            }
+        }
+        Some(false)
+    }
+
+    /// Leaves out what lies between two visits of a state, longest stretches first.
+    fn cut_cycle(&mut self) -> Option<bool> {
+        let (system, old) = (&self.problem.system, self.best.segments.clone());
+        let places =
+            |(index, it): (usize, &Segment)| (0..it.steps.len()).map(move |step| (index, step));
+        let places: Vec<Place> = old.iter().enumerate().flat_map(places).collect();
+        let state = |(segment, step): Place| source(system, &old[segment].steps[step]);
+        for (index, &from) in places.iter().enumerate() {
+            self.work_left = self.work_left.checked_sub(places.len())?;
+            for &to in places[index + 1..].iter().rev().filter(|&&to| state(to) == state(from)) {
+                if self.offer(without(&old, from, to))? {
+                    return Some(true);
+                }
+            }
+        }
+        Some(false)
+    }
+
+    /// Bisection finds the least count if all greater ones work, and otherwise some count that does.
+    fn lower_count(&mut self) -> Option<bool> {
+        for index in 0..self.best.segments.len() {
+            let Some(count) = self.best.segments[index].repeat.times().cloned() else { continue };
+            let (mut run, mut fails, mut works) = (self.best.clone(), Int::ZERO, count.clone());
+            // Most counts are forced, which one guess shows.
+            let mut guess: Int = &count - 1;
+            while guess > fails {
+                run.segments[index].repeat = Repeat::Times(guess.clone());
+                *(if self.passes(&run)? { &mut works } else { &mut fails }) = guess;
+                guess = (&fails + &works) / 2;
+            }
+            run.segments[index].repeat = Repeat::Times(works.clone());
+            if works < count && self.offer(run.segments)? {
+                return Some(true);
+            }
+        }
+        Some(false)
+    }
+
+    fn drop_choice(&mut self) -> Option<bool> {
+        let system = &self.problem.system;
+        let old = self.best.segments.clone();
+        let mut improved = false;
+        for proposition in system.propositions().filter(|_| system.kind() == Kind::Universal) {
+            for (index, segment) in old.iter().enumerate() {
+                for step in 0..segment.steps.len() {
+                    let mut segments = self.best.segments.clone();
+                    self.work_left = self.work_left.checked_sub(self.best.written_steps())?;
+                    // An accepted guess is folded, which can move the steps.
+                    let Some(it) = segments.get_mut(index).and_then(|it| it.steps.get_mut(step))
+                    else {
+                        continue;
+                    };
+                    if it.chosen.contains(&proposition) {
+                        *it = Step::choosing(
+                            it.edge,
+                            it.chosen.iter().copied().filter(|&p| p != proposition),
+                        );
+                        improved |= self.offer(segments)?;
+                    }
+                }
+            }
+        }
+        Some(improved)
+    }
+}
+
+fn source(system: &System, step: &Step) -> StateId {
+    system.edge(step.edge).source
+}
+
+/// The segments without the steps from `from` to just before `to`. Within one loop they go from
+/// each round. Otherwise a loop is left in its first round, or entered in the middle of one.
+fn without(segments: &[Segment], from: Place, to: Place) -> Vec<Segment> {
+    let (first, last) = (&segments[from.0], &segments[to.0]);
+    let joint = [&first.steps[..from.1], &last.steps[to.1..]].concat();
+    let middle = match &last.repeat {
+        _ if from.0 == to.0 => vec![Segment::new(joint, last.repeat.clone())],
+        Repeat::Times(count) => vec![
+            Segment::new(joint, Repeat::ONCE),
+            Segment::new(last.steps.clone(), Repeat::Times(count - 1)),
+        ],
+        Repeat::Forever => vec![Segment::new(joint, Repeat::ONCE), last.clone()],
+    };
+    [&segments[..from.0], &middle, &segments[to.0 + 1..]].concat()
+}
