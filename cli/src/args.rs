@@ -1,0 +1,226 @@
+//! The command line.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::builder::RangedU64ValueParser;
+use clap::{ArgAction, Args, Parser, Subcommand, ValueEnum};
+use flatmc_checker::{encoding, limits};
+
+const EXAMPLES: &str = "\
+Examples:
+  flatmc verify server.dot -f 'G[ack - req > 0] false'
+  flatmc find model.dot -f 'F (done & x >= 1000000)' --dot witness.dot
+  flatmc verify model.dot -F properties.cltl --json > results.jsonl
+  flatmc replay model.dot results.jsonl
+  flatmc sat -f 'G F p & F G !p'
+
+Exit codes:
+  0  all found or holds        3  otherwise some unknown
+  1  some none or violated     4  solver or internal failure
+  2  bad usage or input      130  interrupted";
+
+/// A model checker for counting LTL over counter systems.
+#[derive(Debug, Parser)]
+#[command(name = "flatmc", version, after_help = EXAMPLES, max_term_width = 80)]
+pub(crate) struct Cli {
+    #[command(subcommand)]
+    pub(crate) command: Command,
+    /// Say more on standard error: invariants and jobs; twice, also schemas with their labels
+    #[arg(short, long, global = true, action = ArgAction::Count, help_heading = "Output")]
+    pub(crate) verbose: u8,
+    /// Say nothing on standard error but errors, and that a model has no run
+    #[arg(short, long, global = true, conflicts_with = "verbose", help_heading = "Output")]
+    pub(crate) quiet: bool,
+}
+
+#[derive(Debug, Subcommand)]
+pub(crate) enum Command {
+    /// Is there a run that satisfies the formula? (found, none, unknown)
+    #[command(after_help = "Example:\n  flatmc find model.dot -f 'F[tick >= 1000] done'")]
+    Find {
+        #[command(flatten)]
+        model: Model,
+        #[command(flatten)]
+        check: Check,
+    },
+    /// Do all runs satisfy the formula? (holds, violated, unknown)
+    #[command(after_help = "Examples:\n  flatmc verify model.dot -f 'G (req -> F ack)'\n  \
+                            flatmc verify model.dot -F properties.cltl --shard 1/4 --json")]
+    Verify {
+        #[command(flatten)]
+        model: Model,
+        #[command(flatten)]
+        check: Check,
+    },
+    /// Is there any word that satisfies the formula? (found, none, unknown)
+    #[command(after_help = "Example:\n  flatmc sat -f 'G F p & G (p -> X !p)'")]
+    Sat {
+        #[command(flatten)]
+        check: Check,
+    },
+    /// Re-check the witnesses in saved --json output, with no solver
+    #[command(after_help = "Example:\n  flatmc replay model.dot results.jsonl")]
+    Replay {
+        #[command(flatten)]
+        model: Model,
+        /// The saved output, or - for standard input
+        results: PathBuf,
+    },
+    /// Print the query for one depth as SMT-LIB 2 (QF_LIA)
+    #[command(after_help = "Example:\n  flatmc encode model.dot -f 'F done' --depth 16 | z3 -in")]
+    Encode(Encode),
+    /// Show a model's sizes, names, flatness, dead ends and warnings
+    #[command(after_help = "Example:\n  flatmc info model.dot")]
+    Info {
+        #[command(flatten)]
+        model: Model,
+        /// Print one JSON object
+        #[arg(long)]
+        json: bool,
+    },
+    /// List the solvers and their versions
+    #[command(after_help = "Example:\n  flatmc backends --backend z3,smtlib:yices-smt2")]
+    Backends {
+        /// Try these instead of the built-in ones
+        #[arg(long, value_name = "A,B")]
+        backend: Vec<String>,
+        /// Print JSON Lines
+        #[arg(long)]
+        json: bool,
+    },
+    /// Print a completion script for a shell
+    #[command(after_help = "Example:\n  source <(flatmc completions bash)")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Clone, Debug, Args)]
+pub(crate) struct Model {
+    /// A counter system or Mealy machine in DOT, or - for standard input
+    #[arg(value_name = "MODEL")]
+    pub(crate) path: PathBuf,
+    /// Begin in this state, whatever the file says
+    #[arg(long, value_name = "NAME", help_heading = "Model")]
+    pub(crate) initial: Option<String>,
+    /// Let a state with no outgoing edge repeat for ever
+    #[arg(long, help_heading = "Model")]
+    pub(crate) stutter: bool,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Properties")]
+#[command(group = clap::ArgGroup::new("given").required(true).multiple(true))]
+pub(crate) struct Properties {
+    /// A formula; may be repeated
+    #[arg(
+        short = 'f',
+        long = "formula",
+        value_name = "FORMULA",
+        allow_hyphen_values = true,
+        group = "given"
+    )]
+    pub(crate) formulas: Vec<String>,
+    /// A file with one formula a line, or - for standard input; may be repeated
+    #[arg(short = 'F', long = "file", value_name = "FILE", group = "given")]
+    pub(crate) files: Vec<PathBuf>,
+    /// Only the properties with these names
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    pub(crate) only: Vec<String>,
+    /// Only every Nth property, starting with the Ith
+    #[arg(long, value_name = "I/N", value_parser = shard)]
+    pub(crate) shard: Option<(usize, usize)>,
+    /// Warn about a name that the model lacks, instead of refusing it
+    #[arg(long)]
+    pub(crate) allow_unknown: bool,
+    /// Where each of the formulas, and then each of the files, stands on the command line.
+    #[arg(skip)]
+    pub(crate) order: Vec<usize>,
+}
+
+impl Properties {
+    pub(crate) fn note_order(&mut self, matches: &clap::ArgMatches) {
+        self.order = ["formulas", "files"]
+            .iter()
+            .filter_map(|it| matches.indices_of(it))
+            .flatten()
+            .collect();
+    }
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Check {
+    #[command(flatten)]
+    pub(crate) properties: Properties,
+    /// The methods to use
+    #[arg(long, value_enum, default_value_t, help_heading = "Search")]
+    pub(crate) engine: Engine,
+    /// Have the flat search try schemas of N positions only
+    #[arg(long, value_name = "N", value_parser = depth(), help_heading = "Search")]
+    pub(crate) depth: Option<usize>,
+    /// Have the flat search stop at N positions
+    #[arg(long, value_name = "N", value_parser = depth(), conflicts_with = "depth", help_heading = "Search")]
+    pub(crate) max_depth: Option<usize>,
+    /// Go on to the least depth that has a witness
+    #[arg(long, help_heading = "Search")]
+    pub(crate) minimal: bool,
+    /// Solvers: z3, cvc5, smtlib:COMMAND [default: all that are built in]
+    #[arg(long, value_name = "A,B", help_heading = "Search")]
+    pub(crate) backend: Vec<String>,
+    /// The time for each property
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds, help_heading = "Search")]
+    pub(crate) timeout: Duration,
+    /// Worker threads [default: one a core]
+    #[arg(short, long, value_name = "N", value_parser = up_to(limits::JOBS), help_heading = "Search")]
+    pub(crate) jobs: Option<usize>,
+    /// Print JSON Lines, one line a property
+    #[arg(long, help_heading = "Output")]
+    pub(crate) json: bool,
+    /// Draw the witnesses in this file, for Graphviz
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    pub(crate) dot: Option<PathBuf>,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Encode {
+    #[command(flatten)]
+    pub(crate) model: Model,
+    /// The number of positions of the schema
+    #[arg(long, value_name = "N", value_parser = depth())]
+    pub(crate) depth: usize,
+    /// Ask for a run that violates the formula, as verify does
+    #[arg(long)]
+    pub(crate) negate: bool,
+    #[command(flatten)]
+    pub(crate) properties: Properties,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Engine {
+    /// The flat search, exact exploration and proofs
+    #[default]
+    Auto,
+    /// The flat search alone; it never answers holds or none
+    Flat,
+}
+
+fn up_to(most: usize) -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(1..=most as u64)
+}
+
+fn depth() -> RangedU64ValueParser<usize> {
+    up_to(encoding::limits::DEPTH)
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse().ok().filter(|&it: &f64| it > 0.0);
+    let seconds = seconds.ok_or("expected a positive number of seconds, such as 10 or 0.5")?;
+    Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+}
+
+fn shard(text: &str) -> Result<(usize, usize), &'static str> {
+    let parts = text.split_once('/').and_then(|(i, n)| i.parse().ok().zip(n.parse().ok()));
+    parts.filter(|&(i, n)| n > 0 && i <= n).ok_or("expected I/N with I from 1 to N, such as 2/8")
+}

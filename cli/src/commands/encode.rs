@@ -1,0 +1,34 @@
+//! `encode`.
+
+use std::path::PathBuf;
+
+use flatmc_checker::{Checker, Mode};
+
+use crate::console::Console;
+use crate::exit::{Exit, Stop};
+use crate::model::Model;
+use crate::properties::Properties;
+use crate::render::Message;
+use crate::{args, source};
+
+pub(crate) fn run(options: &args::Encode, console: &Console) -> Result<Exit, Stop> {
+    source::check_distinct(
+        options.properties.files.iter().chain([&options.model.path]).map(PathBuf::as_path),
+    )?;
+    let properties = Properties::load(&options.properties)?;
+    let [property] = properties.selected.as_slice() else {
+        let message = Message::new(format!(
+            "encode takes one formula, and {} are given",
+            properties.selected.len()
+        ));
+        return Err(message.with_help("pick one with --only NAME").into());
+    };
+    let model = Model::load(&options.model)?;
+    properties.check_names(&model.system, options.properties.allow_unknown, console)?;
+    let checker = Checker::new().allow_unknown(true);
+    let batch = checker.batch(model.system.clone());
+    model.warn(&batch.warnings(), console);
+    let mode = if options.negate { Mode::Verify } else { Mode::Find };
+    let encoding = batch.encode(mode, &property.formula, options.depth)?;
+    console.result(&encoding.query().to_smtlib()).map(|()| Exit::Success)
+}

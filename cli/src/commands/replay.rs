@@ -1,0 +1,60 @@
+//! `replay`.
+
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+use std::path::Path;
+
+use crate::console::Console;
+use crate::exit::{Exit, Stop};
+use crate::render::{Message, Page, Tone, printable};
+use crate::saved::{Claim, Question, Replayer};
+use crate::source::{self, Source};
+use crate::{args, model};
+
+pub(crate) fn run(options: &args::Model, results: &Path, console: &Console) -> Result<Exit, Stop> {
+    source::check_distinct([options.path.as_path(), results])?;
+    let (dot, saved) = (Source::read(&options.path)?, Source::read(results)?);
+    let claims = Claim::read_all(&saved.text).map_err(|error| saved.message(&error))?;
+    let (mut systems, mut exit, mut replayed) = (HashMap::new(), Exit::Success, 0);
+    for claim in &claims {
+        let mut page = Page::default();
+        let checked = if claim.question == Question::Sat {
+            Replayer::for_words(claim).replay(claim)
+        } else {
+            // A result records the flags that gave the model its meaning.
+            let key = (
+                options.initial.as_deref().or(claim.initial.as_deref()),
+                options.stutter || claim.stutter,
+            );
+            let replayer = match systems.entry(key) {
+                Entry::Occupied(known) => known.into_mut(),
+                Entry::Vacant(new) => new.insert(Replayer::new(model::parse(&dot, key.0, key.1)?)),
+            };
+            replayer.replay(claim)
+        };
+        let (word, tone, text) = match checked {
+            None => ("skipped", Tone::Faint, format!("`{}` has no witness", claim.verdict)),
+            Some(Ok(())) => {
+                ("ok", Tone::Good, format!("the witness for `{}` replays", claim.verdict))
+            }
+            Some(Err(fault)) => ("FAILED", Tone::Bad, fault),
+        };
+        replayed += usize::from(tone != Tone::Faint);
+        exit = if tone == Tone::Bad { Exit::Negative } else { exit };
+        let line = format!(
+            "{}: {}: {}",
+            printable(&claim.name),
+            console.palette.paint(tone, word),
+            printable(&text)
+        );
+        page.wrap("", "  ", &line);
+        console.result(&String::from(page))?;
+    }
+    if replayed == 0 {
+        console.warning(&Message::new(format!(
+            "{} has no witness, so nothing was checked",
+            saved.name
+        )));
+    }
+    Ok(exit)
+}

@@ -1,0 +1,137 @@
+//! Standard output and standard error: colour, verbosity, the log and the progress bar.
+
+use std::fmt::Debug;
+use std::io::{self, IsTerminal, Write};
+use std::time::Duration;
+
+use flatmc_checker::Progress;
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use tracing::field::Field;
+use tracing_subscriber::filter::LevelFilter;
+use tracing_subscriber::layer::{Context, Layer, SubscriberExt};
+
+use crate::exit::{Exit, Stop};
+use crate::render::{Message, Palette, Tone, printable};
+
+#[derive(Clone)]
+pub(crate) struct Console {
+    quiet: bool,
+    verbose: bool,
+    /// For standard output.
+    pub(crate) palette: Palette,
+    error_palette: Palette,
+    bar: ProgressBar,
+}
+
+fn palette(stream: &impl IsTerminal) -> Palette {
+    let variable = |name| std::env::var_os(name).unwrap_or_default();
+    Palette::new(
+        stream.is_terminal() && variable("NO_COLOR").is_empty() && variable("TERM") != "dumb",
+    )
+}
+
+impl Console {
+    pub(crate) fn new(quiet: bool, verbosity: u8) -> Self {
+        let (palette, error_palette) = (palette(&io::stdout()), palette(&io::stderr()));
+        let console = Self {
+            quiet,
+            verbose: verbosity > 0,
+            palette,
+            error_palette,
+            bar: ProgressBar::hidden(),
+        };
+        if console.verbose {
+            let level = if verbosity == 1 { LevelFilter::DEBUG } else { LevelFilter::TRACE };
+            let subscriber = tracing_subscriber::registry().with(level).with(console.clone());
+            drop(tracing::subscriber::set_global_default(subscriber));
+        }
+        console
+    }
+
+    pub(crate) fn is_verbose(&self) -> bool {
+        self.verbose
+    }
+
+    /// Writes to standard output at once, so that an interrupted batch keeps what it finished.
+    pub(crate) fn result(&self, text: &str) -> Result<(), Stop> {
+        let mut out = io::stdout().lock();
+        self.bar.suspend(|| out.write_all(text.as_bytes()).and_then(|()| out.flush())).map_err(
+            |error| match error.kind() {
+                io::ErrorKind::BrokenPipe => Stop { exit: Exit::ClosedPipe, message: None },
+                _ => Stop::new(
+                    Exit::Failure,
+                    Message::new(format!("cannot write the results: {error}")),
+                ),
+            },
+        )
+    }
+
+    pub(crate) fn error(&self, message: &Message) {
+        self.end_progress();
+        self.say(&message.render("error", Tone::Bad, self.error_palette));
+    }
+
+    /// A warning that `-q` does not hide.
+    pub(crate) fn alarm(&self, message: &Message) {
+        self.say(&message.render("WARNING", Tone::Bad, self.error_palette));
+    }
+
+    pub(crate) fn warning(&self, message: &Message) {
+        self.note(&message.render("warning", Tone::Doubtful, self.error_palette));
+    }
+
+    /// `lines` are ready for a terminal.
+    pub(crate) fn note(&self, lines: &str) {
+        if !self.quiet {
+            self.say(lines);
+        }
+    }
+
+    fn say(&self, lines: &str) {
+        // There is nowhere to report that standard error is closed.
+        drop(self.bar.suspend(|| io::stderr().write_all(lines.as_bytes())));
+    }
+
+    pub(crate) fn begin_progress(&self, properties: usize) {
+        let style =
+            ProgressStyle::with_template("{bar:20} {pos}/{len} {elapsed} {prefix}: {wide_msg}");
+        if let (Ok(style), false, true) = (style, self.quiet, io::stderr().is_terminal()) {
+            self.bar.set_style(style);
+            self.bar.set_length(properties as u64);
+            self.bar.set_draw_target(ProgressDrawTarget::stderr());
+            self.bar.enable_steady_tick(Duration::from_millis(200));
+        }
+    }
+
+    pub(crate) fn show_property(&self, done: usize, name: &str) {
+        self.bar.set_position(done as u64);
+        self.bar.set_message("");
+        self.bar.set_prefix(printable(name).chars().take(20).collect::<String>());
+    }
+
+    pub(crate) fn show_progress(&self, progress: &Progress) {
+        let depths: Vec<_> = progress.depths.iter().map(usize::to_string).collect();
+        let parts = [
+            (!depths.is_empty()).then(|| format!("depth {}", depths.join(", "))),
+            progress.proving.then(|| "proving".to_owned()),
+            (progress.refuted_depth > 0).then(|| format!("refuted {}", progress.refuted_depth)),
+        ];
+        self.bar.set_message(parts.into_iter().flatten().collect::<Vec<_>>().join("; "));
+    }
+
+    pub(crate) fn end_progress(&self) {
+        self.bar.finish_and_clear();
+        self.bar.set_draw_target(ProgressDrawTarget::hidden());
+    }
+}
+
+impl<S: tracing::Subscriber> Layer<S> for Console {
+    fn on_event(&self, event: &tracing::Event<'_>, _: Context<'_, S>) {
+        let mut line = String::new();
+        event.record(&mut |field: &Field, value: &dyn Debug| match field.name() {
+            "message" => line += &format!("{value:?}"),
+            name => line += &format!(", {name}: {value:?}"),
+        });
+        self.note(&format!("{}\n", self.error_palette.paint(Tone::Faint, &printable(&line))));
+    }
+}

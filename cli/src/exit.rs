@@ -1,0 +1,68 @@
+//! Exit codes, and the reasons for which a command stops early.
+
+use flatmc_checker::{CheckError, Verdict};
+
+use crate::render::Message;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Exit {
+    Success = 0,
+    /// Some `none` or `violated`, or a witness that does not replay.
+    Negative = 1,
+    BadInput = 2,
+    Unknown = 3,
+    Failure = 4,
+    Interrupted = 130,
+    /// What a shell reports for SIGPIPE.
+    ClosedPipe = 141,
+}
+
+impl Exit {
+    pub(crate) fn of(verdicts: &[Verdict]) -> Self {
+        if verdicts.iter().any(|it| matches!(it, Verdict::None | Verdict::Violated)) {
+            Self::Negative
+        } else if verdicts.contains(&Verdict::Unknown) {
+            Self::Unknown
+        } else {
+            Self::Success
+        }
+    }
+
+    /// Ends the process without running the solvers' static destructors, which can crash while a
+    /// cancelled job is still winding down. All output is flushed as it is written.
+    pub(crate) fn now(self) -> ! {
+        signal_hook::low_level::exit(self as i32)
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Stop {
+    pub(crate) exit: Exit,
+    pub(crate) message: Option<Box<Message>>,
+}
+
+impl Stop {
+    pub(crate) fn new(exit: Exit, message: Message) -> Self {
+        Self { exit, message: Some(message.into()) }
+    }
+}
+
+impl From<Message> for Stop {
+    fn from(message: Message) -> Self {
+        Self::new(Exit::BadInput, message)
+    }
+}
+
+impl From<CheckError> for Stop {
+    fn from(error: CheckError) -> Self {
+        let message = Message::new(&error);
+        match error {
+            CheckError::Name(_) => message.into(),
+            CheckError::Encode(_) => message.with_help("use a smaller --depth").into(),
+            CheckError::NoBackend(_) => {
+                Self::new(Exit::Failure, message.with_help("`flatmc backends` lists the solvers"))
+            }
+            _ => Self::new(Exit::Failure, message),
+        }
+    }
+}

@@ -1,0 +1,60 @@
+//! The `flatmc` command: arguments and rendering. The checking is in `flatmc-checker`.
+
+mod args;
+mod commands;
+mod console;
+mod exit;
+mod model;
+mod picture_file;
+mod properties;
+mod render;
+mod saved;
+mod signals;
+mod source;
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use clap::{CommandFactory, FromArgMatches};
+
+use args::{Cli, Command};
+use console::Console;
+use exit::{Exit, Stop};
+use saved::Question;
+
+fn main() {
+    let matches = Cli::command().get_matches();
+    let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    let console = Console::new(cli.quiet, cli.verbose);
+    let run = || run(cli.command, matches.subcommand().map_or(&matches, |it| it.1), &console);
+    let exit = match catch_unwind(AssertUnwindSafe(run)) {
+        Ok(Ok(exit)) => exit,
+        Ok(Err(stop)) => {
+            stop.message.iter().for_each(|message| console.error(message));
+            stop.exit
+        }
+        Err(_) => Exit::Failure,
+    };
+    exit.now()
+}
+
+fn run(command: Command, matches: &clap::ArgMatches, console: &Console) -> Result<Exit, Stop> {
+    let cancel = signals::watch();
+    let check = |question, model, mut options: args::Check| {
+        options.properties.note_order(matches);
+        commands::check::run(question, model, &options, &cancel, console)
+    };
+    match command {
+        Command::Find { model, check: options } => check(Question::Find, Some(&model), options),
+        Command::Verify { model, check: options } => check(Question::Verify, Some(&model), options),
+        Command::Sat { check: options } => check(Question::Sat, None, options),
+        Command::Replay { model, results } => commands::replay::run(&model, &results, console),
+        Command::Encode(options) => commands::encode::run(&options, console),
+        Command::Info { model, json } => commands::info::run(&model, json, console),
+        Command::Backends { backend, json } => commands::backends::run(&backend, json, console),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "flatmc", &mut script);
+            console.result(&String::from_utf8_lossy(&script)).map(|()| Exit::Success)
+        }
+    }
+}

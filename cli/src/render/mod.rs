@@ -1,0 +1,13 @@
+//! Results and messages as text and pictures. Whatever the user wrote passes through [`printable`].
+
+mod explanation;
+mod message;
+mod outcome;
+mod picture;
+mod text;
+mod witness;
+
+pub(crate) use message::Message;
+pub(crate) use outcome::{invariants, outcome, summary};
+pub(crate) use picture::Picture;
+pub(crate) use text::{Page, Palette, Tone, json_line, printable};

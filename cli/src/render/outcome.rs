@@ -1,0 +1,99 @@
+//! The result of one check, and of a batch, for people.
+
+use std::time::Duration;
+
+use flatmc_checker::{Evidence, Outcome, Proof, Verdict, Witness};
+
+use super::text::{counted, excerpt};
+use super::{Page, Palette, Tone, explanation, printable, witness};
+use crate::properties::Property;
+
+/// Unless `whole`, the middle of a very long segment is left out.
+pub(crate) fn outcome(
+    property: &Property,
+    outcome: &Outcome,
+    labelled: bool,
+    whole: bool,
+    palette: Palette,
+) -> String {
+    let tone = match outcome.verdict {
+        Verdict::Found | Verdict::Holds => Tone::Good,
+        Verdict::None | Verdict::Violated => Tone::Bad,
+        _ => Tone::Doubtful,
+    };
+    let name = if labelled { format!("{}: ", excerpt(&property.name)) } else { String::new() };
+    let mut page = Page::default();
+    let verdict = palette.paint(tone, &outcome.verdict.to_string());
+    page.wrap("", "    ", &format!("{name}{verdict}  {}", excerpt(property.text())));
+    property.description.iter().for_each(|text| page.hang("  ", &excerpt(text)));
+    let reason = match &outcome.evidence {
+        Evidence::Witness(witness) => origin(witness),
+        Evidence::Proof(proof) => format!("proof: {proof}"),
+        Evidence::Undecided(it) if it.refuted_depth == 0 => it.reason.to_string(),
+        Evidence::Undecided(it) => {
+            format!("{}; refuted up to depth {}", it.reason, it.refuted_depth)
+        }
+    };
+    page.hang("  ", &printable(&format!("{reason} ({})", seconds(outcome.elapsed))));
+    if let Evidence::Witness(found) = &outcome.evidence {
+        page.blank();
+        witness::write(&mut page, found, whole, palette);
+        page.blank();
+        explanation::write(&mut page, found, &property.formula);
+    }
+    if labelled {
+        page.blank();
+    }
+    page.into()
+}
+
+fn origin(witness: &Witness) -> String {
+    match (witness.origin(), witness.is_least()) {
+        (None, None) => "witness from exact exploration".to_owned(),
+        (None, Some(_)) => {
+            "witness from exact exploration; its depth may not be the least".to_owned()
+        }
+        (Some(origin), least) => {
+            let remark = least.map_or("", |least| {
+                if least { ", the least" } else { ", which may not be the least" }
+            });
+            format!("witness from {} at depth {}{remark}", origin.backend, origin.depth)
+        }
+    }
+}
+
+fn seconds(time: Duration) -> String {
+    format!("{:.2} s", time.as_secs_f64())
+}
+
+pub(crate) fn invariants(proof: &Proof) -> String {
+    let mut page = Page::default();
+    for invariant in &proof.invariants {
+        for (index, case) in invariant.cases.iter().enumerate() {
+            let lead = if index == 0 {
+                format!("invariant at {}:", invariant.state)
+            } else {
+                "  or".to_owned()
+            };
+            page.wrap("  ", "       ", &printable(&format!("{lead} {}", case.join(" & "))));
+        }
+    }
+    page.into()
+}
+
+pub(crate) fn summary(verdicts: &[Verdict], selected: usize, time: Duration) -> String {
+    let mut sorted = verdicts.to_vec();
+    sorted.sort_unstable();
+    let mut parts: Vec<_> =
+        sorted.chunk_by(PartialEq::eq).map(|same| format!("{} {}", same.len(), same[0])).collect();
+    if verdicts.len() < selected {
+        parts.push(format!("{} interrupted", selected - verdicts.len()));
+    }
+    let properties = counted(selected, "formula");
+    format!(
+        "{properties} in {}{}{}\n",
+        seconds(time),
+        if parts.is_empty() { "" } else { ": " },
+        parts.join(", ")
+    )
+}

@@ -1,0 +1,113 @@
+//! Text that is safe for a terminal and fits it.
+
+use std::borrow::Cow;
+
+use anstyle::{AnsiColor, Style};
+use textwrap::core::display_width;
+use textwrap::{Options, WordSplitter};
+
+const WIDTH: usize = 80;
+
+/// Characters that would command a terminal, or reorder the text around them.
+fn is_hostile(character: char) -> bool {
+    character.is_control()
+        || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
+}
+
+/// `text` with such characters spelled out, as in `\u{1b}`.
+pub(crate) fn printable(text: &str) -> Cow<'_, str> {
+    if !text.contains(is_hostile) {
+        return text.into();
+    }
+    text.chars()
+        .map(|it| if is_hostile(it) { it.escape_default().to_string() } else { it.to_string() })
+        .collect()
+}
+
+/// One printable line of a formula or a remark, cut short if it would fill the screen.
+pub(super) fn excerpt(text: &str) -> String {
+    const LONGEST: usize = 400;
+    let mut characters =
+        text.split_whitespace().flat_map(|word| " ".chars().chain(word.chars())).skip(1);
+    let start: String = characters.by_ref().take(LONGEST).collect();
+    printable(&start).into_owned() + if characters.next().is_some() { " …" } else { "" }
+}
+
+/// One line of JSON. JSON itself escapes only some of the characters that a terminal obeys.
+pub(crate) fn json_line(value: &impl serde::Serialize) -> String {
+    let mut line = serde_json::to_string(value).unwrap_or_default();
+    if line.bytes().any(|byte| byte > b'~') {
+        let escape = |it: char| {
+            if is_hostile(it) { format!("\\u{:04x}", it as u32) } else { it.to_string() }
+        };
+        line = line.chars().map(escape).collect();
+    }
+    line + "\n"
+}
+
+/// `1 step`, `2 steps`.
+pub(super) fn counted(number: impl ToString, noun: &str) -> String {
+    let number = number.to_string();
+    format!("{number} {noun}{}", if number == "1" { "" } else { "s" })
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Tone {
+    Good,
+    Bad,
+    Doubtful,
+    Accent,
+    Faint,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Palette {
+    colour: bool,
+}
+
+impl Palette {
+    pub(crate) fn new(colour: bool) -> Self {
+        Self { colour }
+    }
+
+    pub(crate) fn paint(self, tone: Tone, text: &str) -> String {
+        let style = match tone {
+            _ if !self.colour || text.is_empty() => Style::new(),
+            Tone::Good => AnsiColor::Green.on_default().bold(),
+            Tone::Bad => AnsiColor::Red.on_default().bold(),
+            Tone::Doubtful => AnsiColor::Yellow.on_default().bold(),
+            Tone::Accent => AnsiColor::Cyan.on_default(),
+            Tone::Faint => Style::new().dimmed(),
+        };
+        format!("{style}{text}{style:#}")
+    }
+}
+
+/// Lines of at most 80 columns.
+#[derive(Default)]
+pub(crate) struct Page(String);
+
+impl Page {
+    /// Adds printable `text`, after `first` on its first line and after `rest` on the others.
+    pub(crate) fn wrap(&mut self, first: &str, rest: &str, text: &str) {
+        let options = Options::new(WIDTH).word_splitter(WordSplitter::NoHyphenation);
+        for line in textwrap::wrap(text, options.initial_indent(first).subsequent_indent(rest)) {
+            self.0 += line.trim_end();
+            self.0.push('\n');
+        }
+    }
+
+    pub(crate) fn hang(&mut self, label: &str, text: &str) {
+        self.wrap(label, &" ".repeat(display_width(label)), text);
+    }
+
+    pub(super) fn blank(&mut self) {
+        self.0.push('\n');
+    }
+}
+
+impl From<Page> for String {
+    fn from(page: Page) -> Self {
+        page.0
+    }
+}
