@@ -202,3 +202,6 @@ fn usage(
         .for_each(|&arc| usage[arc as usize] = Usage::Any);
     usage
 }
+
+#[cfg(test)]
+mod tests;

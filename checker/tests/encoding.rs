@@ -1,0 +1,173 @@
+//! The encoding against brute force, and each correction to the paper. These need a solver, which
+//! the encoding's own crate does not link.
+#![cfg(feature = "z3")]
+
+use aps_encoding::{Encoder, Schema, Shape};
+use cltl_syntax::{Formula, Int};
+use counter_system::{Repeat, Run, Segment, Trace};
+use flatmc_backends::{Answer, Cancel, from_spec};
+use flatmc_testkit::{Language, Problem, Word, formula, lassos, seeds};
+
+/// The schema that the solver finds. Its run must pass the evaluator as it is.
+fn solve(problem: &Problem, shape: Shape) -> Option<Schema> {
+    let encoding =
+        Encoder::new(problem.system.clone(), problem.formula.normal_form()).encode(shape).unwrap();
+    let model = match from_spec("z3").unwrap().check(encoding.query(), 0, &Cancel::new()).unwrap() {
+        Answer::Sat(model) => model,
+        Answer::Unsat => return None,
+        Answer::Unknown(reason) => panic!("{reason:?}: {problem}"),
+    };
+    let schema = encoding.decode(&model).unwrap();
+    let run = schema.run();
+    let trace = Trace::new(&problem.system, &run)
+        .unwrap_or_else(|error| panic!("{error}: {problem}\n{run:?}"));
+    assert!(trace.satisfies(&problem.formula), "{problem} --depth {}\n{run:?}", shape.depth);
+    Some(schema)
+}
+
+fn has_witness(dot: &str, formula: &str, depth: usize) -> bool {
+    solve(&Problem::new(&format!("digraph {{ {dot} }}"), formula), Shape::new(depth)).is_some()
+}
+
+#[test]
+fn each_witness_replays_and_each_small_run_is_found() {
+    let mut seen = [0; 2];
+    for mut rng in seeds(500) {
+        let problem = Problem::random(&mut rng);
+        let runs = lassos(&problem.system, 4);
+        let words =
+            runs.iter().filter_map(|run| Word::unroll(&problem.system, run, &problem.formula));
+        let least = words
+            .filter(Word::satisfies)
+            .map(|word| word.positions.len())
+            .filter(|&it| it <= 10)
+            .min();
+        let shape = Shape::new(least.unwrap_or_else(|| rng.usize(1..=5)));
+        let found = solve(
+            &problem,
+            if rng.u8(..4) == 0 { shape.with_inner_loops(rng.usize(..2)) } else { shape },
+        );
+        assert!(found.is_some() || least.is_none(), "{problem} --depth {}", shape.depth);
+        seen[usize::from(found.is_some())] += 1;
+    }
+    assert!(seen.iter().all(|&count| count > 50), "{seen:?}");
+}
+
+#[test]
+fn a_witness_at_one_depth_gives_one_at_the_next() {
+    for mut rng in seeds(150) {
+        let (problem, depth) = (Problem::random(&mut rng), rng.usize(1..=4));
+        if solve(&problem, Shape::new(depth)).is_some() {
+            assert!(solve(&problem, Shape::new(depth + 1)).is_some(), "{problem} --depth {depth}");
+        }
+    }
+}
+
+/// The system has one run, far longer than the depth, so only folded loops can spell it.
+#[test]
+fn of_a_formula_and_its_negation_the_true_one_is_found_on_a_long_run() {
+    for mut rng in seeds(60) {
+        let mut props = || ["", "p", "q", "p,q"][rng.usize(..4)];
+        let dot = format!(
+            r#"digraph {{ 0 [props="{}"]; 1 [props="{}"]; 2 [props="{}"]; 0 -> 1 [updates="n+=1,x+=1"];
+               1 -> 0 [guards="n<1000000"]; 1 -> 2 [guards="n=1000000"]; 2 -> 2 [updates="y+=1"] }}"#,
+            props(),
+            props(),
+            props()
+        );
+        let mut problem = Problem::new(&dot, &formula(&mut rng, 1, Language::FULL));
+        let edges: Vec<_> = problem.system.edge_ids().collect();
+        let parts = [
+            (vec![edges[0], edges[1]], Repeat::Times(999_999.into())),
+            (vec![edges[0], edges[2]], Repeat::ONCE),
+            (vec![edges[3]], Repeat::Forever),
+        ];
+        let run = Run::new(
+            0,
+            parts.into_iter().map(|(steps, repeat)| Segment::new(steps, repeat)).collect(),
+        );
+        if !Trace::new(&problem.system, &run).unwrap().satisfies(&problem.formula) {
+            problem.formula = Formula::parse(&format!("!({})", problem.formula)).unwrap();
+        }
+        assert!(
+            [4, 8, 14, 24].iter().any(|&depth| solve(&problem, Shape::new(depth)).is_some()),
+            "{problem}"
+        );
+    }
+}
+
+const RISING: &str =
+    r#"0 [props=p]; 1 [props=q]; 0 -> 0 [updates="x+=1"]; 0 -> 1 [guards="x>=10"]; 1 -> 1"#;
+
+#[test]
+fn correction_1_a_false_comparison_fails_at_both_ends_of_a_loop() {
+    assert!(!has_witness(RISING, "F q & !F (p & x >= 5)", 5));
+    assert!(!has_witness(RISING, "F q & !F (p & x <= 5)", 5));
+    assert!(has_witness(RISING, "F q & !F (p & x >= 11)", 2));
+}
+
+#[test]
+fn correction_2_the_slope_of_a_term_decides_the_last_loop() {
+    let diverging = |updates| format!(r#"0 -> 0 [updates="{updates}", guards="x - y >= -100"]"#);
+    assert!(!has_witness(&diverging("x+=1,y+=2"), "true", 4));
+    assert!(has_witness(&diverging("x+=2,y+=1"), "G x - 2y = 0", 1));
+}
+
+#[test]
+fn correction_3_an_until_that_a_last_loop_pumps_is_never_false() {
+    let pump = "0 [props=p]; 1 [props=q]; 0 -> 1 -> 0";
+    assert!(!has_witness(pump, "!F[p >= 100] q", 6));
+    assert!(has_witness(pump, "F[p >= 100] q", 2));
+}
+
+#[test]
+fn correction_4_a_row_counts_once_and_a_loop_at_least_twice() {
+    let chain = r#"0 -> 0 [updates="x+=1"]; 0 -> 1 [updates="y+=1"]; 1 -> 2 [updates="y+=1"]; 2 -> 2; 1 [props=p]; 2 [props=q]"#;
+    assert!(!has_witness(chain, "F y > 2 | F[p >= 2] true | q", 5));
+    let problem = Problem::new(&format!("digraph {{ {chain} }}"), "F (q & x = 7)");
+    let schema = solve(&problem, Shape::new(3)).unwrap();
+    let loops: Vec<_> =
+        schema.loops.iter().map(|it| (it.positions.clone(), it.visits.clone())).collect();
+    assert_eq!(loops, [(0..1, Repeat::Times(Int::from(8))), (2..3, Repeat::Forever)]);
+    let lines = schema.describe(&problem.system, &problem.formula.normal_form());
+    assert!(
+        lines[0].starts_with("0 (loop 0..=0 ×8) 0:") && lines[2].contains("(x >= 7)"),
+        "{lines:?}"
+    );
+}
+
+#[test]
+fn correction_5_no_round_of_a_loop_is_left_out_of_a_count() {
+    let exactly =
+        r#"0 [props=p]; 1 [props=q]; 0 -> 0 [updates="x+=1"]; 0 -> 1 [guards="x=1000"]; 1 -> 1"#;
+    // `X` has the until labelled at more than position 0, which brings in the auxiliary track.
+    for (formula, truth) in [
+        ("F[p >= 1001] q", true),
+        ("F[p >= 1002] q", false),
+        ("X F[p >= 1000] q", true),
+        ("X F[p >= 1001] q", false),
+    ] {
+        assert_eq!(has_witness(exactly, &format!("F q & {formula}"), 5), truth, "{formula}");
+        assert_eq!(has_witness(exactly, &format!("F q & !{formula}"), 5), !truth, "!{formula}");
+    }
+}
+
+#[test]
+fn correction_6_parallel_edges_resets_and_alternatives() {
+    let end = "9 [props=q]; 9 -> 9";
+    let parallel = format!(
+        r#"0 -> 0 [updates="x+=1"]; 0 -> 0 [updates="y+=1"]; 0 -> 9 [guards="x=500,y=700"]; {end}"#
+    );
+    assert!(has_witness(&parallel, "F q", 4));
+    let reset = |guard| {
+        format!(
+            r#"0 -> 1 [updates="x+=1"]; 1 -> 0 [updates="x:=5,n+=1", when="{guard}"]; 0 -> 9 [guards="n>=100"]; {end}"#
+        )
+    };
+    assert!(!has_witness(&reset("x<=1"), "F q", 7));
+    assert!(has_witness(&reset("x<=6"), "F q", 7));
+    let gap = format!(
+        r#"0 -> 0 [updates="x+=1", guards="[x<=5],[x>=10]"]; 0 -> 9 [guards="x=20"]; {end}"#
+    );
+    assert!(!has_witness(&gap, "F q", 5));
+}

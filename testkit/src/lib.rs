@@ -1,0 +1,18 @@
+//! Seeded random problems, and oracles that are too simple to be wrong.
+
+mod brute;
+mod naive;
+mod random;
+
+pub use brute::{lassos, schemas};
+pub use fastrand::Rng;
+pub use naive::Word;
+pub use random::{Language, Problem, formula, run, system};
+
+/// A generator for each of so many seeds. `FLATMC_CASES` overrides the number, and `FLATMC_SEED`
+/// the first seed, for long runs outside CI.
+pub fn seeds(cases: u64) -> impl Iterator<Item = Rng> {
+    let setting = |name| std::env::var(name).ok().and_then(|text| text.parse().ok());
+    let first = setting("FLATMC_SEED").unwrap_or(0);
+    (first..first + setting("FLATMC_CASES").unwrap_or(cases)).map(Rng::with_seed)
+}
