@@ -69,6 +69,8 @@ fn solver(configuration: usize) -> Solver {
     let mut params = Params::new();
     // Otherwise z3 takes over SIGINT for the length of a check.
     params.set_bool("ctrl_c", false);
+    params.set_bool("smt.auto_config", false);
+    params.set_u32("smt.relevancy", 0);
     params.set_u32("smt.arith.solver", if configuration == 0 { 2 } else { 6 });
     if let Ok(v) = std::env::var("Z3P") {
         for kv in v.split(',') {

@@ -75,7 +75,7 @@ impl<'a> Batch<'a> {
         let Problem { system, sought, .. } = self.problem(mode, formula)?;
         let cancel = &self.checker.cancel;
         let reduced = Reduced::new(&system, &sought, cancel).ok_or(EncodeError::Stopped)?;
-        let encoder = Encoder::new(reduced.system, Arc::unwrap_or_clone(sought));
+        let encoder = Encoder::new(reduced.merged, Arc::unwrap_or_clone(sought));
         Ok(encoder.encode_until(Shape::new(depth), &|_| cancel.is_cancelled())?)
     }
 

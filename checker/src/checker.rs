@@ -15,7 +15,7 @@ use crate::{Batch, CheckError, Outcome, limits};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Engine {
-    /// The flat search, exact exploration and proofs, sharing the time.
+    /// The flat search, exploration and proofs, sharing the time.
     #[default]
     Auto,
     /// The flat search alone. Every witness comes from a solver, and nothing is ever proved.
@@ -28,7 +28,7 @@ pub enum Engine {
 pub struct Progress {
     /// The depths that solvers are working on, in order.
     pub depths: Vec<usize>,
-    /// Whether a proof attempt or the exact exploration is running.
+    /// Whether a proof attempt or the exploration is running.
     pub proving: bool,
     /// The greatest depth that is refuted.
     pub refuted_depth: usize,

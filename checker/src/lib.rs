@@ -30,7 +30,7 @@ mod budget;
 mod checker;
 mod configurations;
 mod error;
-mod exact;
+mod exploration;
 pub mod limits;
 mod outcome;
 mod pipeline;

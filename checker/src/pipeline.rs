@@ -11,7 +11,7 @@ use flatmc_backends::Cancel;
 
 use crate::budget::Halt;
 use crate::checker::Settings;
-use crate::exact::{Decision, Exact};
+use crate::exploration::{Decision, Explorer};
 use crate::pool::Pool;
 use crate::portfolio::{Race, Search};
 use crate::proof::Prover;
@@ -58,15 +58,15 @@ pub(crate) fn decide(
         return Err(EncodeError::Depth.into());
     }
     let auto = settings.engine == Engine::Auto && !deadline.is_cancelled();
-    let mut exact = auto.then(|| Exact::new(&problem.system, &problem.sought)).flatten();
+    let mut explorer = auto.then(|| Explorer::new(problem));
     let mut witness = None;
-    match exact.as_mut().map(|exact| exact.resume(&deadline.child(GLANCE))) {
+    match explorer.as_mut().map(|explorer| explorer.resume(&deadline.child(GLANCE))) {
         Some(Ok(Decision::Proof(proof))) => return Ok((Evidence::Proof(proof), Vec::new())),
         Some(Ok(Decision::Run(run))) => match accept(problem, run, pool, deadline)? {
             Some(found) if !settings.minimal => return Ok((Evidence::Witness(found), Vec::new())),
-            found => (witness, exact) = (found, None),
+            found => (witness, explorer) = (found, None),
         },
-        Some(Err(Halt::Size)) => exact = None,
+        Some(Err(Halt::Size)) => explorer = None,
         Some(Err(Halt::Time)) | None => {}
     }
 
@@ -77,9 +77,10 @@ pub(crate) fn decide(
         return Ok((witness.map_or(undecided, Evidence::Witness), Vec::new()));
     };
     let prover =
-        (auto && witness.is_none()).then(|| Prover::new(&search.reduced.system, &problem.sought));
-    let race =
-        Race::new(search.clone(), settings, pool).with_provers(exact, prover).with_witness(witness);
+        (auto && witness.is_none()).then(|| Prover::new(&search.reduced.folded, &problem.sought));
+    let race = Race::new(search.clone(), settings, pool)
+        .with_provers(explorer, prover)
+        .with_witness(witness);
     let ending = race.run(deadline)?;
     if let Some((refuter, refuted)) = &ending.refuter {
         second_opinion(
@@ -114,7 +115,7 @@ fn prepare(
     let (problem, cancel) = (problem.clone(), deadline.clone());
     let search = pool.run(deadline, move || {
         let reduced = Arc::new(Reduced::new(&problem.system, &problem.sought, &cancel)?);
-        let encoder = Encoder::new(Arc::clone(&reduced.system), NormalForm::clone(&problem.sought));
+        let encoder = Encoder::new(Arc::clone(&reduced.merged), NormalForm::clone(&problem.sought));
         Some(Search { problem, reduced, encoder: encoder.into() })
     })?;
     Ok(search.flatten())

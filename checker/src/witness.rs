@@ -63,7 +63,7 @@ impl Witness {
         Trace::new(&self.system, &self.run).expect("the same call passed when the witness was made")
     }
 
-    /// The solver and the depth, unless exact exploration found the run.
+    /// The solver and the depth, unless exploration found the run.
     pub fn origin(&self) -> Option<&Origin> {
         self.origin.as_ref()
     }

@@ -199,7 +199,7 @@ pub(crate) struct Encode {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
 pub(crate) enum Engine {
-    /// The flat search, exact exploration and proofs
+    /// The flat search, exploration and proofs
     #[default]
     Auto,
     /// The flat search alone; it never answers holds or none

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use aps_encoding::{EncodeError, Encoder, Shape};
+use aps_encoding::{EncodeError, Encoder, Shape, Usage};
 use flatmc_backends::{Answer, Backend, BackendError, Cancel, Unknown};
 
 use crate::budget::Halt;
-use crate::exact::{Decision, Exact};
+use crate::exploration::{Decision, Explorer};
 use crate::pipeline::Problem;
 use crate::proof::{Advance, Prover};
 use crate::reduction::Reduced;
@@ -23,7 +23,7 @@ pub(crate) struct Search {
 
 /// A method that needs no solver, and goes on where its last slice ended.
 pub(super) enum Resumable {
-    Exact(Exact),
+    Explorer(Explorer),
     Prover(Prover),
 }
 
@@ -52,7 +52,7 @@ impl Search {
     pub(super) fn resume(&self, mut work: Box<Resumable>, Slice { time, stop }: &Slice) -> Report {
         let slice = stop.child(*time);
         let halt = match &mut *work {
-            Resumable::Exact(exact) => match exact.resume(&slice) {
+            Resumable::Explorer(explorer) => match explorer.resume(&slice) {
                 Ok(Decision::Proof(proof)) => return Report::Proof(proof),
                 Ok(Decision::Run(run)) => {
                     return Witness::accept(&self.problem, &run, None, stop)
@@ -63,6 +63,7 @@ impl Search {
             Resumable::Prover(prover) => match prover.resume(&slice) {
                 Ok(Advance::Proved(proof)) => return Report::Proof(proof),
                 Ok(Advance::Narrowed(usage)) => {
+                    let usage = self.reduced.on_merged_edges(usage, Usage::Never);
                     let encoder =
                         Encoder::clone(&self.encoder).restricted(|edge| usage[edge.index()]);
                     return Report::Narrowed(work, encoder);
@@ -100,13 +101,16 @@ impl Search {
                 )),
                 Some(schema) => {
                     if tracing::enabled!(tracing::Level::TRACE) {
-                        let lines = schema.describe(&self.reduced.system, &self.problem.sought);
+                        let lines = schema.describe(&self.reduced.merged, &self.problem.sought);
                         lines.iter().for_each(|line| tracing::trace!("schema: {line}"));
                     }
                     let origin = Origin { backend: backend.name(), depth: shape.depth };
                     let run = self.reduced.lift(schema.run());
-                    Witness::accept(&self.problem, &run, Some(origin), stop)
-                        .map_or_else(Report::Fatal, Report::Witness)
+                    run.ok_or_else(|| {
+                        CheckError::Internal("a run does not map back to the model".to_owned())
+                    })
+                    .and_then(|run| Witness::accept(&self.problem, &run, Some(origin), stop))
+                    .map_or_else(Report::Fatal, Report::Witness)
                 }
             },
             Err(error) => Report::Failed(error),

@@ -15,7 +15,7 @@ use aps_encoding::{EncodeError, Shape};
 use flatmc_backends::{BackendError, Cancel};
 
 use crate::checker::Settings;
-use crate::exact::Exact;
+use crate::exploration::Explorer;
 use crate::pool::{Caught, Pool, receive};
 use crate::proof::Prover;
 use crate::{CheckError, Evidence, Failure, Progress, Reason, Undecided, Witness, limits};
@@ -69,15 +69,19 @@ impl<'a> Race<'a> {
         }
     }
 
-    pub(crate) fn with_provers(mut self, exact: Option<Exact>, prover: Option<Prover>) -> Self {
-        self.paused.extend(exact.map(|it| (Job::Exact, Resumable::Exact(it).into())));
+    pub(crate) fn with_provers(
+        mut self,
+        explorer: Option<Explorer>,
+        prover: Option<Prover>,
+    ) -> Self {
+        self.paused.extend(explorer.map(|it| (Job::Explorer, Resumable::Explorer(it).into())));
         self.paused.extend(prover.map(|it| (Job::Prover, Resumable::Prover(it).into())));
         self
     }
 
     /// Starts from a witness of no known depth.
     pub(crate) fn with_witness(mut self, witness: Option<Witness>) -> Self {
-        self.best = witness.map(|it| (it, Job::Exact));
+        self.best = witness.map(|it| (it, Job::Explorer));
         self
     }
 
@@ -113,7 +117,7 @@ impl<'a> Race<'a> {
     fn is_wanted(&self, job: Job) -> bool {
         match job {
             Job::Flat { shape, .. } => self.ladder.is_open(shape),
-            Job::Exact => self.best.is_none(),
+            Job::Explorer => self.best.is_none(),
             // What it narrows helps to refute the depths below a witness.
             Job::Prover => self.best.is_none() || !self.ladder.shapes(|_| true).is_empty(),
         }
@@ -144,7 +148,7 @@ impl<'a> Race<'a> {
                         search.solve(shape, (&*backend, configuration), largest, &slice)
                     })
                 }
-                Job::Exact | Job::Prover => {
+                Job::Explorer | Job::Prover => {
                     let work = self.paused.extract_if(.., |it| it.0 == job).next();
                     Box::new(move || {
                         (work.map_or(Report::GaveUp, |it| search.resume(it.1, &slice)), None)
@@ -260,7 +264,7 @@ impl<'a> Race<'a> {
         for (job, _) in &self.running {
             match job {
                 Job::Flat { shape, .. } => progress.depths.push(shape.depth),
-                Job::Exact | Job::Prover => progress.proving = true,
+                Job::Explorer | Job::Prover => progress.proving = true,
             }
         }
         progress.depths.sort_unstable();
@@ -274,7 +278,7 @@ impl<'a> Race<'a> {
 
     fn describe(&self, job: Job) -> String {
         match job {
-            Job::Exact => "exact exploration".to_owned(),
+            Job::Explorer => "exploration".to_owned(),
             Job::Prover => "proof attempt".to_owned(),
             Job::Flat { shape, backend, configuration } => {
                 let loops = shape

@@ -19,11 +19,11 @@ const FIRST_SLICE: f64 = 0.04;
 const SECONDS_PER_TERM: f64 = 8e-6;
 /// Against about five for all the flat jobs together.
 const PROVER_SHARE: f64 = 6.0;
-const EXACT_SHARE: f64 = 1.0;
+const EXPLORER_SHARE: f64 = 1.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Job {
-    Exact,
+    Explorer,
     Prover,
     Flat { shape: Shape, backend: usize, configuration: usize },
 }
@@ -88,7 +88,7 @@ impl Schedule {
             .flat_map(|(shape, share)| self.flat_jobs(shape, share));
         let provers = waiting
             .iter()
-            .map(|&job| (job, if job == Job::Exact { EXACT_SHARE } else { PROVER_SHARE }));
+            .map(|&job| (job, if job == Job::Explorer { EXPLORER_SHARE } else { PROVER_SHARE }));
         let due = |&(job, share): &(Job, f64)| (self.record(job).seconds + self.slice(job)) / share;
         let candidates = provers.chain(flat).filter(|it| !running(it.0));
         let (job, _) = candidates.min_by(|a, b| due(a).total_cmp(&due(b)))?;
@@ -110,7 +110,7 @@ impl Schedule {
         let terms = match job {
             Job::Flat { shape, .. } => self.terms_per_position * shape.depth as f64,
             // It loses nothing when it is paused.
-            Job::Exact => return FIRST_SLICE.max(self.record(job).seconds / 4.0),
+            Job::Explorer => return FIRST_SLICE.max(self.record(job).seconds / 4.0),
             Job::Prover => 0.0,
         };
         (FIRST_SLICE + terms * SECONDS_PER_TERM) * GROWTH.powi(self.record(job).rounds)

@@ -3,6 +3,7 @@
 mod fairness;
 mod lasso;
 mod letters;
+mod tally;
 
 use std::sync::Arc;
 
@@ -15,6 +16,7 @@ use crate::budget::{Bounded, Budget};
 use crate::configurations::Configurations;
 pub(crate) use fairness::{Arcs, fair_components};
 use letters::Letters;
+use tally::Tally;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Move {
@@ -30,7 +32,9 @@ pub(crate) struct Product {
     pub(crate) configurations: Configurations,
     pub(crate) automaton: Automaton,
     letters: Letters,
-    /// A configuration and a state of the automaton, in the order of their distance from a start.
+    tally: Option<Tally>,
+    /// A configuration and a state of the automaton, or of the tally if there is one, in the order
+    /// of their distance from a start.
     pub(crate) nodes: Vec<(u32, u32)>,
     ids: FxHashMap<u64, u32>,
     /// Each possible start of the system, with its node.
@@ -52,12 +56,18 @@ impl Product {
             letters: Letters::new(system, formula, automaton.atoms()),
             configurations: Configurations::new(Arc::clone(system), tracked),
             automaton,
+            tally: None,
             nodes: Vec::new(),
             ids: FxHashMap::default(),
             initial: Vec::new(),
             arcs: Vec::new(),
             expanded: 0,
         }
+    }
+
+    /// Has the exploration keep the balances as numbers, within a horizon of so many steps.
+    pub(crate) fn count_within(&mut self, formula: &NormalForm, steps: usize) {
+        self.tally = Some(Tally::new(formula, steps));
     }
 
     /// Explores until so many nodes have their arcs, and tells whether all have. After a halt for
@@ -70,6 +80,7 @@ impl Product {
                 self.initial.push((start, node));
             }
         }
+        let mut steps = Vec::new();
         while self.expanded < self.nodes.len().min(nodes) {
             let (source, (configuration, state)) =
                 (self.expanded as u32, self.nodes[self.expanded]);
@@ -79,12 +90,20 @@ impl Product {
                 &mut self.automaton,
                 budget,
             )?;
-            let transitions = self.automaton.transitions(state, letter, budget)?;
-            if !transitions.is_empty() {
+            let obligations = self.tally.as_ref().map_or(state, |it| it.automaton_state(state));
+            steps.clear();
+            for id in self.automaton.transitions(obligations, letter, budget)? {
+                let transition = self.automaton.transition(id);
+                let next = match &mut self.tally {
+                    Some(tally) => tally.step(state, id, transition, budget)?,
+                    None => Some(transition.target),
+                };
+                steps.extend(next.map(|next| (id, next)));
+            }
+            if !steps.is_empty() {
                 let moves = self.configurations.successors(configuration, budget)?;
-                budget.keep(48 + 24 * moves.len() * transitions.len())?;
-                for transition in transitions {
-                    let next = self.automaton.transition(transition).target;
+                budget.keep(48 + 24 * moves.len() * steps.len())?;
+                for &(transition, next) in &steps {
                     for &(edge, configuration) in moves {
                         let target = intern(&mut self.ids, &mut self.nodes, configuration, next);
                         self.arcs.push(Move { source, target, edge, transition });

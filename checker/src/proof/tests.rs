@@ -10,8 +10,8 @@ use flatmc_testkit::{Problem, schemas, seeds};
 
 use super::{Advance, Prover};
 use crate::budget::Halt;
-use crate::exact::{Decision, Exact};
-use crate::{Method, Proof};
+use crate::exploration::{Decision, Explorer};
+use crate::{Method, Mode, Proof, pipeline};
 
 fn within(milliseconds: u64) -> Cancel {
     Cancel::new().child(Duration::from_millis(milliseconds))
@@ -21,7 +21,7 @@ fn within(milliseconds: u64) -> Cancel {
 fn prove(problem: &Problem, witnesses: &[Run]) -> Option<Proof> {
     let mut prover =
         Prover::new(&problem.system.clone().into(), &problem.formula.normal_form().into());
-    let patience = within(200);
+    let patience = within(50);
     while let Ok(advance) = prover.resume(&patience) {
         let usage = match advance {
             Advance::Proved(proof) => return Some(proof),
@@ -39,9 +39,10 @@ fn prove(problem: &Problem, witnesses: &[Run]) -> Option<Proof> {
 }
 
 fn explore(problem: &Problem) -> Option<Proof> {
-    let mut exact =
-        Exact::new(&problem.system.clone().into(), &problem.formula.normal_form().into())?;
-    match exact.resume(&within(1)) {
+    let question =
+        pipeline::Problem::new(&problem.system.clone().into(), &problem.formula, Mode::Find);
+    let mut explorer = Explorer::new(&question);
+    match explorer.resume(&within(1)) {
         Ok(Decision::Proof(proof)) => Some(proof),
         Ok(Decision::Run(run)) => {
             assert!(

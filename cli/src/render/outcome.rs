@@ -49,10 +49,8 @@ pub(crate) fn outcome(
 
 fn origin(witness: &Witness) -> String {
     match (witness.origin(), witness.is_least()) {
-        (None, None) => "witness from exact exploration".to_owned(),
-        (None, Some(_)) => {
-            "witness from exact exploration; its depth may not be the least".to_owned()
-        }
+        (None, None) => "witness from exploration".to_owned(),
+        (None, Some(_)) => "witness from exploration; its depth may not be the least".to_owned(),
         (Some(origin), least) => {
             let remark = least.map_or("", |least| {
                 if least { ", the least" } else { ", which may not be the least" }

@@ -9,7 +9,6 @@ use cltl_syntax::{Constraint, NormalForm};
 use counter_system::{
     Action, Change, CounterId, EdgeId, Guard, Run, StateId, System, SystemBuilder,
 };
-use flatmc_backends::Cancel;
 
 use crate::budget::{Bounded, Budget, Halt};
 use crate::configurations::Configurations;
@@ -17,44 +16,42 @@ use crate::configurations::Configurations;
 /// Folding is given up if it makes more edges than this, and than four times the original's.
 const ALLOWED_EDGES: usize = 5_000;
 
-/// A system with the same runs as the user's, as far as one formula can tell.
+/// The way back from the folded system: the original of each of its starts and edges.
 #[derive(Debug)]
-pub(crate) struct Reduced {
-    pub(crate) system: Arc<System>,
-    /// The user's start and edge for each of ours, unless nothing was folded.
-    origins: Option<(Vec<usize>, Vec<EdgeId>)>,
+pub(super) struct Folding {
+    starts: Vec<usize>,
+    edges: Vec<EdgeId>,
 }
 
-impl Reduced {
-    /// `None` if `cancel` fires. The result does not depend on time, as a depth has one meaning.
-    pub(crate) fn new(system: &Arc<System>, formula: &NormalForm, cancel: &Cancel) -> Option<Self> {
-        let mut stays = vec![false; system.counters().len()];
-        for (counter, change) in system.actions().flat_map(Action::updates) {
-            stays[counter.index()] |= matches!(change, Change::Add(amount) if !amount.is_zero());
-        }
-        system.compared_counters(formula).iter().for_each(|counter| stays[counter.index()] = true);
-        let mut modes = system.relevant_counters(formula);
-        modes.retain(|counter| !stays[counter.index()]);
-        let budget = Budget::new(cancel.clone(), crate::limits::PRODUCT_BYTES);
-        match if modes.is_empty() { Err(Halt::Size) } else { fold(system, modes, &budget) } {
-            Ok(reduced) => Some(reduced),
-            Err(Halt::Size) => Some(Self { system: Arc::clone(system), origins: None }),
-            Err(Halt::Time) => None,
-        }
-    }
-
-    /// The same run in the user's system.
-    pub(crate) fn lift(&self, mut run: Run) -> Run {
-        if let Some((starts, edges)) = &self.origins {
-            run.start = starts[run.start];
-            let steps = run.segments.iter_mut().flat_map(|segment| &mut segment.steps);
-            steps.for_each(|step| step.edge = edges[step.edge.index()]);
-        }
+impl Folding {
+    pub(super) fn lift(&self, mut run: Run) -> Run {
+        run.start = self.starts[run.start];
+        let steps = run.segments.iter_mut().flat_map(|segment| &mut segment.steps);
+        steps.for_each(|step| step.edge = self.edges[step.edge.index()]);
         run
     }
 }
 
-fn fold(system: &Arc<System>, modes: Vec<CounterId>, budget: &Budget) -> Bounded<Reduced> {
+fn modes(system: &System, formula: &NormalForm) -> Vec<CounterId> {
+    let mut stays = vec![false; system.counters().len()];
+    for (counter, change) in system.actions().flat_map(Action::updates) {
+        stays[counter.index()] |= matches!(change, Change::Add(amount) if !amount.is_zero());
+    }
+    system.compared_counters(formula).iter().for_each(|counter| stays[counter.index()] = true);
+    let mut modes = system.relevant_counters(formula);
+    modes.retain(|counter| !stays[counter.index()]);
+    modes
+}
+
+pub(super) fn fold(
+    system: &Arc<System>,
+    formula: &NormalForm,
+    budget: &Budget,
+) -> Bounded<(System, Folding)> {
+    let modes = modes(system, formula);
+    if modes.is_empty() {
+        return Err(Halt::Size);
+    }
     let mut all = Configurations::new(Arc::clone(system), modes);
     let initial = all.initial(budget)?;
     let mut moves = Vec::new();
@@ -90,8 +87,9 @@ fn fold(system: &Arc<System>, modes: Vec<CounterId>, budget: &Budget) -> Bounded
             remainder(action, &all, source, Some(guard)),
         );
     }
-    let origins = (initial.iter().map(|it| it.0).collect(), moves.iter().map(|it| it.1).collect());
-    Ok(Reduced { system: builder.build().into(), origins: Some(origins) })
+    let (starts, edges) =
+        (initial.iter().map(|it| it.0).collect(), moves.iter().map(|it| it.1).collect());
+    Ok((builder.build(), Folding { starts, edges }))
 }
 
 /// What is left of an action, and of its precondition, once the folded counters are known.
