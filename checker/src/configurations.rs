@@ -7,7 +7,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use cltl_syntax::{Constraint, Int};
-use counter_system::{CounterId, EdgeId, Guard, StateId, System};
+use counter_system::{ActionId, CounterId, EdgeId, Guard, StateId, System};
 
 use crate::Table;
 use crate::budget::{Bounded, Budget};
@@ -100,22 +100,11 @@ impl Configurations {
         let (system, first) = (Arc::clone(&self.system), self.moves.len() as u32);
         for &id in system.outgoing(self.state(from)) {
             let edge = system.edge(id);
-            let (action, cached) = (system.action(edge.action), edge.action.index());
-            let guard = self.preconditions[cached].take().unwrap_or_else(|| action.precondition());
-            let passable = |all: &Vec<_>| all.iter().all(|it| self.truth(from, it) != Some(false));
-            let (enabled, size) =
-                (guard.alternatives().iter().any(passable), guard.alternatives().len());
-            self.preconditions[cached] = Some(guard);
-            budget.work(size)?;
-            if enabled {
-                let mut values = self
-                    .known
-                    .get_index(from as usize)
-                    .map_or_else(Box::default, |it| it.1.clone());
-                for (value, &counter) in values.iter_mut().zip(&self.tracked) {
-                    action.change(counter).inspect(|change| change.apply(value));
-                }
-                let target = self.intern(edge.target, values, budget)?;
+            if self.is_enabled(from, edge.action, budget)? {
+                let target = match self.by_state.get(edge.target.index()) {
+                    Some(&Some(known)) => known,
+                    _ => self.intern(edge.target, self.after(from, edge.action), budget)?,
+                };
                 self.moves.push((id, target));
             }
         }
@@ -123,6 +112,26 @@ impl Configurations {
         budget.keep(12 * range.len())?;
         self.expanded[from as usize] = Some(range.clone());
         Ok(range)
+    }
+
+    fn is_enabled(&mut self, from: u32, action: ActionId, budget: &Budget) -> Bounded<bool> {
+        let guard = self.preconditions[action.index()]
+            .get_or_insert_with(|| self.system.action(action).precondition());
+        if *guard == Guard::ALWAYS {
+            return Ok(true);
+        }
+        budget.work(guard.alternatives().len())?;
+        let passable = |all: &Vec<_>| all.iter().all(|it| self.truth(from, it) != Some(false));
+        Ok(self.preconditions[action.index()].iter().flat_map(Guard::alternatives).any(passable))
+    }
+
+    fn after(&self, from: u32, action: ActionId) -> Box<[Int]> {
+        let mut values =
+            self.known.get_index(from as usize).map_or_else(Box::default, |it| it.1.clone());
+        for (value, &counter) in values.iter_mut().zip(&self.tracked) {
+            self.system.action(action).change(counter).inspect(|change| change.apply(value));
+        }
+        values
     }
 
     fn intern(&mut self, state: StateId, values: Box<[Int]>, budget: &Budget) -> Bounded<u32> {

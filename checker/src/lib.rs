@@ -31,6 +31,7 @@ mod checker;
 mod configurations;
 mod error;
 mod exploration;
+mod fairness;
 pub mod limits;
 mod outcome;
 mod pipeline;

@@ -32,7 +32,7 @@ impl Shrinker<'_> {
         Some(
             self.end_earlier()?
                 || self.cut_cycle()?
-                || self.lower_count()?
+                || self.lower_counts()?
                 || self.drop_choice()?,
         )
     }
@@ -94,24 +94,49 @@ impl Shrinker<'_> {
         Some(false)
     }
 
-    /// Bisection finds the least count if all greater ones work, and otherwise some count that does.
-    fn lower_count(&mut self) -> Option<bool> {
-        for index in 0..self.best.segments.len() {
-            let Some(count) = self.best.segments[index].repeat.times().cloned() else { continue };
-            let (mut run, mut fails, mut works) = (self.best.clone(), Int::ZERO, count.clone());
-            // Most counts are forced, which one guess shows.
-            let mut guess: Int = &count - 1;
-            while guess > fails {
-                run.segments[index].repeat = Repeat::Times(guess.clone());
-                *(if self.passes(&run)? { &mut works } else { &mut fails }) = guess;
-                guess = (&fails + &works) / 2;
-            }
-            run.segments[index].repeat = Repeat::Times(works.clone());
-            if works < count && self.offer(run.segments)? {
-                return Some(true);
+    /// Lowers one count, or else two or three by the same amount, as one loop often undoes another.
+    fn lower_counts(&mut self) -> Option<bool> {
+        let segments = &self.best.segments;
+        let loops: Vec<_> =
+            (0..segments.len() - 1).filter(|&it| segments[it].repeat != Repeat::ONCE).collect();
+        let mut groups: Vec<Vec<usize>> = vec![Vec::new()];
+        for _ in 0..3 {
+            self.work_left = self.work_left.checked_sub(groups.len() * loops.len())?;
+            let grow = |group: &Vec<usize>| {
+                let later = loops.iter().filter(|&it| Some(it) > group.last());
+                later.map(|&it| [&group[..], &[it]].concat()).collect::<Vec<_>>()
+            };
+            groups = groups.iter().flat_map(grow).collect();
+            for group in &groups {
+                if self.lower(group)? {
+                    return Some(true);
+                }
             }
         }
         Some(false)
+    }
+
+    /// Bisection finds the greatest saving if all smaller ones work, and otherwise some that does.
+    fn lower(&mut self, group: &[usize]) -> Option<bool> {
+        let old = self.best.clone();
+        let less = |saving: &Int| {
+            let mut run = old.clone();
+            for &index in group {
+                if let Repeat::Times(count) = &mut run.segments[index].repeat {
+                    *count -= saving;
+                }
+            }
+            run
+        };
+        let mut fails =
+            group.iter().filter_map(|&it| old.segments[it].repeat.times()).min()?.clone();
+        // Most counts are forced, which the first guess shows.
+        let (mut works, mut guess) = (Int::ZERO, Int::ONE);
+        while works < guess && guess < fails {
+            *(if self.passes(&less(&guess))? { &mut works } else { &mut fails }) = guess.clone();
+            guess = (&works + &fails) / 2;
+        }
+        Some(!works.is_zero() && self.offer(less(&works).segments)?)
     }
 
     fn drop_choice(&mut self) -> Option<bool> {

@@ -19,6 +19,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Table;
 use crate::budget::{Bounded, Budget};
+use crate::fairness::Arcs;
 use branch::Branch;
 pub(crate) use branch::Item;
 use expand::Expansion;
@@ -33,6 +34,7 @@ enum Obligation {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Transition {
+    source: u32,
     pub(crate) target: u32,
     /// The untils that it postpones, in order.
     pub(crate) postponed: Vec<Literal>,
@@ -96,6 +98,10 @@ impl Automaton {
         Ok(self.letters.insert_full(truths.into()).0 as u32)
     }
 
+    pub(crate) fn transition_count(&self) -> usize {
+        self.transitions.len()
+    }
+
     pub(crate) fn transition(&self, id: u32) -> &Transition {
         &self.transitions[id as usize]
     }
@@ -128,7 +134,13 @@ impl Automaton {
             }
             let target = self.state(next);
             budget.keep(200 + 16 * (size + self.states[target as usize].len()))?;
-            self.transitions.push(Transition { target, postponed, arithmetic, choices });
+            self.transitions.push(Transition {
+                source: state,
+                target,
+                postponed,
+                arithmetic,
+                choices,
+            });
         }
         let range = first..self.transitions.len() as u32;
         self.expanded.insert((state, letter), range.clone());
@@ -166,5 +178,19 @@ impl Automaton {
             }
             _ => None,
         }
+    }
+}
+
+impl Arcs for Automaton {
+    fn nodes(&self) -> usize {
+        self.states.len()
+    }
+
+    fn ends(&self, arc: u32) -> (usize, usize) {
+        (self.transition(arc).source as usize, self.transition(arc).target as usize)
+    }
+
+    fn postponed(&self, arc: u32) -> &[Literal] {
+        &self.transition(arc).postponed
     }
 }

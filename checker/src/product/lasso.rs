@@ -5,13 +5,13 @@ use std::collections::VecDeque;
 use counter_system::graph::Adjacency;
 use counter_system::{Repeat, Run, Segment, Step};
 
-use super::{Arcs, Product, fair_components};
+use super::Product;
+use crate::fairness::Arcs;
 
 impl Product {
     /// A shortest path to the nearest fair component, and a cycle in it.
     pub(crate) fn lasso(&self) -> Option<Run> {
-        // Arcs are in the order of their distance from a start, so the first component is nearest.
-        let inner = fair_components(self, 0..self.arcs.len() as u32).into_iter().next()?;
+        let inner = self.fair_components().into_iter().next()?;
         let entry = self.ends(inner[0]).0;
 
         let mut found_by = vec![None; entry + 1];
@@ -61,7 +61,7 @@ impl Product {
         from: usize,
         wanted: impl Fn(u32) -> bool,
     ) -> Option<Vec<u32>> {
-        let mut reached_by = vec![None; self.nodes.len()];
+        let mut reached_by = vec![None; self.nodes()];
         let mut queue = VecDeque::from([from]);
         while let Some(node) = queue.pop_front() {
             for &arc in outgoing.of(node) {

@@ -1,21 +1,21 @@
 //! The product of a system with the automaton of a formula, explored breadth first.
 
-mod fairness;
 mod lasso;
 mod letters;
+mod nodes;
 mod tally;
 
 use std::sync::Arc;
 
 use cltl_syntax::NormalForm;
 use counter_system::{CounterId, EdgeId, System};
-use rustc_hash::FxHashMap;
 
 use crate::automaton::Automaton;
 use crate::budget::{Bounded, Budget};
 use crate::configurations::Configurations;
-pub(crate) use fairness::{Arcs, fair_components};
+use crate::fairness::{Arcs, fair_components};
 use letters::Letters;
+use nodes::Nodes;
 use tally::Tally;
 
 #[derive(Clone, Copy, Debug)]
@@ -35,8 +35,7 @@ pub(crate) struct Product {
     tally: Option<Tally>,
     /// A configuration and a state of the automaton, or of the tally if there is one, in the order
     /// of their distance from a start.
-    pub(crate) nodes: Vec<(u32, u32)>,
-    ids: FxHashMap<u64, u32>,
+    pub(crate) nodes: Nodes,
     /// Each possible start of the system, with its node.
     pub(crate) initial: Vec<(usize, u32)>,
     /// In the order of their sources.
@@ -57,8 +56,7 @@ impl Product {
             configurations: Configurations::new(Arc::clone(system), tracked),
             automaton,
             tally: None,
-            nodes: Vec::new(),
-            ids: FxHashMap::default(),
+            nodes: Nodes::default(),
             initial: Vec::new(),
             arcs: Vec::new(),
             expanded: 0,
@@ -73,17 +71,16 @@ impl Product {
     /// Explores until so many nodes have their arcs, and tells whether all have. After a halt for
     /// time it can be called again.
     pub(crate) fn explore(&mut self, nodes: usize, budget: &Budget) -> Bounded<bool> {
-        if self.nodes.is_empty() {
+        if self.nodes.all.is_empty() {
             for (start, configuration) in self.configurations.initial(budget)? {
-                let node =
-                    intern(&mut self.ids, &mut self.nodes, configuration, Automaton::INITIAL);
+                let node = self.nodes.intern(configuration, Automaton::INITIAL);
                 self.initial.push((start, node));
             }
         }
         let mut steps = Vec::new();
-        while self.expanded < self.nodes.len().min(nodes) {
+        while self.expanded < self.nodes.all.len().min(nodes) {
             let (source, (configuration, state)) =
-                (self.expanded as u32, self.nodes[self.expanded]);
+                (self.expanded as u32, self.nodes.all[self.expanded]);
             let letter = self.letters.of(
                 configuration,
                 &self.configurations,
@@ -105,32 +102,32 @@ impl Product {
                 budget.keep(48 + 24 * moves.len() * steps.len())?;
                 for &(transition, next) in &steps {
                     for &(edge, configuration) in moves {
-                        let target = intern(&mut self.ids, &mut self.nodes, configuration, next);
+                        let target = self.nodes.intern(configuration, next);
                         self.arcs.push(Move { source, target, edge, transition });
                     }
                 }
             }
             self.expanded += 1;
         }
-        Ok(self.expanded == self.nodes.len())
+        Ok(self.expanded == self.nodes.all.len())
     }
-}
 
-fn intern(
-    ids: &mut FxHashMap<u64, u32>,
-    nodes: &mut Vec<(u32, u32)>,
-    configuration: u32,
-    state: u32,
-) -> u32 {
-    *ids.entry(u64::from(state) << 32 | u64::from(configuration)).or_insert_with(|| {
-        nodes.push((configuration, state));
-        nodes.len() as u32 - 1
-    })
+    /// The fair components, nearest first. Only arcs over the automaton's own fair components can be
+    /// in one, and they are often few.
+    pub(crate) fn fair_components(&self) -> Vec<Vec<u32>> {
+        let mut recurrent = vec![false; self.automaton.transition_count()];
+        for component in fair_components(&self.automaton, 0..recurrent.len() as u32) {
+            component.iter().for_each(|&transition| recurrent[transition as usize] = true);
+        }
+        let arcs = (0..).zip(&self.arcs).filter(|(_, arc)| recurrent[arc.transition as usize]);
+        let arcs: Vec<u32> = arcs.map(|(id, _)| id).collect();
+        if arcs.is_empty() { Vec::new() } else { fair_components(self, arcs.iter().copied()) }
+    }
 }
 
 impl Arcs for Product {
     fn nodes(&self) -> usize {
-        self.nodes.len()
+        self.nodes.all.len()
     }
 
     fn ends(&self, arc: u32) -> (usize, usize) {

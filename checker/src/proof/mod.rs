@@ -23,7 +23,8 @@ use counter_system::graph::{self, Adjacency};
 use flatmc_backends::Cancel;
 
 use crate::budget::{Bounded, Budget, Halt};
-use crate::product::{Arcs, Product, fair_components};
+use crate::fairness::Arcs;
+use crate::product::Product;
 use crate::{Method, Proof, limits};
 use invariants::{Precision, Scope};
 use program::Program;
@@ -90,12 +91,7 @@ impl Prover {
             product.explore(usize::MAX, &self.budget)?;
             let arcs: Vec<_> = (0..product.arcs.len() as u32).collect();
             let initial = product.initial.iter().map(|it| it.1 as usize);
-            let usage = usage(
-                product,
-                initial,
-                &arcs,
-                &fair_components(product, arcs.iter().copied()).concat(),
-            );
+            let usage = usage(product, initial, &arcs, &product.fair_components().concat());
             let budget = Budget::new(cancel.clone(), limits::PRODUCT_BYTES);
             (self.program, self.usage) =
                 Program::new(&self.system, &self.formula, product, &usage, &budget)?;

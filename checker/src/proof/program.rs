@@ -72,7 +72,7 @@ impl Program {
 
         let mut program = translation.variables();
         program.states =
-            product.nodes.iter().map(|node| product.configurations.state(node.0)).collect();
+            product.nodes.all.iter().map(|node| product.configurations.state(node.0)).collect();
         for &(start, node) in &product.initial {
             let values = system.first_values(&system.starts()[start]).unwrap_or_default();
             let mut values: Vec<_> =

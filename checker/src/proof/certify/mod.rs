@@ -11,7 +11,7 @@ use indexmap::IndexMap;
 use super::program::{Program, Rule};
 use super::{Fact, Term};
 use crate::budget::{Bounded, Budget};
-use crate::product::Arcs;
+use crate::fairness::Arcs;
 use elimination::contradict;
 pub(super) use elimination::lower_bound;
 

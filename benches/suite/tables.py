@@ -1,0 +1,107 @@
+#!/usr/bin/env python3
+"""Run a suite and print the tables of docs/performance.md."""
+import argparse
+import shutil
+import statistics
+import tempfile
+from pathlib import Path
+
+import generated
+import spot_reference
+from runner import WITNESSED, expect, median_run, rers, rows, run
+
+BACKEND_TIMEOUT = 5
+
+
+def line(*cells):
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def header(*cells):
+    print()
+    line(*cells)
+    line(*["---"] * len(cells))
+
+
+def rers_lines(binary, suite):
+    properties, truths = rers(suite, 1)
+    violated = ",".join(name for name, truth in truths.items() if truth == "violated")
+    flat = median_run(binary, "verify", suite / "rers/problem1-counters.dot", "-F", properties,
+                      "--only", violated, "--engine", "flat", times=3)
+    found = sum(expect(result, "violated") for result in flat.results)
+    line(f"`--engine flat`, {found} violations of RERS Problem 1 with counters", f"{flat.seconds:.2f} s")
+    ours = theirs = decided = 0
+    for number in range(1, 10):
+        model, (properties, truths) = suite / f"rers/problem{number}.dot", rers(suite, number)
+        done = median_run(binary, "verify", model, "-F", properties)
+        decided += sum(expect(result, truths[result["name"]]) for result in done.results)
+        ours += done.seconds
+        theirs += statistics.median(spot_reference.time_rers(model, properties, truths) for _ in range(5))
+    line(f"RERS Problems 1 to 9, {decided} properties",
+         f"{ours:.2f} s; Spot {theirs:.2f} s, {theirs / ours:.1f} times as long")
+
+
+def row_line(binary, label, chosen, *flags):
+    times, missed = {}, []
+    for row in chosen:
+        done = run(binary, *row.arguments, *flags)
+        times[row.name] = done.seconds
+        if not expect(done.results[0], row.truth) or done.results[0].get("minimal") is False:
+            missed.append(row.name)
+    slowest = ", ".join(f"`{it}` {times[it]:.2f} s" for it in sorted(times, key=times.get)[:-3:-1])
+    line(f"{label}, {len(times)} rows", f"median {statistics.median(times.values()):.2f} s; slowest {slowest}"
+         + (f"; unfinished: {', '.join(missed)}" if missed else ""))
+
+
+def generated_lines(binary, folder):
+    for engine in ("flat", "auto"):
+        times = generated.constants(binary, folder, engine)
+        line(f"constants from 10^3 to 10^30, `--engine {engine}`", f"{min(times):.3f} to {max(times):.3f} s")
+    for edges in (100_000, 1_000_000):
+        done = generated.loading(binary, folder, edges)
+        line(f"loading {edges:,} edges", f"{done.seconds:.2f} s, {done.megabytes:.0f} MB")
+    done = generated.undecidable(binary, folder)
+    line(f"`{done.results[0]['verdict']}` for {done.seconds:.1f} s", f"{done.megabytes:.0f} MB")
+
+
+def backend_table(binary, chosen, backends):
+    header("backend", f"rows solved of {len(chosen)}", "seconds in all")
+    outcomes = {}
+    for label, flags in backends.items():
+        runs = [run(binary, *row.arguments, "--engine", "flat", "--timeout", BACKEND_TIMEOUT, *flags)
+                for row in chosen]
+        outcomes[label] = [(done.seconds, expect(done.results[0], row.truth)) for done, row in zip(runs, chosen)]
+    outcomes["the better of z3 and cvc5, row by row"] = list(map(min, outcomes["z3"], outcomes["cvc5"]))
+    for label, pairs in outcomes.items():
+        line(label, sum(solved for _, solved in pairs), f"{sum(seconds for seconds, _ in pairs):.1f}")
+
+
+def main():
+    parts = ["rers", "rows", "minimal", "generated", "backends", "plot"]
+    parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
+    parser.add_argument("binary", help="a flatmc with z3 and cvc5")
+    parser.add_argument("suite", type=Path, help="a folder with */cases.tsv and rers/")
+    parser.add_argument("--only", nargs="+", choices=parts, default=parts)
+    parser.add_argument("--picture", default="depth.svg", help="where the plot goes")
+    args = parser.parse_args()
+    due = list(rows(args.suite))
+    witnessed = [row for row in due if row.truth in WITNESSED]
+    backends = {"z3": ["--backend", "z3"], "cvc5": ["--backend", "cvc5"], "portfolio of z3 and cvc5": []}
+    if shutil.which("yices-smt2"):
+        backends["Yices, as a process"] = ["--backend", "smtlib:yices-smt2"]
+    with tempfile.TemporaryDirectory() as folder:
+        work = {
+            "rers": lambda: rers_lines(args.binary, args.suite),
+            "rows": lambda: row_line(args.binary, "each row of the suite", due, "--timeout", 10),
+            "minimal": lambda: row_line(args.binary, "`--minimal`", witnessed, "--minimal", "--timeout", 30),
+            "generated": lambda: generated_lines(args.binary, Path(folder)),
+            "backends": lambda: backend_table(args.binary, witnessed, backends),
+            "plot": lambda: generated.plot(args.binary, Path(folder), backends, args.picture),
+        }
+        header("work", "measured")
+        for part in args.only:
+            work[part]()
+
+
+if __name__ == "__main__":
+    main()
