@@ -16,6 +16,7 @@ pub(crate) struct Nodes {
 }
 
 impl Nodes {
+    #[inline]
     pub(super) fn intern(&mut self, configuration: u32, state: u32) -> u32 {
         let slot = match self.dense.get_mut(state as usize) {
             Some(row) => {

@@ -1,8 +1,8 @@
 //! A parsed DOT graph, with only the attributes that have a meaning in a model.
 
-use std::borrow::Cow;
 use std::num::NonZeroU32;
 
+use compact_str::CompactString;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
@@ -32,7 +32,8 @@ pub(super) struct Entry {
 
 pub(super) struct Graph<'a> {
     pub(super) source: &'a str,
-    pub(super) nodes: IndexMap<Cow<'a, str>, Node, FxBuildHasher>,
+    /// A short name is stored in place, which saves a cache miss on each lookup.
+    pub(super) nodes: IndexMap<CompactString, Node, FxBuildHasher>,
     pub(super) arrows: Vec<Arrow>,
     values: Vec<Id<'a>>,
 }

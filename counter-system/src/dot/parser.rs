@@ -256,7 +256,7 @@ impl<'a> Parser<'a> {
         while self.eat(&Token::Sign(b':'))? {
             self.id("a port")?;
         }
-        let entry = self.graph.nodes.entry(name.text);
+        let entry = self.graph.nodes.entry(name.text.into());
         let index = entry.index() as u32;
         entry.or_insert(Node { attributes: self.defaults.node, place: name.place });
         for &subgraph in self.open[1..].iter().rev() {
