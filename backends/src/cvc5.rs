@@ -96,18 +96,6 @@ impl Session {
                 sys::set_option(session.solver, option.as_ptr(), value.as_ptr());
                 checked(())?;
             }
-            if let Ok(v) = std::env::var("CVP") {
-                for kv in v.split(',') {
-                    if let Some((k, v)) = kv.split_once('=') {
-                        sys::set_option(
-                            session.solver,
-                            CString::new(k).unwrap().as_ptr(),
-                            CString::new(v).unwrap().as_ptr(),
-                        );
-                        checked(())?;
-                    }
-                }
-            }
             sys::set_logic(session.solver, c"QF_LIA".as_ptr());
             checked(session)
         }

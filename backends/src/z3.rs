@@ -35,8 +35,11 @@ impl Backend for Z3 {
     ) -> Result<Answer, BackendError> {
         let answer = z3::with_z3_config(&Config::new(), || solve(query, configuration, cancel));
         match answer {
-            Some(answer) if !cancel.is_cancelled() => answer,
-            _ => Ok(Answer::Unknown(Unknown::Cancelled)),
+            _ if cancel.is_cancelled() => Ok(Answer::Unknown(Unknown::Cancelled)),
+            Some(answer) => answer,
+            None => {
+                Err(BackendError::Reported("a variable is used with the wrong sort".to_owned()))
+            }
         }
     }
 }
@@ -65,6 +68,8 @@ fn solve(
     })
 }
 
+/// The plain `smt` tactic, as z3's preprocessing for QF_LIA costs these queries more than it saves.
+/// The two configurations are its two arithmetic solvers; each is far ahead on some problems.
 fn solver(configuration: usize) -> Solver {
     let mut params = Params::new();
     // Otherwise z3 takes over SIGINT for the length of a check.
@@ -72,24 +77,7 @@ fn solver(configuration: usize) -> Solver {
     params.set_bool("smt.auto_config", false);
     params.set_u32("smt.relevancy", 0);
     params.set_u32("smt.arith.solver", if configuration == 0 { 2 } else { 6 });
-    if let Ok(v) = std::env::var("Z3P") {
-        for kv in v.split(',') {
-            if let Some((k, v)) = kv.split_once('=') {
-                match v {
-                    "true" => params.set_bool(k, true),
-                    "false" => params.set_bool(k, false),
-                    _ => params.set_u32(k, v.parse().unwrap()),
-                }
-            }
-        }
-    }
-    let solver = match std::env::var("Z3T").as_deref() {
-        Ok("default") => Solver::new(),
-        Ok(list) => {
-            list.split(',').map(Tactic::new).reduce(|a, b| a.and_then(&b)).unwrap().solver()
-        }
-        _ => Tactic::new("smt").solver(),
-    };
+    let solver = Tactic::new("smt").solver();
     solver.set_params(&params);
     solver
 }

@@ -5,7 +5,7 @@
 //! guess for the evaluator to judge, and finding none proves nothing.
 
 use cltl_syntax::{Core, Int};
-use counter_system::{Repeat, Run};
+use counter_system::{Action, Change, Repeat, Run};
 use flatmc_backends::Cancel;
 
 use crate::budget::{Bounded, Budget, Halt};
@@ -15,7 +15,7 @@ use crate::{Method, Proof, limits};
 
 /// The nodes that are explored before the first look for a lasso, and the growth between looks.
 const FIRST_LOOK: usize = 64;
-const GROWTH: usize = 6;
+const GROWTH: usize = 3;
 /// The horizons that are tried, in steps of the greatest weight.
 const HORIZONS: [usize; 3] = [6, 24, 96];
 /// How many of a run's loops are tried alone.
@@ -50,6 +50,13 @@ impl Explorer {
         }
         let budget = Budget::new(Cancel::new(), limits::PRODUCT_BYTES);
         Self { problem: problem.clone(), horizons_tried, product, budget, next_look: FIRST_LOOK }
+    }
+
+    /// Whether it can only guess, among configurations that may well be too many.
+    pub(crate) fn is_long_shot(&self) -> bool {
+        let Problem { system, sought, .. } = &self.problem;
+        let adds = |(_, change): &(_, Change)| matches!(change, Change::Add(_));
+        sought.counts() && system.actions().flat_map(Action::updates).any(adds)
     }
 
     /// Goes on from where the last call stopped.

@@ -6,14 +6,19 @@ use crate::{StateId, System};
 impl System {
     /// On a large model a walk is much faster over these than over the scattered edges.
     fn successors(&self) -> Adjacency<StateId> {
-        Adjacency::new(self.states.len(), self.edges.iter().map(|it| (it.source.index(), it.target)))
+        Adjacency::new(
+            self.states.len(),
+            self.edges.iter().map(|it| (it.source.index(), it.target)),
+        )
     }
 
     /// For each state, whether some path leads to it from an initial state.
     pub fn reachable(&self) -> Vec<bool> {
         let initial = self.starts.iter().map(|start| start.state.index());
         let successors = self.successors();
-let distances = graph::distances(self.states.len(), initial, |it| successors.of(it).iter().map(|it| it.index()));
+        let distances = graph::distances(self.states.len(), initial, |it| {
+            successors.of(it).iter().map(|it| it.index())
+        });
         distances.iter().map(Option::is_some).collect()
     }
 
@@ -30,7 +35,9 @@ let distances = graph::distances(self.states.len(), initial, |it| successors.of(
     /// A state that lies on two different simple loops, if there is one. Parallel edges differ.
     pub fn state_on_two_loops(&self) -> Option<StateId> {
         let successors = self.successors();
-        let component = graph::components(self.states.len(), |it| successors.of(it).iter().map(|it| it.index()));
+        let component = graph::components(self.states.len(), |it| {
+            successors.of(it).iter().map(|it| it.index())
+        });
         self.states().find(|state| {
             let on_loop = |next: &&StateId| component[next.index()] == component[state.index()];
             successors.of(state.index()).iter().filter(on_loop).count() > 1

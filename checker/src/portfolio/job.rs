@@ -27,6 +27,17 @@ pub(super) enum Resumable {
     Prover(Prover),
 }
 
+impl Resumable {
+    /// Its share of the time, against about six for all the flat jobs together.
+    pub(super) fn share(&self) -> f64 {
+        match self {
+            Self::Explorer(explorer) if explorer.is_long_shot() => 0.15,
+            Self::Explorer(_) => 2.0,
+            Self::Prover(_) => 4.0,
+        }
+    }
+}
+
 pub(super) enum Report {
     Witness(Witness),
     Proof(Proof),

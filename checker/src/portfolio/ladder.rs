@@ -6,7 +6,7 @@ use crate::checker::Settings;
 
 /// Limits on inner loops, each with its share of the time. A query with few loops is often far
 /// easier, but only one without a limit refutes its depth.
-const LOOP_LIMITS: [(Option<usize>, f64); 3] = [(None, 1.0), (Some(1), 1.0), (Some(3), 0.3)];
+const LOOP_LIMITS: [(Option<usize>, f64); 2] = [(None, 1.0), (Some(2), 0.7)];
 /// Each open rung gets this much of the share of the one below it.
 const DECAY: f64 = 0.5;
 const FIRST_RUNG: usize = 6;
@@ -87,7 +87,7 @@ impl Ladder {
         for (limit, share) in LOOP_LIMITS {
             // A limit that leaves out few schemas or none only repeats the query without it.
             let useful =
-                |depth: &usize| limit.is_none_or(|most| self.inner_loops && *depth > 2 * most + 2);
+                |depth: &usize| limit.is_none_or(|most| self.inner_loops && *depth > 2 * most + 1);
             let shape = |depth| {
                 limit.map_or(Shape::new(depth), |most| Shape::new(depth).with_inner_loops(most))
             };

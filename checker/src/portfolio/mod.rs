@@ -124,8 +124,12 @@ impl<'a> Race<'a> {
     }
 
     fn next_job(&self) -> Option<(Job, Duration)> {
-        let waiting: Vec<_> =
-            self.paused.iter().map(|it| it.0).filter(|&it| self.is_wanted(it)).collect();
+        let waiting: Vec<_> = self
+            .paused
+            .iter()
+            .map(|it| (it.0, it.1.share()))
+            .filter(|it| self.is_wanted(it.0))
+            .collect();
         self.schedule.next(&self.ladder, &waiting, |job| self.running.iter().any(|it| it.0 == job))
     }
 

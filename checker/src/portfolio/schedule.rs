@@ -14,12 +14,12 @@ use super::ladder::Ladder;
 /// A solver starts afresh in each slice, so all slices before the last are lost. Steep growth keeps
 /// that loss small.
 const GROWTH: f64 = 3.0;
-const FIRST_SLICE: f64 = 0.04;
+const FIRST_SLICE: f64 = 0.1;
+const FIRST_PROVER_SLICE: f64 = 0.02;
 /// What a solver needs just to read and simplify a query.
 const SECONDS_PER_TERM: f64 = 8e-6;
-/// Against about five for all the flat jobs together.
-const PROVER_SHARE: f64 = 6.0;
-const EXPLORER_SHARE: f64 = 1.0;
+/// Below a witness few depths are open, and most must be refuted, which takes longer than finding.
+const REFUTING_FACTOR: f64 = 4.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Job {
@@ -74,11 +74,11 @@ impl Schedule {
         self.records.entry(job).or_default().given_up = true;
     }
 
-    /// The next job among the `waiting` provers and the flat jobs that are not `running`.
+    /// The next job among the `waiting` ones, with their shares, and the flat jobs not `running`.
     pub(super) fn next(
         &self,
         ladder: &Ladder,
-        waiting: &[Job],
+        waiting: &[(Job, f64)],
         running: impl Fn(Job) -> bool,
     ) -> Option<(Job, Duration)> {
         let usable = |shape| self.flat_jobs(shape, 1.0).next().is_some();
@@ -86,13 +86,12 @@ impl Schedule {
             .shapes(usable)
             .into_iter()
             .flat_map(|(shape, share)| self.flat_jobs(shape, share));
-        let provers = waiting
-            .iter()
-            .map(|&job| (job, if job == Job::Explorer { EXPLORER_SHARE } else { PROVER_SHARE }));
-        let due = |&(job, share): &(Job, f64)| (self.record(job).seconds + self.slice(job)) / share;
-        let candidates = provers.chain(flat).filter(|it| !running(it.0));
+        let slice =
+            |job| self.slice(job) * if ladder.found.is_some() { REFUTING_FACTOR } else { 1.0 };
+        let due = |&(job, share): &(Job, f64)| (self.record(job).seconds + slice(job)) / share;
+        let candidates = waiting.iter().copied().chain(flat).filter(|it| !running(it.0));
         let (job, _) = candidates.min_by(|a, b| due(a).total_cmp(&due(b)))?;
-        Some((job, Duration::try_from_secs_f64(self.slice(job)).unwrap_or(Duration::MAX)))
+        Some((job, Duration::try_from_secs_f64(slice(job)).unwrap_or(Duration::MAX)))
     }
 
     fn flat_jobs(&self, shape: Shape, share: f64) -> impl Iterator<Item = (Job, f64)> {
@@ -107,12 +106,15 @@ impl Schedule {
     }
 
     fn slice(&self, job: Job) -> f64 {
-        let terms = match job {
-            Job::Flat { shape, .. } => self.terms_per_position * shape.depth as f64,
+        let Record { seconds, rounds, .. } = self.record(job);
+        match job {
+            Job::Flat { shape, .. } => {
+                let terms = self.terms_per_position * shape.depth as f64;
+                (FIRST_SLICE + terms * SECONDS_PER_TERM) * GROWTH.powi(rounds)
+            }
+            Job::Prover => FIRST_PROVER_SLICE * GROWTH.powi(rounds),
             // It loses nothing when it is paused.
-            Job::Explorer => return FIRST_SLICE.max(self.record(job).seconds / 4.0),
-            Job::Prover => 0.0,
-        };
-        (FIRST_SLICE + terms * SECONDS_PER_TERM) * GROWTH.powi(self.record(job).rounds)
+            Job::Explorer => FIRST_PROVER_SLICE.max(seconds / 4.0),
+        }
     }
 }

@@ -104,7 +104,7 @@ impl Prover {
                 Err(Halt::Time) => return Err(Halt::Time),
                 outcome => outcome.unwrap_or(false),
             };
-            tracing::debug!(?precision, removed, "proof attempt");
+            tracing::trace!(?precision, removed, "proof attempt");
             self.tried.push(key);
             self.attempts_made += 1;
             if removed {

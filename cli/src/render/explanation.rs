@@ -4,7 +4,7 @@ use cltl_syntax::{Counting, Formula, Node, quote_name};
 use counter_system::{Finding, Trace};
 use flatmc_checker::Witness;
 
-use super::text::{counted, excerpt};
+use super::text::{counted, excerpt, unbroken};
 use super::{Page, printable};
 
 pub(super) fn write(page: &mut Page, witness: &Witness, formula: &Formula) {
@@ -59,12 +59,11 @@ fn scope(formula: &Formula, counting: &Counting, finding: &Finding) -> String {
         return ": no scope that starts there ever ends".to_owned();
     };
     let term = excerpt(&formula.display_term(counting).to_string());
-    let (start, end, value) = (&finding.position, &scope.end, &scope.value);
+    let span = unbroken(&format!("from {} to {},", finding.position, scope.end));
+    let sum = unbroken(&format!("comes to {}", scope.value));
     if finding.met {
-        format!(": over the scope from {start} to {end}, {term} comes to {value}")
+        format!(": over the scope {span} {term} {sum}")
     } else {
-        format!(
-            ": no scope meets the bound; over the nearest, from {start} to {end}, {term} comes to {value}"
-        )
+        format!(": no scope meets the bound; over the nearest, {span} {term} {sum}")
     }
 }

@@ -4,6 +4,7 @@ mod explanation;
 mod message;
 mod outcome;
 mod picture;
+mod steps;
 mod text;
 mod witness;
 

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use flatmc_checker::{Evidence, Outcome, Proof, Verdict, Witness};
 
-use super::text::{counted, excerpt};
+use super::text::{counted, excerpt, unbroken};
 use super::{Page, Palette, Tone, explanation, printable, witness};
 use crate::properties::Property;
 
@@ -34,7 +34,7 @@ pub(crate) fn outcome(
             format!("{}; refuted up to depth {}", it.reason, it.refuted_depth)
         }
     };
-    page.hang("  ", &printable(&format!("{reason} ({})", seconds(outcome.elapsed))));
+    page.hang("  ", &printable(&format!("{reason} ({})", unbroken(&seconds(outcome.elapsed)))));
     if let Evidence::Witness(found) = &outcome.evidence {
         page.blank();
         witness::write(&mut page, found, whole, palette);
@@ -73,7 +73,8 @@ pub(crate) fn invariants(proof: &Proof) -> String {
             } else {
                 "  or".to_owned()
             };
-            page.wrap("  ", "       ", &printable(&format!("{lead} {}", case.join(" & "))));
+            let facts: Vec<_> = case.iter().map(|it| unbroken(it)).collect();
+            page.wrap("  ", "       ", &printable(&format!("{lead} {}", facts.join(" & "))));
         }
     }
     page.into()

@@ -3,9 +3,8 @@
 use counter_system::{Kind, Repeat, Step, System};
 use flatmc_checker::{Verdict, Witness};
 
-use super::printable;
-use super::text::excerpt;
-use super::witness::{propositions, symbol, updates, valuation};
+use super::steps::{is_input, label, segments, state, symbol, updates, valuation};
+use super::text::{excerpt, wrapped};
 use crate::properties::Property;
 
 const HEADER: &str = "\
@@ -24,7 +23,7 @@ pub(crate) struct Picture {
 
 impl Picture {
     pub(crate) fn add(&mut self, property: &Property, verdict: Verdict, witness: &Witness) {
-        let (system, trace, id) = (witness.system(), witness.trace(), self.clusters.len());
+        let (system, id) = (witness.system(), self.clusters.len());
         let name =
             if property.named { format!("{}: ", excerpt(&property.name)) } else { String::new() };
         let title = quoted(&[format!("{name}{verdict}: {}", excerpt(property.text()))], 100);
@@ -33,7 +32,7 @@ impl Picture {
             format!("w{id}_0 [shape=point, fillcolor=black];"),
         ];
         let (mut node, mut incoming) = (0, quoted(&[], 0));
-        for (segment, values) in witness.run().segments.iter().zip(trace.segment_values()) {
+        for (segment, values) in &segments(witness) {
             let (first, looped) = (node + 1, segment.repeat != Repeat::ONCE);
             if looped {
                 let with = |verb, values: &Vec<_>| {
@@ -45,7 +44,7 @@ impl Picture {
                 ];
                 let caption = quoted(&ends.into_iter().flatten().collect::<Vec<_>>(), 40);
                 lines.push(format!("subgraph cluster_{id}_{first} {{"));
-                lines.push(format!("  label={caption}; labelloc=b; fontsize=10; style=\"rounded,filled\"; fillcolor=\"#e8f0fb\";"));
+                lines.push(format!("  label={caption}; labelloc=b; margin=16; fontsize=10; style=\"rounded,filled\"; fillcolor=\"#e8f0fb\";"));
             }
             let mut edges = Vec::new();
             for step in &segment.steps {
@@ -91,11 +90,10 @@ impl Picture {
 }
 
 fn position(system: &System, step: &Step) -> String {
-    let state = printable(system.state_name(system.edge(step.edge).source)).into_owned();
-    let props = format!("{{{}}}", propositions(system, step).join(", "));
+    let (state, props) = (state(system, step), label(system, step));
     match system.kind() {
         Kind::Universal => quoted(&[props], 24),
-        Kind::Mealy if system.edge(step.edge).number().is_some() => {
+        Kind::Mealy if is_input(system, step) => {
             quoted(&[state, format!("{} /", symbol(system, step))], 24)
         }
         Kind::Mealy => quoted(&[state, format!("/ {}", symbol(system, step))], 24),
@@ -108,16 +106,12 @@ fn position(system: &System, step: &Step) -> String {
 /// refuses a very long one.
 fn quoted(lines: &[String], width: usize) -> String {
     const MOST_LINES: usize = 40;
-    let options =
-        textwrap::Options::new(width).word_splitter(textwrap::WordSplitter::NoHyphenation);
-    let mut wrapped = lines
-        .iter()
-        .filter(|line| !line.is_empty())
-        .flat_map(|line| textwrap::wrap(line, &options));
-    let escaped = wrapped
+    let mut lines =
+        lines.iter().filter(|it| !it.is_empty()).flat_map(|it| wrapped(it, width.into()));
+    let escaped = lines
         .by_ref()
         .take(MOST_LINES)
         .map(|line| line.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;"));
     let text = escaped.collect::<Vec<_>>().join("\\n");
-    format!("\"{text}{}\"", if wrapped.next().is_some() { "…" } else { "" })
+    format!("\"{text}{}\"", if lines.next().is_some() { "…" } else { "" })
 }

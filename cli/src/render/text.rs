@@ -83,6 +83,18 @@ impl Palette {
     }
 }
 
+const NO_BREAK: &str = "\u{a0}";
+
+/// `text` as one word, which [`wrapped`] breaks only if it is longer than a line.
+pub(super) fn unbroken(text: &str) -> String {
+    text.replace(' ', NO_BREAK)
+}
+
+pub(super) fn wrapped(text: &str, options: Options<'_>) -> Vec<String> {
+    let lines = textwrap::wrap(text, options.word_splitter(WordSplitter::NoHyphenation));
+    lines.iter().map(|line| line.replace(NO_BREAK, " ")).collect()
+}
+
 /// Lines of at most 80 columns.
 #[derive(Default)]
 pub(crate) struct Page(String);
@@ -90,8 +102,8 @@ pub(crate) struct Page(String);
 impl Page {
     /// Adds printable `text`, after `first` on its first line and after `rest` on the others.
     pub(crate) fn wrap(&mut self, first: &str, rest: &str, text: &str) {
-        let options = Options::new(WIDTH).word_splitter(WordSplitter::NoHyphenation);
-        for line in textwrap::wrap(text, options.initial_indent(first).subsequent_indent(rest)) {
+        for line in wrapped(text, Options::new(WIDTH).initial_indent(first).subsequent_indent(rest))
+        {
             self.0 += line.trim_end();
             self.0.push('\n');
         }

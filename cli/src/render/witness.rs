@@ -1,10 +1,11 @@
 //! A witness as a table of steps, with its loops and counter values.
 
 use cltl_syntax::{Int, quote_name};
-use counter_system::{Change, Kind, Repeat, Segment, SegmentValues, Step, System};
+use counter_system::{Kind, Repeat, Segment, SegmentValues, Step, System};
 use flatmc_checker::Witness;
 use textwrap::core::display_width;
 
+use super::steps::{self, is_input, label, state, symbol, updates, valuation};
 use super::{Page, Palette, Tone, printable};
 
 /// Of a longer segment only both ends are shown.
@@ -28,8 +29,8 @@ struct Table<'a> {
 }
 
 pub(super) fn write(page: &mut Page, witness: &Witness, whole: bool, palette: Palette) {
-    let (system, run, trace) = (witness.system(), witness.run(), witness.trace());
-    let lines: Vec<_> = run.segments.iter().map(|it| lines(system, &it.steps)).collect();
+    let (system, run, segments) = (witness.system(), witness.run(), steps::segments(witness));
+    let lines: Vec<_> = segments.iter().map(|it| lines(system, &it.0.steps)).collect();
     let digits = (run.prefix_length() + run.segments.last().map_or(0, |it| it.steps.len()))
         .to_string()
         .len();
@@ -42,11 +43,11 @@ pub(super) fn write(page: &mut Page, witness: &Witness, whole: bool, palette: Pa
     }
     let digits = if digits <= POSITION_DIGITS { digits } else { 0 };
     let mut table = Table { page, system, palette, digits, columns, whole };
-    let values = trace.segment_values();
-    if run.segments[0].repeat == Repeat::ONCE && !values[0].entry.is_empty() {
-        table.remark(" ", &format!("starting with {}", valuation(system, &values[0].entry)));
+    let (first, values) = &segments[0];
+    if first.repeat == Repeat::ONCE && !values.entry.is_empty() {
+        table.remark(" ", &format!("starting with {}", valuation(system, &values.entry)));
     }
-    for ((segment, values), lines) in run.segments.iter().zip(values).zip(&lines) {
+    for ((segment, values), lines) in segments.iter().zip(&lines) {
         table.segment(segment, values, lines);
     }
 }
@@ -120,9 +121,8 @@ fn lines(system: &System, steps: &[Step]) -> Vec<Line> {
     let mut lines: Vec<Line> = Vec::new();
     let mut after_input = false;
     for (offset, step) in steps.iter().enumerate() {
-        let state = printable(system.state_name(system.edge(step.edge).source)).into_owned();
-        let props = format!("{{{}}}", propositions(system, step).join(", "));
-        let is_input = system.edge(step.edge).number().is_some();
+        let (state, props, is_input) =
+            (state(system, step), label(system, step), is_input(system, step));
         match (system.kind(), lines.last_mut()) {
             (Kind::Mealy, _) if is_input => lines.push((offset, vec![state, symbol(system, step)])),
             (Kind::Mealy, Some((_, cells))) if after_input => {
@@ -144,39 +144,6 @@ fn lines(system: &System, steps: &[Step]) -> Vec<Line> {
         after_input = is_input;
     }
     lines
-}
-
-pub(super) fn propositions(system: &System, step: &Step) -> Vec<String> {
-    step.props(system)
-        .iter()
-        .map(|&it| printable(system.proposition_name(it)).into_owned())
-        .collect()
-}
-
-/// The input or the output of a Mealy position. Its other proposition says which of the two it is.
-pub(super) fn symbol(system: &System, step: &Step) -> String {
-    let side = if system.edge(step.edge).number().is_some() { "input" } else { "output" };
-    propositions(system, step).into_iter().find(|name| name != side).unwrap_or_default()
-}
-
-/// The updates of the edge that leaves a step, as a model spells them.
-pub(super) fn updates(system: &System, step: &Step) -> String {
-    let update = |(counter, change): &(_, Change)| {
-        let name = quote_name(system.counter_name(*counter));
-        match change {
-            Change::Add(amount) if *amount < Int::ZERO => format!("{name}-={}", -amount),
-            Change::Add(amount) => format!("{name}+={amount}"),
-            Change::Reset(value) => format!("{name}:={value}"),
-        }
-    };
-    let all: Vec<_> =
-        system.action(system.edge(step.edge).action).updates().iter().map(update).collect();
-    printable(&all.join(", ")).into_owned()
-}
-
-pub(super) fn valuation(system: &System, values: &[Int]) -> String {
-    let one = |(counter, value)| format!("{} = {value}", quote_name(system.counter_name(counter)));
-    printable(&system.counters().zip(values).map(one).collect::<Vec<_>>().join(", ")).into_owned()
 }
 
 fn drift(system: &System, values: &SegmentValues) -> String {

@@ -1,0 +1,86 @@
+//! Signals, pipes, terminals and solver processes.
+#![cfg(all(target_os = "linux", feature = "z3"))]
+
+mod common;
+
+use std::process::Stdio;
+use std::time::Duration;
+
+use common::Folder;
+
+fn wait_until(what: &str, mut condition: impl FnMut() -> bool) {
+    let mut tries = (0..6000).inspect(|_| std::thread::sleep(Duration::from_millis(5)));
+    assert!(tries.any(|_| condition()), "never: {what}");
+}
+
+/// Its first property needs no solver. The second waits for one that starts a child and hangs.
+const BATCH: &str = "exec flatmc find examples/watchdog.dot -f true -f 'F reboot' --json --backend 'smtlib:sh hang'";
+
+fn folder() -> Folder {
+    let folder = Folder::new();
+    folder
+        .write("hang", "trap '' INT TERM; sleep 1000 & echo $$ $! >> pids; wait")
+        .write("pids", "");
+    folder
+}
+
+fn assert_no_solver_is_left(folder: &Folder) {
+    for pid in folder.read("pids").split_whitespace() {
+        let status = || std::fs::read_to_string(format!("/proc/{pid}/status"));
+        wait_until("the solver is gone", || status().map_or(true, |it| it.contains("zombie")));
+    }
+}
+
+#[test]
+fn a_signal_keeps_finished_results_and_leaves_no_solver_behind() {
+    for (signal, code) in [("INT", Some(130)), ("TERM", Some(130)), ("KILL", None)] {
+        let folder = folder();
+        let child =
+            folder.shell(BATCH).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+        wait_until("a solver runs", || !folder.read("pids").is_empty());
+        folder.run(&format!("kill -s {signal} {}", child.id()));
+        let output = child.wait_with_output().unwrap();
+        assert_eq!(output.status.code(), code);
+        assert_eq!(
+            serde_json::from_slice::<serde_json::Value>(&output.stdout).unwrap()["verdict"],
+            "found"
+        );
+        assert_no_solver_is_left(&folder);
+    }
+}
+
+#[test]
+fn a_solver_that_hangs_ends_in_unknown() {
+    let folder = folder();
+    let ran = folder.run(&format!("{BATCH} --timeout 1"));
+    assert_eq!(
+        (ran.code, ran.field("verdict")),
+        (3, vec!["found".to_owned(), "unknown".to_owned()])
+    );
+    assert_no_solver_is_left(&folder);
+}
+
+#[test]
+fn a_closed_pipe_is_no_panic() {
+    let ran =
+        Folder::new().run("flatmc encode examples/server.dot -f 'F ack' --depth 1000 | head -c 1");
+    assert_eq!((ran.code, ran.err.as_str()), (141, ""));
+}
+
+#[test]
+fn colour_and_progress_appear_only_on_a_terminal() {
+    let folder = Folder::new();
+    let check = "flatmc verify examples/server.dot -F examples/server.cltl";
+    let piped = folder.run(check);
+    assert!(!(piped.out + &piped.err).contains('\u{1b}'));
+    if folder.has("script") {
+        let on_terminal = |no_color| {
+            folder
+                .run(&format!("TERM=xterm NO_COLOR={no_color} script -qc '{check}' /dev/null"))
+                .out
+        };
+        let (coloured, plain) = (on_terminal(""), on_terminal("1"));
+        assert!(coloured.contains("\u{1b}[32m") && !plain.contains("\u{1b}[32m"));
+        assert!(plain.contains("/3 ") && plain.contains("3 formulas in"), "{plain}");
+    }
+}
