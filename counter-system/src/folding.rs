@@ -126,7 +126,9 @@ impl Folder {
             let mut best = (1, 1);
             for period in 1..=LONGEST_PERIOD.min(rest.len() / 2) {
                 // A longer period within what is covered only repeats the one found.
-                if period * 2 > best.0 * best.1 || best.1 == 1 {
+                if rest[period].edge == rest[0].edge
+                    && (period * 2 > best.0 * best.1 || best.1 == 1)
+                {
                     let found = (period, rounds(period));
                     if found.0 * (found.1 - 1) > best.0 * (best.1 - 1) {
                         best = found;

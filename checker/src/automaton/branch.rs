@@ -5,7 +5,9 @@ use cltl_syntax::{Int, Literal};
 use crate::budget::{Bounded, Budget, Halt};
 
 /// More branches than this for one state make the automaton useless.
-const MOST_BRANCHES: usize = 20_000;
+const MOST_BRANCHES: usize = 50_000;
+/// A new branch is compared with so many others at most, or a long disjunction would be quadratic.
+const MOST_COMPARED: usize = 128;
 
 /// One thing that a branch needs or does.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -74,12 +76,13 @@ pub(super) fn insert(
     budget: &Budget,
 ) -> Bounded<()> {
     for branch in more {
-        budget.work(all.len() * (1 + branch.items.len() / 4))?;
-        if !all.iter().any(|known| known.is_as_good_as(&branch)) {
-            all.retain(|known| !branch.is_as_good_as(known));
+        let compared = all.len().min(MOST_COMPARED);
+        budget.work(compared * (1 + branch.items.len() / 4))?;
+        if !all[..compared].iter().any(|known| known.is_as_good_as(&branch)) {
+            all.extract_if(..compared, |known| branch.is_as_good_as(known)).for_each(drop);
             all.push(branch);
         }
-        if all.len() > MOST_BRANCHES || all.len() * all[0].items.len() > 200 * MOST_BRANCHES {
+        if all.len() > MOST_BRANCHES || all.len() * all[0].items.len() > 80 * MOST_BRANCHES {
             return Err(Halt::Size);
         }
     }

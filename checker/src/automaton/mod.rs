@@ -40,7 +40,7 @@ pub(crate) struct Transition {
     pub(crate) postponed: Vec<Literal>,
     /// Its tests of counters and its uses of balances.
     pub(crate) arithmetic: Vec<Item>,
-    /// The values that it needs of free propositions.
+    /// The values that it needs of free propositions, in order.
     pub(crate) choices: Vec<Literal>,
 }
 
@@ -118,7 +118,8 @@ impl Automaton {
         let obligations = self.states[state as usize].clone();
         let branches = Expansion { automaton: self, letter, budget }.state(&obligations)?;
         let first = self.transitions.len() as u32;
-        for Branch { items, choices } in branches {
+        for Branch { items, mut choices } in branches {
+            choices.sort_unstable();
             let (mut next, mut postponed, mut arithmetic) = (Vec::new(), Vec::new(), Vec::new());
             let size = items.len() + choices.len();
             for item in items {

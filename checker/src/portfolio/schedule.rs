@@ -113,8 +113,8 @@ impl Schedule {
                 (FIRST_SLICE + terms * SECONDS_PER_TERM) * GROWTH.powi(rounds)
             }
             Job::Prover => FIRST_PROVER_SLICE * GROWTH.powi(rounds),
-            // It loses nothing when it is paused.
-            Job::Explorer => FIRST_PROVER_SLICE.max(seconds / 4.0),
+            // It loses little when it is paused.
+            Job::Explorer => FIRST_PROVER_SLICE.max(seconds / 2.0),
         }
     }
 }

@@ -86,7 +86,8 @@ impl Letters {
     ) -> impl Iterator<Item = PropId> {
         self.atoms.iter().zip(nodes).filter_map(|(atom, &node)| match atom {
             Atom::Free(it, best)
-                if best.unwrap_or_else(|| choices.contains(&Literal::positive(node))) =>
+                if best
+                    .unwrap_or_else(|| choices.binary_search(&Literal::positive(node)).is_ok()) =>
             {
                 *it
             }
