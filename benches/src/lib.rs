@@ -55,7 +55,7 @@ fn problem(
 fn phases(name: String, loops: usize, height: &Int) -> Problem {
     let phase = |it: usize| {
         let next = if it + 1 == loops { "end".to_owned() } else { (it + 1).to_string() };
-        let (prop, update, guard) = if it % 2 == 0 {
+        let (prop, update, guard) = if it.is_multiple_of(2) {
             ("up", "x+=3", format!("x>={height}"))
         } else {
             ("down", "x-=2", "x<=0".to_owned())

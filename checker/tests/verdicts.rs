@@ -204,7 +204,9 @@ fn sat_copes_with_hundreds_of_propositions() {
 fn a_conjunction_of_ten_thousand_terms_is_ordinary() {
     let system = System::from_dot(r#"digraph { 0 -> 0 [updates="x+=1"] }"#).unwrap();
     let all: Vec<_> = (0..10_000).map(|it| format!("x != -1{it}")).collect();
-    let outcome = Checker::new().batch(system).verify(&Formula::parse(&format!("G ({})", all.join(" & "))).unwrap());
+    let outcome = Checker::new()
+        .batch(system)
+        .verify(&Formula::parse(&format!("G ({})", all.join(" & "))).unwrap());
     assert_eq!(outcome.unwrap().verdict, Verdict::Holds);
 }
 

@@ -55,7 +55,7 @@ impl PictureFile {
         let replace = || {
             let mut draft = self.draft()?;
             draft.write_all(text.as_bytes())?;
-            Ok(drop(draft.persist(&self.path)?))
+            draft.persist(&self.path).map(drop).map_err(io::Error::from)
         };
         let written = if self.special { fs::write(&self.path, text) } else { replace() };
         written.map_err(|error| self.failed(&error))

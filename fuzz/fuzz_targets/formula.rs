@@ -11,7 +11,10 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
             match Formula::parse(&formula.to_string()) {
                 Ok(again) => assert_eq!(again, formula),
                 // Printing multiplies constants out and adds parentheses.
-                Err(error) => assert!(matches!(error.cause(), SyntaxCause::TooManyDigits | SyntaxCause::TooDeep)),
+                Err(error) => assert!(matches!(
+                    error.cause(),
+                    SyntaxCause::TooManyDigits | SyntaxCause::TooDeep
+                )),
             }
         }
     }

@@ -8,7 +8,8 @@ use flatmc_backends::{Answer, read_answer};
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let mut query = Query::default();
     let (flag, number) = (query.boolean(), query.integer());
-    let negative = query.at_least(Constraint { terms: vec![((-1).into(), number)], bound: 1.into() });
+    let negative =
+        query.at_least(Constraint { terms: vec![((-1).into(), number)], bound: 1.into() });
     let either = query.or([flag, negative]);
     query.assert(either);
     if let Ok(Answer::Sat(model)) = read_answer(bytes, &query) {

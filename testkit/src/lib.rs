@@ -16,3 +16,8 @@ pub fn seeds(cases: u64) -> impl Iterator<Item = Rng> {
     let first = setting("FLATMC_SEED").unwrap_or(0);
     (first..first + setting("FLATMC_CASES").unwrap_or(cases)).map(Rng::with_seed)
 }
+
+/// Runs the Rust code of the manual.
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/architecture.md")]
+struct Manual;

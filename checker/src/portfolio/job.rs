@@ -23,8 +23,8 @@ pub(crate) struct Search {
 
 /// A method that needs no solver, and goes on where its last slice ended.
 pub(super) enum Resumable {
-    Explorer(Explorer),
-    Prover(Prover),
+    Explorer(Box<Explorer>),
+    Prover(Box<Prover>),
 }
 
 impl Resumable {
@@ -43,9 +43,9 @@ pub(super) enum Report {
     Proof(Proof),
     Refuted,
     /// The slice ended.
-    Paused(Option<Box<Resumable>>),
+    Paused(Option<Resumable>),
     /// The prover goes on, and has an encoder with fewer edges to offer.
-    Narrowed(Box<Resumable>, Encoder),
+    Narrowed(Resumable, Arc<Encoder>),
     /// More time would not help this job.
     GaveUp,
     TooLarge,
@@ -60,9 +60,9 @@ pub(super) struct Slice {
 }
 
 impl Search {
-    pub(super) fn resume(&self, mut work: Box<Resumable>, Slice { time, stop }: &Slice) -> Report {
+    pub(super) fn resume(&self, mut work: Resumable, Slice { time, stop }: &Slice) -> Report {
         let slice = stop.child(*time);
-        let halt = match &mut *work {
+        let halt = match &mut work {
             Resumable::Explorer(explorer) => match explorer.resume(&slice) {
                 Ok(Decision::Proof(proof)) => return Report::Proof(proof),
                 Ok(Decision::Run(run)) => {
@@ -77,7 +77,7 @@ impl Search {
                     let usage = self.reduced.on_merged_edges(usage, Usage::Never);
                     let encoder =
                         Encoder::clone(&self.encoder).restricted(|edge| usage[edge.index()]);
-                    return Report::Narrowed(work, encoder);
+                    return Report::Narrowed(work, encoder.into());
                 }
                 Err(halt) => halt,
             },

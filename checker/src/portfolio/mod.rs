@@ -33,7 +33,7 @@ pub(crate) struct Race<'a> {
     pool: &'a Pool,
     ladder: Ladder,
     schedule: Schedule,
-    paused: Vec<(Job, Box<Resumable>)>,
+    paused: Vec<(Job, Resumable)>,
     running: Vec<(Job, Cancel)>,
     /// The best witness so far, and the job that found it.
     best: Option<(Witness, Job)>,
@@ -74,8 +74,8 @@ impl<'a> Race<'a> {
         explorer: Option<Explorer>,
         prover: Option<Prover>,
     ) -> Self {
-        self.paused.extend(explorer.map(|it| (Job::Explorer, Resumable::Explorer(it).into())));
-        self.paused.extend(prover.map(|it| (Job::Prover, Resumable::Prover(it).into())));
+        self.paused.extend(explorer.map(|it| (Job::Explorer, Resumable::Explorer(it.into()))));
+        self.paused.extend(prover.map(|it| (Job::Prover, Resumable::Prover(it.into()))));
         self
     }
 
@@ -195,7 +195,7 @@ impl<'a> Race<'a> {
             (Report::Narrowed(work, encoder), _) => {
                 self.paused.push((job, work));
                 self.ladder.start_at(encoder.least_depth());
-                self.search.encoder = encoder.into();
+                self.search.encoder = encoder;
             }
             (Report::Witness(witness), Job::Flat { shape, .. }) => {
                 if self.ladder.found.is_none_or(|found| shape.depth < found) {

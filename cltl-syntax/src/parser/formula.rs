@@ -235,6 +235,9 @@ impl Parser<'_> {
             error.with_help(match (spaced, self.cursor.peek()) {
                 (_, Token::End | Token::Close) => "check that the parentheses pair up".to_owned(),
                 (Some(spaced), _) => format!("write `{spaced}`, with a space"),
+                (_, Token::OpenBracket) => {
+                    "a constraint follows an operator: `a U[a > 3] b`".into()
+                }
                 (_, Token::Relation(_)) => "a comparison has one relation and no parentheses \
                                             inside; join two of them with `&`"
                     .to_owned(),
