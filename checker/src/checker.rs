@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
-use cltl_syntax::{Formula, Mention};
+use cltl_syntax::Formula;
 use counter_system::System;
 use flatmc_backends::{Backend, Cancel};
 
@@ -164,11 +164,7 @@ impl Checker {
     /// Does any word satisfy `formula`? Its propositions are free; counters and patterns need a
     /// model and are an error.
     pub fn sat(&self, formula: &Formula) -> Result<Outcome, CheckError> {
-        let names = formula.mentions().iter().filter_map(|(mention, _)| match mention {
-            Mention::Proposition(pattern) => pattern.name(),
-            Mention::Counter(_) => None,
-        });
-        let system = System::universal(names);
+        let system = System::universal(formula);
         match system.unknown_names(formula, &[]).into_iter().next() {
             Some(error) => Err(error.into()),
             None => self.batch(system).find(formula),

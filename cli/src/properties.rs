@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::rc::Rc;
 
-use cltl_syntax::{Formula, Mention, PropertyFile, Span};
+use cltl_syntax::{Formula, PropertyFile, Span};
 use counter_system::{System, nearest};
 
 use crate::args;
@@ -151,13 +151,10 @@ impl Properties {
     }
 
     /// Refuses counters and patterns, which mean nothing without a model.
-    pub(crate) fn check_plain(&self, console: &Console) -> Result<(), Message> {
-        let names = self.selected.iter().flat_map(|it| it.formula.mentions()).filter_map(|it| {
-            match &it.0 {
-                Mention::Proposition(pattern) => pattern.name(),
-                Mention::Counter(_) => None,
-            }
-        });
-        self.check_names(&System::universal(names), false, console)
+    pub(crate) fn check_plain(&self) -> Result<(), Message> {
+        self.selected.iter().try_for_each(|it| {
+            let errors = System::universal(&it.formula).unknown_names(&it.formula, &[]);
+            errors.first().map_or(Ok(()), |error| Err(it.source.message(error)))
+        })
     }
 }

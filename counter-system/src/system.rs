@@ -1,6 +1,6 @@
 //! The counter system and what can be looked up in it.
 
-use cltl_syntax::{Core, Int, NormalForm, Pattern, Span};
+use cltl_syntax::{Core, Formula, Int, Mention, NormalForm, Pattern, Span};
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
@@ -107,12 +107,14 @@ pub struct System {
 }
 
 impl System {
-    /// The system whose runs are all words over `propositions`.
-    pub fn universal<'a>(propositions: impl IntoIterator<Item = &'a str>) -> Self {
+    /// The system whose runs are all words over the propositions that `formula` names.
+    pub fn universal(formula: &Formula) -> Self {
         let mut builder = SystemBuilder::new();
         builder.system.kind = Kind::Universal;
-        for name in propositions {
-            builder.proposition(name);
+        for (mention, _) in formula.mentions() {
+            if let Mention::Proposition(pattern) = mention {
+                pattern.name().map(|name| builder.proposition(name));
+            }
         }
         let only = builder.state("0", []);
         builder.start(only, Action::default());

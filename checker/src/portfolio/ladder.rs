@@ -33,7 +33,7 @@ pub(super) struct Ladder {
 }
 
 /// Whether every schema of `small` is, with some steps unrolled, one of `large`.
-pub(super) fn covers(large: Shape, small: Shape) -> bool {
+fn covers(large: Shape, small: Shape) -> bool {
     let loops = |shape: Shape| shape.inner_loops.unwrap_or(usize::MAX);
     large.depth >= small.depth && loops(large) >= loops(small)
 }

@@ -3,6 +3,7 @@
 //! The calling thread hands out slices of time and reads the reports. It does no long work itself,
 //! so it can return at the deadline whatever the workers are doing.
 
+mod conclusions;
 mod job;
 mod ladder;
 mod schedule;
@@ -11,17 +12,16 @@ use std::sync::Arc;
 use std::sync::mpsc::{Sender, channel};
 use std::time::{Duration, Instant};
 
-use aps_encoding::{EncodeError, Shape};
-use flatmc_backends::{BackendError, Cancel};
+use flatmc_backends::Cancel;
 
 use crate::checker::Settings;
 use crate::exploration::Explorer;
 use crate::pool::{Caught, Pool, receive};
 use crate::proof::Prover;
-use crate::{CheckError, Evidence, Failure, Progress, Reason, Undecided, Witness, limits};
+use crate::{CheckError, Evidence, Failure, Progress, Reason, Witness, limits};
 pub(crate) use job::Search;
 use job::{Report, Resumable, Slice};
-use ladder::{Ladder, Refutation, covers};
+use ladder::Ladder;
 use schedule::{Job, Schedule};
 
 /// A report, the size of the query if there was one, and the time that the job took.
@@ -167,101 +167,6 @@ impl<'a> Race<'a> {
         Ok(())
     }
 
-    /// Takes in a report, and gives the proof if it is one.
-    fn note(
-        &mut self,
-        job: Job,
-        finished: Caught<Finished>,
-    ) -> Result<Option<Evidence>, CheckError> {
-        let (report, size, time) = match (finished, job) {
-            (Ok(finished), _) => finished,
-            (Err(panic), Job::Flat { .. }) => {
-                (Report::Failed(BackendError::Crashed(panic)), None, Duration::ZERO)
-            }
-            (Err(panic), _) => return Err(CheckError::Internal(panic)),
-        };
-        tracing::debug!("{}: {} after {time:.1?}", self.describe(job), report.word());
-        self.schedule.charge(job, time, matches!(report, Report::Paused(_)));
-        if let (Job::Flat { shape, .. }, Some(size)) = (job, size) {
-            self.schedule.measured(shape, size);
-        }
-        match (report, job) {
-            (Report::Fatal(error), _) => return Err(error),
-            (Report::Proof(_), _) if self.best.is_some() => {
-                return Err(CheckError::Internal("a proof contradicts a witness".to_owned()));
-            }
-            (Report::Proof(proof), _) => return Ok(Some(Evidence::Proof(proof))),
-            (Report::Paused(work), _) => self.paused.extend(work.map(|work| (job, work))),
-            (Report::Narrowed(work, encoder), _) => {
-                self.paused.push((job, work));
-                self.ladder.start_at(encoder.least_depth());
-                self.search.encoder = encoder;
-            }
-            (Report::Witness(witness), Job::Flat { shape, .. }) => {
-                if self.ladder.found.is_none_or(|found| shape.depth < found) {
-                    (self.ladder.found, self.best) = (Some(shape.depth), Some((witness, job)));
-                }
-            }
-            (Report::Witness(witness), _) => drop(self.best.get_or_insert((witness, job))),
-            (Report::Refuted, Job::Flat { shape, backend, .. }) => {
-                self.ladder.refute(shape, Some(backend))
-            }
-            (Report::TooLarge, _) if self.settings.depth.is_some() => {
-                return Err(EncodeError::TooLarge.into());
-            }
-            (Report::TooLarge, Job::Flat { shape, .. }) => {
-                self.ladder.too_large = shape.depth.min(self.ladder.too_large)
-            }
-            (Report::Failed(error), Job::Flat { backend, .. }) if self.schedule.retire(backend) => {
-                self.failures.push(Failure { backend: self.name(backend), error: error.into() });
-            }
-            _ => self.schedule.give_up(job),
-        }
-        self.check_agreement().map(|()| None)
-    }
-
-    fn check_agreement(&self) -> Result<(), CheckError> {
-        let Some((_, Job::Flat { shape: found, backend: finder, .. })) = self.best else {
-            return Ok(());
-        };
-        match self.ladder.refutation(found) {
-            Some(Refutation { shape, backend }) if covers(shape, found) => {
-                Err(CheckError::Contradiction {
-                    refuter: backend.map_or_else(|| "the prover".to_owned(), |it| self.name(it)),
-                    refuted: shape.depth,
-                    finder: self.name(finder),
-                    found: found.depth,
-                })
-            }
-            _ => Ok(()),
-        }
-    }
-
-    /// Without a `reason`, no job is left.
-    fn end(&mut self, reason: Option<Reason>) -> Result<Ending, CheckError> {
-        let (ladder, failures) = (&self.ladder, std::mem::take(&mut self.failures));
-        let refuted_depth = if ladder.has_cycle() { ladder.refuted_depth() } else { 0 };
-        let refuter = ladder.refutation(Shape::new(0)).and_then(|it| it.backend);
-        let mut refuter = refuter.map(|backend| (self.name(backend), refuted_depth));
-        let evidence = if let Some((mut witness, _)) = self.best.take() {
-            witness.least =
-                self.settings.minimal.then_some(ladder.found == Some(refuted_depth + 1));
-            refuter.take_if(|_| witness.least != Some(true));
-            Evidence::Witness(witness)
-        } else {
-            let reason = match reason {
-                None if !ladder.has_cycle() => Reason::NoCycle,
-                None if refuted_depth == ladder.ceiling => Reason::Depth,
-                _ if !self.schedule.has_solvers() => return Err(CheckError::NoBackend(failures)),
-                Some(reason) => reason,
-                None if ladder.shapes(|it| it.inner_loops.is_none()).is_empty() => Reason::Size,
-                None => Reason::GaveUp,
-            };
-            Evidence::Undecided(Undecided { reason, refuted_depth })
-        };
-        Ok(Ending { evidence, failures, refuter })
-    }
-
     fn progress(&self) -> Progress {
         let mut progress =
             Progress { refuted_depth: self.ladder.refuted_depth(), ..Progress::default() };
@@ -274,23 +179,6 @@ impl<'a> Race<'a> {
         progress.depths.sort_unstable();
         progress.depths.dedup();
         progress
-    }
-
-    fn name(&self, backend: usize) -> String {
-        self.settings.backends[backend].name()
-    }
-
-    fn describe(&self, job: Job) -> String {
-        match job {
-            Job::Explorer => "exploration".to_owned(),
-            Job::Prover => "proof attempt".to_owned(),
-            Job::Flat { shape, backend, configuration } => {
-                let loops = shape
-                    .inner_loops
-                    .map_or(String::new(), |most| format!(", inner loops <= {most}"));
-                format!("depth {}{loops}, {} #{configuration}", shape.depth, self.name(backend))
-            }
-        }
     }
 }
 

@@ -40,7 +40,7 @@ pub(crate) fn run(
             properties.check_names(&model.system, options.properties.allow_unknown, console)?;
             model.warn(&batch.warnings(), console);
         }
-        None => properties.check_plain(console)?,
+        None => properties.check_plain()?,
     }
 
     let mut report =

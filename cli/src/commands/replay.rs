@@ -15,6 +15,9 @@ pub(crate) fn run(options: &args::Model, results: &Path, console: &Console) -> R
     source::check_distinct([options.path.as_path(), results])?;
     let (dot, saved) = (Source::read(&options.path)?, Source::read(results)?);
     let claims = Claim::read_all(&saved.text).map_err(|error| saved.message(&error))?;
+    if claims.is_empty() {
+        return Err(Message::new(format!("{} has no results", saved.name)).into());
+    }
     let (mut systems, mut exit, mut replayed) = (HashMap::new(), Exit::Success, 0);
     for claim in &claims {
         let mut page = Page::default();

@@ -23,8 +23,7 @@ impl Replayer {
 
     /// For a result of `sat`, whose witness is any word.
     pub(crate) fn for_words(claim: &Claim) -> Self {
-        let steps = claim.witness.iter().flat_map(|it| &it.segments).flat_map(|it| &it.steps);
-        Self::new(System::universal(steps.flat_map(|step| &step.props).map(String::as_str)))
+        Self::new(System::universal(&claim.formula))
     }
 
     /// What is wrong with the witness; `None` if the verdict needs none.
