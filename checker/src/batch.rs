@@ -8,13 +8,15 @@ use cltl_syntax::Formula;
 use counter_system::{Kind, System, Warning};
 use flatmc_backends::Cancel;
 
+use crate::blocked::{self, Trap};
 use crate::checker::Settings;
 use crate::pipeline::{self, Problem};
 use crate::reduction::Reduced;
-use crate::{CheckError, Checker, Evidence, Mode, Outcome, Reason, Vacuity, blocked};
+use crate::{CheckError, Checker, Evidence, Mode, Outcome, Reason, Vacuity};
 
 /// The search for any run at all gets this long, or twice as long as the proof that calls for it.
 const VACUITY_TIME: Duration = Duration::from_secs(1);
+const DEAD_END_TIME: Duration = Duration::from_millis(333);
 
 /// A system, and the [`Checker`] whose settings and threads its checks share.
 #[derive(Debug)]
@@ -83,8 +85,19 @@ impl<'a> Batch<'a> {
     /// within the first few thousand configurations.
     pub fn warnings(&self) -> Vec<Warning> {
         let mut warnings = self.system.warnings();
-        warnings.extend(blocked::dead_ends(&self.system));
+        warnings.extend(blocked::nearby(&self.system).0);
         warnings
+    }
+
+    /// A dead end that lies too deep for [`warnings`](Self::warnings), unless that has one to show.
+    /// The engines look for it for a third of a second.
+    pub fn deep_dead_end(&self) -> Option<Warning> {
+        let (shown, complete) = blocked::nearby(&self.system);
+        let trap = (shown.is_empty() && !complete).then(|| Trap::new(&self.system))??;
+        match self.search(&trap.system, &trap.formula, &self.checker.cancel.child(DEAD_END_TIME))? {
+            Evidence::Witness(witness) => trap.dead_end(&self.system, &witness),
+            _ => None,
+        }
     }
 
     fn problem(&self, mode: Mode, formula: &Formula) -> Result<Problem, CheckError> {
@@ -99,14 +112,24 @@ impl<'a> Batch<'a> {
         if self.system.kind() == Kind::Universal {
             return Vacuity::HasRun;
         }
+        match self.search(&self.system, &Formula::truth(), patience) {
+            Some(Evidence::Witness(_)) => Vacuity::HasRun,
+            Some(Evidence::Proof(_)) => Vacuity::NoRun,
+            _ => Vacuity::Open,
+        }
+    }
+
+    /// A search for the sake of a warning, to which the user's depths do not apply.
+    fn search(
+        &self,
+        system: &Arc<System>,
+        formula: &Formula,
+        patience: &Cancel,
+    ) -> Option<Evidence> {
         let Checker { settings, pool, .. } = self.checker;
         let settings =
             Settings { depth: None, max_depth: None, minimal: false, ..settings.clone() };
-        let problem = Problem::new(&self.system, &Formula::truth(), Mode::Find);
-        match pipeline::decide(&problem, &settings, pool, patience) {
-            Ok((Evidence::Witness(_), _)) => Vacuity::HasRun,
-            Ok((Evidence::Proof(_), _)) => Vacuity::NoRun,
-            _ => Vacuity::Open,
-        }
+        let problem = Problem::new(system, formula, Mode::Find);
+        pipeline::decide(&problem, &settings, pool, patience).ok().map(|(evidence, _)| evidence)
     }
 }

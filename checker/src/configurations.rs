@@ -120,7 +120,7 @@ impl Configurations {
         if *guard == Guard::ALWAYS {
             return Ok(true);
         }
-        budget.work(guard.alternatives().len())?;
+        budget.work(guard.alternatives().iter().map(Vec::len).sum())?;
         let passable = |all: &Vec<_>| all.iter().all(|it| self.truth(from, it) != Some(false));
         Ok(self.preconditions[action.index()].iter().flat_map(Guard::alternatives).any(passable))
     }

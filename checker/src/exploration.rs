@@ -82,9 +82,10 @@ impl Explorer {
         self.budget.renew(cancel);
         loop {
             let complete = self.product.explore(self.next_look, &self.budget)?;
-            match self.product.lasso() {
-                None if !complete => self.next_look *= GROWTH,
-                lasso => return Ok(lasso),
+            match self.product.fair_components().first() {
+                Some(nearest) => return self.product.lasso(nearest).map(Some).ok_or(Halt::Size),
+                None if complete => return Ok(None),
+                None => self.next_look *= GROWTH,
             }
         }
     }

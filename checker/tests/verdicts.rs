@@ -211,6 +211,25 @@ fn a_conjunction_of_ten_thousand_terms_is_ordinary() {
 }
 
 #[test]
+fn the_look_for_dead_ends_ends_however_large_the_guards_are() {
+    let guard: String = (1..=15).map(|it| format!("x != -{it},")).collect();
+    let dot = format!(r#"digraph {{ 0 -> 0 [updates="x+=1", guards="{guard}"] }}"#);
+    assert_eq!(Checker::new().batch(System::from_dot(&dot).unwrap()).warnings(), []);
+}
+
+#[test]
+fn a_deep_dead_end_is_found() {
+    let dot =
+        r#"digraph { 0 -> 0 [updates="n+=1", guards="n <= 5000"]; 0 -> 0 [when="n < 5000"] }"#;
+    let checker = Checker::new();
+    let batch = checker.batch(System::from_dot(dot).unwrap());
+    assert_eq!(batch.warnings(), []);
+    // The search is short, so a busy machine may need a second try.
+    let warning = (0..20).find_map(|_| batch.deep_dead_end()).unwrap();
+    assert_eq!(warning.cause(), &Oddity::Blocked { state: "0".into(), values: "n = 5000".into() });
+}
+
+#[test]
 fn vacuity_and_typos_are_never_silent() {
     let checker = Checker::new();
     let batch = |guard| {

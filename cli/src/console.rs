@@ -93,8 +93,9 @@ impl Console {
     }
 
     pub(crate) fn begin_progress(&self, properties: usize) {
-        let style =
-            ProgressStyle::with_template("{bar:20} {pos}/{len} {elapsed} {prefix}: {wide_msg}");
+        let style = ProgressStyle::with_template(
+            "{bar:16} {pos}/{len} {elapsed}  checking {prefix}: {wide_msg}",
+        );
         if let (Ok(style), false, true) = (style, self.quiet, io::stderr().is_terminal()) {
             self.bar.set_style(style);
             self.bar.set_length(properties as u64);
@@ -114,7 +115,8 @@ impl Console {
         let parts = [
             (!depths.is_empty()).then(|| format!("depth {}", depths.join(", "))),
             progress.proving.then(|| "proving".to_owned()),
-            (progress.refuted_depth > 0).then(|| format!("refuted {}", progress.refuted_depth)),
+            (progress.refuted_depth > 0)
+                .then(|| format!("refuted up to {}", progress.refuted_depth)),
         ];
         self.bar.set_message(parts.into_iter().flatten().collect::<Vec<_>>().join("; "));
     }

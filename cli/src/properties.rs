@@ -1,6 +1,7 @@
 //! The properties of a command: read, named, selected and checked against the model's names.
 
 use std::collections::HashSet;
+use std::path::Path;
 use std::rc::Rc;
 
 use cltl_syntax::{Formula, PropertyFile, Span};
@@ -44,7 +45,7 @@ impl Properties {
         for input in inputs {
             match input.checked_sub(options.formulas.len()) {
                 None => all.add_formula(&options.formulas[input])?,
-                Some(file) => all.add_file(Source::read(&options.files[file])?)?,
+                Some(file) => all.add_file(&options.files[file])?,
             }
         }
         all.given = all.selected.len();
@@ -55,7 +56,10 @@ impl Properties {
 
     fn add_formula(&mut self, text: &str) -> Result<(), Message> {
         let source = Rc::new(Source { name: "<formula>".to_owned(), text: text.to_owned() });
-        let formula = Formula::parse(text).map_err(|error| source.message(&error))?;
+        let formula = Formula::parse(text).map_err(|error| match source.message(&error) {
+            message if Path::new(text).is_file() => message.with_help("that is a file; use -F"),
+            message => message,
+        })?;
         let (name, span) = (String::new(), 0..text.len());
         self.selected.push(Property {
             name,
@@ -68,8 +72,14 @@ impl Properties {
         Ok(())
     }
 
-    fn add_file(&mut self, source: Source) -> Result<(), Message> {
-        let source = Rc::new(source);
+    fn add_file(&mut self, path: &Path) -> Result<(), Message> {
+        let source = Rc::new(Source::read(path).map_err(|message| {
+            if path.exists() {
+                message
+            } else {
+                message.with_help("-F takes a file, and -f a formula")
+            }
+        })?);
         let file = PropertyFile::parse(&source.text).map_err(|error| source.message(&error))?;
         if file.properties.is_empty() {
             let message = Message::new(format!("{} has no formula", source.name));

@@ -114,6 +114,12 @@ fn dead_ends_are_warned_of_and_stutter_makes_them_count() {
 }
 
 #[test]
+fn an_answer_that_never_comes_is_explained() {
+    let ran = Folder::new().run("flatmc verify examples/server.dot -f 'G (req -> F ack)'");
+    assert!(ran.out.contains("F ack fails: from there, ack is never reached"), "{}", ran.out);
+}
+
+#[test]
 fn verbose_shows_invariants_in_the_users_names() {
     let ran = Folder::new().run("flatmc verify examples/rwlock.dot -f 'G writers <= 1' -v");
     assert!(

@@ -12,6 +12,9 @@ pub enum SyntaxCause {
     /// A character that starts no token.
     #[error("unexpected character `{0}`")]
     Character(char),
+    /// `1_000`, `0xff` or `1e3`.
+    #[error("a number is written with all its decimal digits and nothing else, as in 1000")]
+    Numeral,
     /// A quoted name without its closing quote.
     #[error("this quote is never closed")]
     OpenQuote,

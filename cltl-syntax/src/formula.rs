@@ -54,11 +54,14 @@ pub enum Node {
 
 /// A name that a formula uses.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Mention {
     /// A proposition.
     Proposition(Pattern),
     /// A counter.
     Counter(String),
+    /// A word such as `Xon`, which is read as `X on` and may have been meant as one name.
+    Split(String),
 }
 
 /// A CLTL formula. Cloning is cheap; equality ignores spacing and spelling.

@@ -107,6 +107,13 @@ pub(crate) fn tokenize(text: &str, words: Words) -> Result<Vec<(Token, Span)>, S
 fn other_token(rest: &str, first: char) -> Result<(Token, usize), SyntaxError> {
     if first.is_ascii_digit() {
         let length = rest.find(|c: char| !c.is_ascii_digit()).unwrap_or(rest.len());
+        if let [b'_', b'0'..=b'9', ..] | [b'x', b'0'..=b'9' | b'a'..=b'f' | b'A'..=b'F', ..] =
+            rest.as_bytes()[length..]
+            && (&rest[..length] == "0" || rest[length..].starts_with('_'))
+        {
+            let error = SyntaxError::new(SyntaxCause::Numeral);
+            return Err(error.at(0..rest.find(|c| !continues_word(c)).unwrap_or(rest.len())));
+        }
         let number = (length <= limits::DIGITS).then(|| rest[..length].parse().ok()).flatten();
         let error = || SyntaxError::new(SyntaxCause::TooManyDigits).at(0..length);
         return Ok((Token::Number(number.ok_or_else(error)?), length));
@@ -121,6 +128,9 @@ fn other_token(rest: &str, first: char) -> Result<(Token, usize), SyntaxError> {
     }
     let help = match first {
         '.' => "numbers are whole, and a name with a dot goes in double quotes",
+        ';' => "commas separate the parts of an attribute, and nothing ends a formula",
+        '#' => "inside `[ ]` a name is counted as it stands: `F[ack - req > 0] done`",
+        '^' | '%' => "terms are linear, and numbers are written out",
         _ => "a name with such a character goes in double quotes",
     };
     Err(SyntaxError::new(SyntaxCause::Character(first)).at(0..first.len_utf8()).with_help(help))

@@ -52,12 +52,24 @@ impl PropertyFile {
                 heading = rers_heading(comment).or(heading);
                 continue;
             }
-            let (label, body) = split_unquoted(code, ':').unwrap_or(("", code));
+            // With an operator before it, a colon is a mistake in the formula.
+            let is_name = |it: &str| {
+                it.trim().starts_with('"') && it.trim().ends_with('"')
+                    || !it.contains(['!', '&', '|', '>', '['])
+            };
+            let (label, body) =
+                split_unquoted(code, ':').filter(|it| is_name(it.0)).unwrap_or(("", code));
             let (label, body) = (label.trim().trim_matches('"'), body.trim());
             let (number, description) = heading.take().unzip();
             let given = Some(label).filter(|label| !label.is_empty()).or(number);
             let name = given.map_or_else(|| file.properties.len().to_string(), str::to_owned);
-            let formula = parse_formula(body, offset(body))?;
+            let formula =
+                parse_formula(body, offset(body)).map_err(|error| match error.span() {
+                    Some(span) if span.start == offset(body) + body.len() => error.with_help(
+                        "in a file, a formula ends with its line; check its parentheses too",
+                    ),
+                    _ => error,
+                })?;
             if !names.insert(name.clone()) {
                 let place = given.unwrap_or(body);
                 return Err(SyntaxError::new(SyntaxCause::DuplicateName(name))

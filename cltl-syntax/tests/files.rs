@@ -24,6 +24,7 @@ fn rers_headings_name_describe_and_declare() {
 fn errors_have_their_place_in_the_file() {
     let text = "a: G p\nb: F (q &)\n";
     assert_eq!(PropertyFile::parse(text).unwrap_err().span(), Some(16..17));
+    assert_eq!(PropertyFile::parse("G !p -> mode:on").unwrap_err().span(), Some(12..13));
     let error = PropertyFile::parse("a: p\na: q").unwrap_err();
     assert_eq!(
         (error.cause(), error.span()),

@@ -35,6 +35,12 @@ pub enum Oddity {
     /// A counter that guards read and no edge changes.
     #[error("counter `{0}` is never updated, so it is always 0")]
     NeverUpdated(String),
+    /// An attribute that a node or an edge had already, with another value.
+    #[error("this value of `{0}` replaces an earlier one")]
+    Replaced(&'static str),
+    /// A proposition that only unreachable states have.
+    #[error("`{0}` never holds: no path leads to a state that has it")]
+    Unreachable(String),
     /// A proposition that looks like a list of others.
     #[error("`{0}` is read as one proposition")]
     MissingComma(String),
@@ -57,6 +63,28 @@ impl System {
             warn(Oddity::DeadEnd(name(state)), self.state_span(state), help);
         }
 
+        for &(attribute, place) in &self.replacements {
+            warn(
+                Oddity::Replaced(attribute),
+                Some(place.span()),
+                "only the last value counts; write one",
+            );
+        }
+        let (reachable, mut seen) = (self.reachable(), vec![false; self.propositions.len()]);
+        let (reached, others): (Vec<_>, Vec<_>) =
+            self.states().partition(|it| reachable[it.index()]);
+        reached.iter().flat_map(|&it| self.props(it)).for_each(|it| seen[it.index()] = true);
+        for state in others {
+            for &it in self
+                .props(state)
+                .iter()
+                .filter(|it| !std::mem::replace(&mut seen[it.index()], true))
+            {
+                let oddity = Oddity::Unreachable(self.proposition_name(it).into());
+                warn(oddity, self.state_span(state), "check the spelling of this state's name");
+            }
+        }
+
         let mut accounted = vec![false; self.counters.len()];
         self.actions().flat_map(Action::updates).for_each(|(c, _)| accounted[c.index()] = true);
         let defeats: Vec<_> = self.actions().map(|it| self.defeating_reset(it)).collect();
@@ -77,7 +105,7 @@ impl System {
 
         if self.kind == crate::Kind::Counters {
             for proposition in &self.propositions {
-                let mut words = proposition.split([' ', '\t', '\n', ';']);
+                let mut words = proposition.split([' ', '\t', '\n', ';', '|', '&']);
                 if words.any(|word| word != &**proposition && self.proposition(word).is_some()) {
                     let oddity = Oddity::MissingComma(proposition.to_string());
                     warn(oddity, None, "commas separate the names in `props`");

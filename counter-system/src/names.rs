@@ -20,6 +20,9 @@ pub enum NameCause {
     /// No edge mentions the counter.
     #[error("the model has no counter `{0}`")]
     Counter(String),
+    /// A name of the model that a formula reads as an operator and a shorter name.
+    #[error("`{0}` is a name in the model, but a formula reads its first letter as an operator")]
+    Split(String),
     /// Counters and patterns get their meaning from a model.
     #[error("`{0}` needs a model: without one, a formula has only plain propositions")]
     NeedsModel(String),
@@ -32,6 +35,26 @@ impl System {
         let mut errors = Vec::new();
         for (mention, span) in formula.mentions() {
             let (cause, text) = match mention {
+                Mention::Split(word)
+                    if self.kind != Kind::Universal
+                        && (self.proposition(word).is_some() || self.counter(word).is_some()) =>
+                {
+                    let help = format!(
+                        "write `{}` for the name, or a space after the operator",
+                        quote_name(word)
+                    );
+                    errors.push(
+                        NameError::new(NameCause::Split(word.clone()))
+                            .with_help(help)
+                            .at(span.clone()),
+                    );
+                    continue;
+                }
+                Mention::Split(word) if word == "False" => {
+                    let error = NameError::new(NameCause::Proposition(word.clone()));
+                    errors.push(error.with_help("write `false`").at(span.clone()));
+                    continue;
+                }
                 Mention::Counter(name) if self.counter(name).is_some() => continue,
                 Mention::Counter(name) => (NameCause::Counter(name.clone()), name.clone()),
                 Mention::Proposition(pattern) if self.knows(pattern, declared) => continue,
@@ -39,6 +62,7 @@ impl System {
                     Some(name) => (NameCause::Proposition(name.into()), name.into()),
                     None => (NameCause::Pattern(pattern.text()), pattern.text()),
                 },
+                _ => continue,
             };
             let error = if self.kind == Kind::Universal {
                 NameError::new(NameCause::NeedsModel(text)).with_help("use `find` with a model")
@@ -70,15 +94,20 @@ impl System {
                                 inside `[ ]`: `({text} >= 1)`"
                 );
             }
-            Mention::Counter(_) => (&self.counters, "counters"),
-            Mention::Proposition(_) => (&self.propositions, "propositions"),
+            Mention::Proposition(_)
+                if ["true", "false"].contains(&text.to_lowercase().as_str()) =>
+            {
+                return format!("write `{}`", text.to_lowercase());
+            }
+            Mention::Proposition(_) if self.names.contains(text) && self.kind == Kind::Counters => {
+                return format!("`{text}` is a state; to speak of it, give it `props=\"{text}\"`");
+            }
+            Mention::Counter(_) => (&self.counters, "counters; `updates` on an edge makes one"),
+            _ => (&self.propositions, "propositions; `props` on a node gives it some"),
         };
-        // `Finished` is read as `F inished`.
-        let swallowed = |name: &&str| name.trim_start_matches(['F', 'G', 'X']) == text;
-        let names = names.iter().map(|name| &**name);
-        match names.clone().find(swallowed).or_else(|| nearest(&text.replace('*', ""), names)) {
+        match nearest(&text.replace('*', ""), names.iter().map(|name| &**name)) {
             Some(name) => format!("did you mean `{}`?", quote_name(name)),
-            None => format!("the model has no {what} at all"),
+            None => format!("the model has no {what}"),
         }
     }
 }

@@ -104,6 +104,8 @@ pub struct System {
     pub(crate) edges: Vec<Edge>,
     pub(crate) starts: Vec<Start>,
     pub(crate) outgoing: Adjacency<EdgeId>,
+    /// Attributes of the DOT text that took the place of earlier ones.
+    pub(crate) replacements: Vec<(&'static str, Place)>,
 }
 
 impl System {

@@ -97,6 +97,12 @@ fn errors_point_at_their_place_even_inside_an_attribute() {
     for (text, place, words) in [
         ("graph { 0 -- 1 }", "graph", "undirected"),
         ("digraph { 0 -- 1 }", "--", "undirected"),
+        ("digraph { 0 -> s-1 }", "s-1", "a name or a number"),
+        ("digraph { s.1 -> 0 }", "s.1", "a name or a number"),
+        ("digraph { 0 -> 1a }", "1a", "a name or a number"),
+        (r#"digraph { 0 -> 0 [guards="x <= 1e3"] }"#, "1e3", "decimal digits"),
+        (r#"digraph { 0 -> 0 [when="x <= 1_000"] }"#, "1_000", "decimal digits"),
+        (r#"digraph { 0 -> 0 [guards="x <= 0xff"] }"#, "0xff", "decimal digits"),
         (r#"digraph { 0 -> 0 [guard="x>0"] }"#, "guard", "unknown attribute"),
         (r#"digraph { 0 [prop=p] }"#, "prop", "unknown attribute"),
         (r#"digraph { 0 -> 0 [props=p] }"#, "props", "belongs on a node"),
@@ -146,7 +152,14 @@ fn oddities_are_warned_of() {
         oddities(r#"0 -> 0 [updates="x:=0", guards="x>=10"]"#)[..],
         [Oddity::GuardAfterReset { .. }]
     ));
-    assert_eq!(oddities(r#"0 -> 0 [updates="x:=0", when="x>=10"]"#), []);
+    assert_eq!(oddities(r#"0 -> 0 [updates="e1:=0", when="2e1>=10"]"#), []);
+    assert_eq!(oddities("0 [props=p]; 0 [props=q]; 0 -> 0"), [Oddity::Replaced("props")]);
+    assert_eq!(oddities("node [props=p]; 0 -> 0; 0 [props=q]; 0 [props=q]"), []);
+    assert_eq!(oddities("0 -> error -> 0; eror [props=bad]"), [Oddity::Unreachable("bad".into())]);
+    assert_eq!(
+        oddities(r#"0 -> 1 -> 0; 0 [props=p]; 1 [props="p|q"]"#),
+        [Oddity::MissingComma("p|q".into())]
+    );
 }
 
 #[test]
@@ -158,13 +171,17 @@ fn flatness_means_one_simple_loop_a_state() {
 
 #[test]
 fn unknown_names_get_a_suggestion() {
-    let system = read(r#"digraph { 0 [props="request,Finished"]; 0 -> 0 [updates="count+=1"] }"#);
+    let system =
+        read(r#"digraph { 0 [props="request,Finished,Xon,on"]; 0 -> 0 [updates="count+=1"] }"#);
     for (formula, help) in [
         ("F reqest", "`request`"),
         ("G cuont > 0", "`count`"),
         ("F \"requ*x\"", "`request`"),
         ("Finished", "`\"Finished\"`"),
         ("F count", "is a counter"),
+        ("G False", "`false`"),
+        ("F \"0\"", "is a state"),
+        ("GXon", "`\"Xon\"`"),
     ] {
         let errors = system.unknown_names(&Formula::parse(formula).unwrap(), &[]);
         assert!(errors[0].help().unwrap().contains(help), "{formula}: {errors:?}");

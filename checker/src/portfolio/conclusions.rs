@@ -93,9 +93,12 @@ impl Race<'_> {
             refuter.take_if(|_| witness.least != Some(true));
             Evidence::Witness(witness)
         } else {
+            let is_limited = self.settings.depth.or(self.settings.max_depth).is_some();
             let reason = match reason {
                 None if !ladder.has_cycle() => Reason::NoCycle,
-                None if refuted_depth == ladder.ceiling => Reason::Depth,
+                _ if refuted_depth == ladder.ceiling && (reason.is_none() || is_limited) => {
+                    Reason::Depth
+                }
                 _ if !self.schedule.has_solvers() => return Err(CheckError::NoBackend(failures)),
                 Some(reason) => reason,
                 None if ladder.shapes(|it| it.inner_loops.is_none()).is_empty() => Reason::Size,

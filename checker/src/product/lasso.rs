@@ -9,9 +9,8 @@ use super::Product;
 use crate::fairness::Arcs;
 
 impl Product {
-    /// A shortest path to the nearest fair component, and a cycle in it.
-    pub(crate) fn lasso(&self) -> Option<Run> {
-        let inner = self.fair_components().into_iter().next()?;
+    /// A shortest path to the fair component with these `inner` arcs, and a cycle in it.
+    pub(crate) fn lasso(&self, inner: &[u32]) -> Option<Run> {
         let entry = self.ends(inner[0]).0;
 
         let mut found_by = vec![None; entry + 1];

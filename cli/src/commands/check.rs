@@ -1,5 +1,6 @@
 //! `find`, `verify` and `sat`.
 
+use std::collections::HashSet;
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
@@ -43,8 +44,12 @@ pub(crate) fn run(
         None => properties.check_plain()?,
     }
 
-    let mut report =
-        Report { console, verdicts: Vec::new(), warned: Vec::new(), picture: Picture::default() };
+    let mut report = Report {
+        console,
+        verdicts: Vec::new(),
+        warned: HashSet::new(),
+        picture: Picture::default(),
+    };
     console.begin_progress(properties.selected.len());
     let mut check_all = || {
         for property in &properties.selected {
@@ -72,6 +77,12 @@ pub(crate) fn run(
                     )
                 })?;
                 report.add(property, &outcome, picture_file.is_some());
+                if let Some((model, batch)) = model.as_ref().zip(batch.as_ref())
+                    && matches!(outcome.evidence, Evidence::Proof(_))
+                    && report.is_news(Topic::DeadEnd)
+                {
+                    model.warn(batch.deep_dead_end().as_slice(), console);
+                }
             }
             if cancel.is_cancelled() {
                 return Ok(Exit::Interrupted);
@@ -114,12 +125,19 @@ fn checker(options: &args::Check, cancel: &Cancel, console: &Console) -> Result<
     Ok(options.jobs.into_iter().fold(checker, Checker::jobs))
 }
 
+/// Warnings that would otherwise come again for each property.
+#[derive(PartialEq, Eq, Hash)]
+enum Topic {
+    Backend(String),
+    Vacuity,
+    DeadEnd,
+}
+
 /// What is kept from one property to the next.
 struct Report<'a> {
     console: &'a Console,
     verdicts: Vec<Verdict>,
-    /// Warnings that would otherwise come again for each property.
-    warned: Vec<String>,
+    warned: HashSet<Topic>,
     picture: Picture,
 }
 
@@ -127,7 +145,7 @@ impl Report<'_> {
     fn add(&mut self, property: &Property, outcome: &Outcome, draw: bool) {
         self.verdicts.push(outcome.verdict);
         for failure @ Failure { backend, .. } in &outcome.failures {
-            if self.is_news(backend) {
+            if self.is_news(Topic::Backend(backend.clone())) {
                 self.console
                     .warning(&Message::new(failure).with_help("the check went on without it"));
             }
@@ -140,7 +158,7 @@ impl Report<'_> {
                 if self.console.is_verbose() {
                     self.console.note(&render::invariants(proof));
                 }
-                if proof.vacuity != Vacuity::HasRun && self.is_news("") {
+                if proof.vacuity != Vacuity::HasRun && self.is_news(Topic::Vacuity) {
                     self.warn_of_vacuity(proof.vacuity, outcome.verdict);
                 }
             }
@@ -148,14 +166,13 @@ impl Report<'_> {
         }
     }
 
-    fn is_news(&mut self, topic: &str) -> bool {
-        let news = !self.warned.iter().any(|it| it == topic);
-        self.warned.extend(news.then(|| topic.to_owned()));
-        news
+    fn is_news(&mut self, topic: Topic) -> bool {
+        self.warned.insert(topic)
     }
 
     fn warn_of_vacuity(&self, vacuity: Vacuity, verdict: Verdict) {
-        let help = "look for dead ends with `flatmc info`; --stutter lets a run stay in one";
+        let help = "look for dead ends and for guards that end every loop; --stutter lets a run stay \
+                    in a state without edges";
         if vacuity == Vacuity::NoRun {
             let text = format!(
                 "the model has no infinite run, so `{verdict}` is vacuous: it is the answer for every formula"

@@ -1,9 +1,10 @@
 //! `info`.
 
 use std::collections::HashSet;
+use std::mem::ManuallyDrop;
 
 use cltl_syntax::quote_name;
-use counter_system::{Kind, StateId, System};
+use counter_system::{Kind, Oddity, StateId, System};
 use flatmc_checker::Checker;
 use serde::Serialize;
 
@@ -35,8 +36,13 @@ struct Info<'a> {
 
 pub(crate) fn run(options: &args::Model, json: bool, console: &Console) -> Result<Exit, Stop> {
     let model = Model::load(options)?;
-    let (system, warnings) =
-        (&*model.system, Checker::new().batch(model.system.clone()).warnings());
+    let checker = ManuallyDrop::new(Checker::new());
+    let (system, batch) = (&*model.system, checker.batch(model.system.clone()));
+    let warnings: Vec<_> = batch.warnings().into_iter().chain(batch.deep_dead_end()).collect();
+    let blocked = warnings.iter().filter_map(|it| match it.cause() {
+        Oddity::Blocked { state, .. } => Some(state.as_str()),
+        _ => None,
+    });
     let (reachable, crossing) = (system.reachable(), system.state_on_two_loops());
     let count = |states: Vec<StateId>| {
         if system.kind() == Kind::Mealy { names(system, states).len() } else { states.len() }
@@ -55,7 +61,7 @@ pub(crate) fn run(options: &args::Model, json: bool, console: &Console) -> Resul
         counters: system.counters().map(|it| system.counter_name(it)).collect(),
         flat: crossing.is_none(),
         state_on_two_loops: crossing.map(|state| system.state_name(state)),
-        dead_ends: names(system, system.dead_ends()),
+        dead_ends: names(system, system.dead_ends()).into_iter().chain(blocked).collect(),
         warnings: warnings.iter().map(ToString::to_string).collect(),
     };
     console.result(&if json { json_line(&info) } else { info.text(console.is_verbose()) })?;
@@ -98,7 +104,14 @@ impl Info<'_> {
             ("propositions", list(&self.propositions, true)),
             ("counters", list(&self.counters, true)),
             ("flat", flat),
-            ("dead ends", list(&self.dead_ends, false)),
+            (
+                "dead ends",
+                if self.dead_ends.is_empty() {
+                    "none found".to_owned()
+                } else {
+                    list(&self.dead_ends, false)
+                },
+            ),
             ("warnings", self.warnings.len().to_string()),
         ] {
             page.hang(&format!("{label:<14}"), &printable(&value));

@@ -25,6 +25,12 @@ pub(super) fn write(page: &mut Page, witness: &Witness, formula: &Formula) {
             Node::Comparison(comparison) => {
                 values(witness, &trace, &finding, comparison.terms.iter().map(|it| &it.1))
             }
+            Node::Eventually(_, goal) | Node::Until(_, _, goal) if finding.scope.is_none() => {
+                format!(
+                    ": from there, {} is never reached",
+                    excerpt(&formula.display(*goal).to_string())
+                )
+            }
             Node::Eventually(Some(counting), _)
             | Node::Always(Some(counting), _)
             | Node::Until(_, Some(counting), _)

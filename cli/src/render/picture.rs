@@ -3,7 +3,7 @@
 use counter_system::{Kind, Repeat, Step, System};
 use flatmc_checker::{Verdict, Witness};
 
-use super::steps::{is_input, label, segments, state, symbol, updates, valuation};
+use super::steps::{drift, is_input, label, segments, state, symbol, updates, valuation};
 use super::text::{excerpt, wrapped};
 use crate::properties::Property;
 
@@ -31,7 +31,7 @@ impl Picture {
             format!("label={title}; color=none;"),
             format!("w{id}_0 [shape=point, fillcolor=black];"),
         ];
-        let (mut node, mut incoming) = (0, quoted(&[], 0));
+        let (mut node, mut incoming) = (0, "style=solid".to_owned());
         for (segment, values) in &segments(witness) {
             let (first, looped) = (node + 1, segment.repeat != Repeat::ONCE);
             if looped {
@@ -40,7 +40,10 @@ impl Picture {
                 };
                 let ends = [
                     with("in:", &values.entry),
-                    values.exit.as_ref().and_then(|it| with("out:", it)),
+                    values.exit.as_ref().map_or_else(
+                        || (!values.drift.is_empty()).then(|| drift(system, values)),
+                        |it| with("out:", it),
+                    ),
                 ];
                 let caption = quoted(&ends.into_iter().flatten().collect::<Vec<_>>(), 40);
                 lines.push(format!("subgraph cluster_{id}_{first} {{"));
@@ -54,14 +57,14 @@ impl Picture {
                     node + 1,
                     position(system, step)
                 ));
-                edges.push(format!(
-                    "w{id}_{node} -> w{id}_{} [label={incoming}, weight=8];",
-                    node + 1
-                ));
-                (node, incoming) = (node + 1, quoted(&[updates(system, step)], 16));
+                edges.push(format!("w{id}_{node} -> w{id}_{} [{incoming}, weight=8];", node + 1));
+                (node, incoming) =
+                    (node + 1, format!("label={}", quoted(&[updates(system, step)], 16)));
             }
             if looped {
                 lines.push("}".to_owned());
+                // The updates of the last step stand on the backward edge, and are not made again.
+                incoming = "style=dashed".to_owned();
                 let count =
                     segment.repeat.times().map_or("ω".to_owned(), |count| format!("×{count}"));
                 let label = quoted(

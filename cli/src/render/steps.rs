@@ -78,3 +78,15 @@ pub(super) fn valuation(system: &System, values: &[Int]) -> String {
     };
     printable(&system.counters().zip(values).map(one).collect::<Vec<_>>().join(", ")).into_owned()
 }
+
+pub(super) fn drift(system: &System, values: &SegmentValues) -> String {
+    let moving = system.counters().zip(&values.drift).filter(|(_, drift)| !drift.is_zero());
+    let moves: Vec<_> = moving
+        .map(|(it, drift)| format!("{} {drift:+}", quote_name(system.counter_name(it))))
+        .collect();
+    if moves.is_empty() {
+        "no counter drifts".to_owned()
+    } else {
+        format!("drift each round: {}", printable(&moves.join(", ")))
+    }
+}

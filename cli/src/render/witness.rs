@@ -1,12 +1,12 @@
 //! A witness as a table of steps, with its loops and counter values.
 
-use cltl_syntax::{Int, quote_name};
+use cltl_syntax::Int;
 use counter_system::{Kind, Repeat, Segment, SegmentValues, Step, System};
 use flatmc_checker::Witness;
 use textwrap::core::display_width;
 
-use super::steps::{self, is_input, label, state, symbol, updates, valuation};
-use super::{Page, Palette, Tone, printable};
+use super::steps::{self, drift, is_input, label, state, symbol, updates, valuation};
+use super::{Page, Palette, Tone};
 
 /// Of a longer segment only both ends are shown.
 const MOST_LINES: usize = 100;
@@ -144,16 +144,4 @@ fn lines(system: &System, steps: &[Step]) -> Vec<Line> {
         after_input = is_input;
     }
     lines
-}
-
-fn drift(system: &System, values: &SegmentValues) -> String {
-    let moving = system.counters().zip(&values.drift).filter(|(_, drift)| !drift.is_zero());
-    let moves: Vec<_> = moving
-        .map(|(it, drift)| format!("{} {drift:+}", quote_name(system.counter_name(it))))
-        .collect();
-    if moves.is_empty() {
-        "no counter drifts".to_owned()
-    } else {
-        format!("drift each round: {}", printable(&moves.join(", ")))
-    }
 }

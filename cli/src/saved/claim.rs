@@ -83,7 +83,7 @@ fn diagnose(text: &str, error: &serde_json::Error) -> Diagnostic<String> {
     let at = lines.map(str::len).sum::<usize>() + error.column().saturating_sub(1);
     let cause = error.to_string();
     let cause = cause.rsplit_once(" at line ").map_or(cause.as_str(), |it| it.0);
-    Diagnostic::new(cause.to_owned())
+    Diagnostic::new(if error.is_data() { cause.to_owned() } else { format!("not JSON: {cause}") })
         .at(at..at)
         .with_help("results are what `flatmc find --json` or `flatmc verify --json` printed")
 }

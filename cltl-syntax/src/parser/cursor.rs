@@ -14,6 +14,19 @@ impl<'a> Cursor<'a> {
         Ok(Self { text, tokens: tokenize(text, words)?, next: 0 })
     }
 
+    /// The words from which `F`, `G` or `X` was split off, with up to three of those letters.
+    pub(super) fn split_words(&self) -> impl Iterator<Item = Span> {
+        let names = self.tokens.iter().filter(|(token, _)| is_name(token));
+        let bare = names
+            .map(|it| &it.1)
+            .filter(|span| self.text[span.start..].starts_with(char::is_lowercase));
+        bare.flat_map(|span| {
+            let letters =
+                self.text[..span.start].bytes().rev().take(3).take_while(|it| b"FGX".contains(it));
+            (1..=letters.count()).rev().map(|count| span.start - count..span.end)
+        })
+    }
+
     pub(super) fn peek(&self) -> &Token {
         self.ahead(0)
     }
@@ -117,7 +130,9 @@ pub(super) trait Sums<'a> {
         sum(self, 1)?;
         let &Token::Relation(relation) = self.cursor().peek() else {
             let error = self.cursor().unexpected("`+`, `-` or a relation such as `>=`");
-            return Err(error.with_help("a constraint looks like `2a - b >= 3`"));
+            return Err(error.with_help(
+                "a constraint looks like `2a - b >= 3`, with no parentheses around a sum",
+            ));
         };
         self.cursor().advance();
         sum(self, -1)?;

@@ -7,7 +7,7 @@ use super::cursor::{Cursor, Sums, counter, is_name};
 use crate::lexer::{Token, Words};
 use crate::{
     Comparison, Counting, Formula, Int, Mention, Node, NodeId, Relation, Span, SyntaxCause,
-    SyntaxError, descend, limits,
+    SyntaxError, canonical_name, descend, limits,
 };
 
 type Parsed<T = NodeId> = Result<T, SyntaxError>;
@@ -24,6 +24,10 @@ pub(crate) fn parse_formula(text: &str, offset: usize) -> Parsed<Formula> {
             mentions: IndexMap::default(),
             depth: 0,
         };
+        for span in parser.cursor.split_words() {
+            let word = canonical_name(&text[span.clone()]).into_owned();
+            parser.mentions.entry(Mention::Split(word)).or_insert(span);
+        }
         let root = parser.equivalence()?;
         parser.close(&Token::End, "an operator")?;
         let placed = |(name, at): (Mention, Span)| (name, at.start + offset..at.end + offset);
@@ -200,6 +204,10 @@ impl Parser<'_> {
                 self.close(&Token::Close, "an operator or `)`")?;
                 return Ok(inner);
             }
+            Token::Relation(_) => {
+                let help = "a bound in steps is written `F[true <= 5] done`";
+                return Err(self.cursor.unexpected("a formula").with_help(help));
+            }
             _ => {
                 let help = "a formula looks like `G (req -> F ack)`; a name that is also an \
                             operator goes in double quotes";
@@ -234,6 +242,9 @@ impl Parser<'_> {
             });
             error.with_help(match (spaced, self.cursor.peek()) {
                 (_, Token::End | Token::Close) => "check that the parentheses pair up".to_owned(),
+                _ if [before, found].iter().any(|it| ["not", "and", "or"].contains(it)) => {
+                    "write `!`, `&` and `|` in place of words".to_owned()
+                }
                 (Some(spaced), _) => format!("write `{spaced}`, with a space"),
                 (_, Token::OpenBracket) => {
                     "a constraint follows an operator: `a U[a > 3] b`".into()

@@ -28,6 +28,9 @@ impl Attribute {
     /// The attributes that make a file a counter system.
     pub(super) const SEMANTIC: [Self; 4] = [Self::Props, Self::Updates, Self::Guards, Self::When];
 
+    pub(super) const MEANINGFUL: [Self; 5] =
+        [Self::Props, Self::Updates, Self::Guards, Self::When, Self::Label];
+
     pub(super) fn name(self) -> &'static str {
         ["props", "updates", "guards", "when", "label", "key"][self as usize]
     }
@@ -35,7 +38,7 @@ impl Attribute {
     /// The attribute that `name` means on `owner`; `None` if it only concerns the drawing.
     pub(super) fn recognize(name: &Id<'_>, owner: Owner) -> Result<Option<Self>, ModelError> {
         let error = |cause| ModelError::new(cause).at(name.place.span());
-        let known = Self::SEMANTIC.into_iter().chain([Self::Label, Self::Key]);
+        let known = Self::MEANINGFUL.into_iter().chain([Self::Key]);
         match (known.into_iter().find(|it| it.name() == name.text), owner) {
             (Some(Self::Label | Self::Key), Owner::Graph | Owner::Node) => Ok(None),
             (Some(Self::Props), Owner::Graph | Owner::Edge) => {
@@ -56,14 +59,14 @@ impl Attribute {
 
     /// No attribute of Graphviz is this near to one of ours.
     fn nearly(name: &str) -> Option<Self> {
-        if !(3..=12).contains(&name.len()) || DRAWING.contains(&name) {
+        if !(2..=12).contains(&name.len()) || DRAWING.contains(&name) {
             return None;
         }
         let name = name.to_lowercase();
         match name.strip_suffix('s').unwrap_or(&name) {
             "proposition" | "propertie" | "property" => Some(Self::Props),
-            "reset" | "assign" => Some(Self::Updates),
-            "condition" | "cond" => Some(Self::Guards),
+            "reset" | "assign" | "action" | "effect" => Some(Self::Updates),
+            "condition" | "cond" | "if" => Some(Self::Guards),
             stem => Self::SEMANTIC.into_iter().find(|it| {
                 let near = |typed, meant| strsim::osa_distance(typed, meant) <= 1;
                 near(&name, it.name())

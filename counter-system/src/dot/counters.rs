@@ -31,6 +31,7 @@ pub(super) fn read(graph: &Graph<'_>, entries: &[Entry]) -> Result<System, Model
     // Start edges are read even where `initial` overrides them, so that their counters exist.
     let actions = graph.arrows.iter().map(|arrow| reader.action(arrow));
     let actions = actions.collect::<Result<Vec<_>, _>>()?;
+    reader.refuse_exponents()?;
     let mut builder = reader.builder;
     for &Entry { node, arrow } in entries {
         let action = arrow.map_or_else(|| builder.action(Action::default()), |it| actions[it]);
@@ -80,6 +81,40 @@ impl Reader<'_> {
     fn inside(&self, value: &Id<'_>, attribute: Attribute, error: SyntaxError) -> ModelError {
         let error = error.relocate(|at| value.source_offset(self.graph.source, at));
         error.map(|cause| ModelCause::Attribute { attribute: attribute.name(), cause })
+    }
+
+    /// `1e3` is 1 times the counter `e3`. If no edge updates such a counter, a number was meant.
+    fn refuse_exponents(&self) -> Result<(), ModelError> {
+        let system = &self.builder.system;
+        let is_exponent =
+            |name: &str| name.strip_prefix(['e', 'E']).is_some_and(|it| it.parse::<u16>().is_ok());
+        let mut suspects: Vec<_> = system
+            .counters()
+            .filter(|&it| is_exponent(system.counter_name(it)))
+            .take(100)
+            .collect();
+        suspects.retain(|&counter| system.actions().all(|it| it.change(counter).is_none()));
+        for name in suspects.into_iter().map(|it| system.counter_name(it)) {
+            let guards = self
+                .graph
+                .arrows
+                .iter()
+                .flat_map(|it| [(it, Attribute::Guards), (it, Attribute::When)]);
+            for (arrow, attribute) in guards {
+                let Some(value) = self.graph.value(&arrow.attributes, attribute) else { continue };
+                let is_word =
+                    |at: usize| !value.text[at + name.len()..].starts_with(char::is_alphanumeric);
+                let follows_digit =
+                    |at: usize| value.text[..at].ends_with(|it: char| it.is_ascii_digit());
+                if let Some((at, _)) =
+                    value.text.match_indices(name).find(|it| follows_digit(it.0) && is_word(it.0))
+                {
+                    let error = SyntaxError::new(SyntaxCause::Numeral).at(at - 1..at + name.len());
+                    return Err(self.inside(value, attribute, error));
+                }
+            }
+        }
+        Ok(())
     }
 
     fn action(&mut self, arrow: &Arrow) -> Result<ActionId, ModelError> {

@@ -4,7 +4,7 @@ use std::num::NonZeroU32;
 
 use compact_str::CompactString;
 use indexmap::IndexMap;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::attributes::{Attribute, Attributes};
 use super::lexer::Id;
@@ -36,11 +36,21 @@ pub(super) struct Graph<'a> {
     pub(super) nodes: IndexMap<CompactString, Node, FxBuildHasher>,
     pub(super) arrows: Vec<Arrow>,
     values: Vec<Id<'a>>,
+    defaults: FxHashSet<NonZeroU32>,
+    /// Values that took the place of a different one, other than a default.
+    pub(super) replacements: Vec<(&'static str, Place)>,
 }
 
 impl<'a> Graph<'a> {
     pub(super) fn new(source: &'a str) -> Self {
-        Self { source, nodes: IndexMap::default(), arrows: Vec::new(), values: Vec::new() }
+        Self {
+            source,
+            nodes: IndexMap::default(),
+            arrows: Vec::new(),
+            values: Vec::new(),
+            defaults: FxHashSet::default(),
+            replacements: Vec::new(),
+        }
     }
 
     pub(super) fn store(&mut self, value: Id<'a>) -> Option<NonZeroU32> {
@@ -52,6 +62,25 @@ impl<'a> Graph<'a> {
     pub(super) fn value(&self, attributes: &Attributes, attribute: Attribute) -> Option<&Id<'a>> {
         let value = &self.values[attributes.get(attribute)?.get() as usize - 1];
         Some(value).filter(|value| !value.text.trim().is_empty())
+    }
+
+    pub(super) fn mark_defaults(&mut self, attributes: &Attributes) {
+        self.defaults.extend(Attribute::MEANINGFUL.iter().filter_map(|&it| attributes.get(it)));
+    }
+
+    /// As in Graphviz, a later value wins. People often expect both to count, so that is noted.
+    pub(super) fn overridden(&mut self, mut old: Attributes, given: &Attributes) -> Attributes {
+        for attribute in Attribute::MEANINGFUL {
+            if old.get(attribute).is_some_and(|it| !self.defaults.contains(&it))
+                && let Some((earlier, later)) =
+                    self.value(&old, attribute).zip(self.value(given, attribute))
+                && earlier.text != later.text
+            {
+                self.replacements.push((attribute.name(), later.place));
+            }
+        }
+        old.override_with(given);
+        old
     }
 
     pub(super) fn node(&self, node: usize) -> (&str, &Node) {

@@ -31,9 +31,7 @@ fn read(text: &str, initial: Option<&str>) -> Result<System, ModelError> {
     }
     let graph = parser::parse(text)?;
     let entries = graph.entries(initial)?;
-    if mealy::is_mealy(&graph)? {
-        mealy::read(&graph, &entries)
-    } else {
-        counters::read(&graph, &entries)
-    }
+    let read = if mealy::is_mealy(&graph)? { mealy::read } else { counters::read };
+    let system = read(&graph, &entries)?;
+    Ok(System { replacements: graph.replacements, ..system })
 }

@@ -156,6 +156,7 @@ impl<'a> Parser<'a> {
             return Err(self.unexpected("`[` after this keyword"));
         }
         let attributes = self.attributes(owner)?;
+        self.graph.mark_defaults(&attributes);
         let innermost = self.innermost();
         for defaults in [&mut self.defaults, &mut self.subgraphs[innermost].defaults] {
             let target = if owner == Owner::Edge { &mut defaults.edge } else { &mut defaults.node };
@@ -191,8 +192,10 @@ impl<'a> Parser<'a> {
             _ => Owner::Edge,
         })?;
         if let [(Operand::Nodes(nodes), _)] = &operands[..] {
-            let nodes = nodes.iter().map(|&node| node as usize);
-            nodes.for_each(|node| self.graph.nodes[node].attributes.override_with(&attributes));
+            for node in nodes.iter().map(|&node| node as usize) {
+                self.graph.nodes[node].attributes =
+                    self.graph.overridden(self.graph.nodes[node].attributes, &attributes);
+            }
         }
         operands.windows(2).try_for_each(|pair| {
             self.connect(&pair[0].0, &pair[1].0, &attributes, pair[0].1.start..pair[1].1.end)
@@ -213,15 +216,22 @@ impl<'a> Parser<'a> {
         }
         let key = self.graph.value(given, Attribute::Key).map(|key| key.text.to_string());
         let key = if self.strict { Some(String::new()) } else { key };
-        let (arrows, place) = (&mut self.graph.arrows, Place::new(span));
+        let (graph, place) = (&mut self.graph, Place::new(span));
         for &source in sources.iter() {
             for &target in targets.iter() {
-                let known = |key| *self.merged.entry((source, target, key)).or_insert(arrows.len());
-                let number = key.clone().map_or(arrows.len(), known);
-                if number == arrows.len() {
-                    arrows.push(Arrow { source, target, attributes: self.defaults.edge, place });
+                let fresh = graph.arrows.len();
+                let known = |key| *self.merged.entry((source, target, key)).or_insert(fresh);
+                let number = key.clone().map_or(fresh, known);
+                if number == fresh {
+                    graph.arrows.push(Arrow {
+                        source,
+                        target,
+                        attributes: self.defaults.edge,
+                        place,
+                    });
                 }
-                arrows[number].attributes.override_with(given);
+                graph.arrows[number].attributes =
+                    graph.overridden(graph.arrows[number].attributes, given);
             }
         }
         Ok(())
@@ -245,13 +255,19 @@ impl<'a> Parser<'a> {
     }
 
     fn node(&mut self, name: Id<'a>) -> Parsed<u32> {
-        // Graphviz would read `1a` as the two nodes `1` and `a`.
+        // Graphviz would read each of `1a`, `s-1` and `s.1` as two nodes.
         let numeral =
             name.form == Form::Bare && name.text.starts_with(|c: char| c.is_ascii_digit());
-        if numeral && !name.text.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.') {
-            let (expected, found) = ("a name or a number", format!("`{}`", name.text));
+        let touches = self.span.start == self.end
+            && matches!(&self.token, Token::Id(it) if it.form == Form::Bare);
+        if touches
+            || numeral && !name.text.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.')
+        {
+            let whole = name.place.span().start..if touches { self.span.end } else { self.end };
+            let (expected, found) =
+                ("a name or a number", format!("`{}`", &self.graph.source[whole.clone()]));
             let error = ModelError::new(ModelCause::Unexpected { expected, found });
-            return Err(error.at(name.place.span()).with_help("put it in double quotes"));
+            return Err(error.at(whole).with_help("put it in double quotes"));
         }
         while self.eat(&Token::Sign(b':'))? {
             self.id("a port")?;

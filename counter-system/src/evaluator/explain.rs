@@ -14,7 +14,8 @@ use super::{Scope, Trace};
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Finding {
-    /// A proposition, a comparison, or an operator with a counting constraint.
+    /// A proposition, a comparison, an operator with a counting constraint, or a temporal operator
+    /// whose truth rests on all the positions from here on.
     pub node: NodeId,
     /// The position. A scope starts here.
     pub position: Int,
@@ -78,11 +79,17 @@ impl Trace<'_> {
                     pending.push((form.goal, scope.end.clone(), decisive))
                 }
                 (_, Some(broken), Some(hold)) => pending.push((hold, broken, decisive)),
-                _ => pending.push((
-                    form.goal,
-                    self.example(formula, form.goal, &signals, &position),
-                    false,
-                )),
+                _ => {
+                    if decisive && form.counting.is_none() && atoms < MOST_FINDINGS {
+                        findings.push(finding(None, false));
+                        atoms += 1;
+                    }
+                    pending.push((
+                        form.goal,
+                        self.example(formula, form.goal, &signals, &position),
+                        false,
+                    ));
+                }
             }
             if let Some(counting) = form.counting.filter(|_| counts < MOST_FINDINGS) {
                 let upper =
