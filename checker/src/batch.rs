@@ -53,10 +53,7 @@ impl<'a> Batch<'a> {
                 let patience = deadline.child(VACUITY_TIME.max(2 * began.elapsed()));
                 proof.vacuity = *self.vacuity.get_or_init(|| self.look_for_any_run(&patience));
             }
-            Evidence::Undecided(undecided) if undecided.reason == Reason::Timeout => {
-                undecided.reason =
-                    if cancel.is_cancelled() { Reason::Cancelled } else { Reason::Timeout };
-            }
+            Evidence::Undecided(it) if cancel.is_cancelled() => it.reason = Reason::Cancelled,
             Evidence::Undecided(_) => {}
         }
         Ok(Outcome {

@@ -28,6 +28,16 @@ pub(crate) enum Decision {
     Proof(Proof),
 }
 
+/// How likely exploration is to decide, going by the look of the problem.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Prospect {
+    /// It is exact, and the configurations are finitely many.
+    Certain,
+    Fair,
+    /// It can only guess, among configurations that may well be too many.
+    Poor,
+}
+
 #[derive(Debug)]
 pub(crate) struct Explorer {
     problem: Problem,
@@ -52,11 +62,17 @@ impl Explorer {
         Self { problem: problem.clone(), horizons_tried, product, budget, next_look: FIRST_LOOK }
     }
 
-    /// Whether it can only guess, among configurations that may well be too many.
-    pub(crate) fn is_long_shot(&self) -> bool {
+    pub(crate) fn prospect(&self) -> Prospect {
         let Problem { system, sought, .. } = &self.problem;
-        let adds = |(_, change): &(_, Change)| matches!(change, Change::Add(_));
-        sought.counts() && system.actions().flat_map(Action::updates).any(adds)
+        let counters = system.relevant_counters(sought);
+        let grows = |(counter, change): &(_, Change)| {
+            matches!(change, Change::Add(_)) && counters.binary_search(counter).is_ok()
+        };
+        match (sought.counts(), system.actions().flat_map(Action::updates).any(grows)) {
+            (false, false) => Prospect::Certain,
+            (true, true) => Prospect::Poor,
+            _ => Prospect::Fair,
+        }
     }
 
     /// Goes on from where the last call stopped.

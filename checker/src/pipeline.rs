@@ -11,7 +11,7 @@ use flatmc_backends::Cancel;
 
 use crate::budget::Halt;
 use crate::checker::Settings;
-use crate::exploration::{Decision, Explorer};
+use crate::exploration::{Decision, Explorer, Prospect};
 use crate::pool::Pool;
 use crate::portfolio::{Race, Search};
 use crate::proof::Prover;
@@ -19,7 +19,8 @@ use crate::reduction::Reduced;
 use crate::{CheckError, Engine, Evidence, Failure, Mode, Reason, Undecided, Witness};
 
 /// Most finite models are decided within this, before any thread or solver starts.
-const GLANCE: Duration = Duration::from_millis(3);
+const GLANCE: Duration = Duration::from_millis(5);
+const GLANCE_IF_CERTAIN: Duration = Duration::from_millis(200);
 /// The evaluator cannot be interrupted. Up to this many steps × subformulas it need not be.
 const QUICK_EVALUATION: usize = 1_000_000;
 const SECOND_OPINION: Duration = Duration::from_secs(1);
@@ -60,7 +61,12 @@ pub(crate) fn decide(
     let auto = settings.engine == Engine::Auto && !deadline.is_cancelled();
     let mut explorer = auto.then(|| Explorer::new(problem));
     let mut witness = None;
-    match explorer.as_mut().map(|explorer| explorer.resume(&deadline.child(GLANCE))) {
+    let glance = |explorer: &mut Explorer| {
+        let time =
+            if explorer.prospect() == Prospect::Certain { GLANCE_IF_CERTAIN } else { GLANCE };
+        explorer.resume(&deadline.child(time))
+    };
+    match explorer.as_mut().map(glance) {
         Some(Ok(Decision::Proof(proof))) => return Ok((Evidence::Proof(proof), Vec::new())),
         Some(Ok(Decision::Run(run))) => match accept(problem, run, pool, deadline)? {
             Some(found) if !settings.minimal => return Ok((Evidence::Witness(found), Vec::new())),

@@ -1,6 +1,7 @@
 //! The `flatmc` command: arguments and rendering. The checking is in `flatmc-checker`.
 
 mod args;
+mod caveats;
 mod commands;
 mod console;
 mod exit;

@@ -188,6 +188,8 @@ fn keyword(word: &str) -> Option<Token> {
 pub(crate) fn is_plain_name(name: &str) -> bool {
     name.starts_with(starts_word)
         && name.chars().all(continues_word)
+        // After a coefficient it would read as a group of digits.
+        && !matches!(name.as_bytes(), [b'_', b'0'..=b'9', ..])
         && prefix_operators(name) == 0
         && keyword(name).is_none()
 }

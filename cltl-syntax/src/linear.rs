@@ -181,7 +181,10 @@ pub fn write_sum<W: fmt::Write, V>(
             (_, true) => " - ",
         })?;
         let size = if negative { -factor } else { factor.clone() };
-        if !size.is_one() {
+        if size.is_zero() {
+            // `0x1` would read as a hexadecimal number.
+            out.write_str("0*")?;
+        } else if !size.is_one() {
             write!(out, "{size}")?;
         }
         variable(out, v)?;

@@ -7,7 +7,7 @@ use aps_encoding::{EncodeError, Encoder, Shape, Usage};
 use flatmc_backends::{Answer, Backend, BackendError, Cancel, Unknown};
 
 use crate::budget::Halt;
-use crate::exploration::{Decision, Explorer};
+use crate::exploration::{Decision, Explorer, Prospect};
 use crate::pipeline::Problem;
 use crate::proof::{Advance, Prover};
 use crate::reduction::Reduced;
@@ -31,7 +31,7 @@ impl Resumable {
     /// Its share of the time, against about six for all the flat jobs together.
     pub(super) fn share(&self) -> f64 {
         match self {
-            Self::Explorer(explorer) if explorer.is_long_shot() => 0.15,
+            Self::Explorer(explorer) if explorer.prospect() == Prospect::Poor => 0.15,
             Self::Explorer(_) => 2.0,
             Self::Prover(_) => 4.0,
         }

@@ -1,14 +1,12 @@
 //! `find`, `verify` and `sat`.
 
-use std::collections::HashSet;
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use flatmc_checker::{
-    Cancel, CheckError, Checker, Engine, Evidence, Failure, Mode, Outcome, Vacuity, Verdict,
-};
+use flatmc_checker::{Cancel, CheckError, Checker, Engine, Evidence, Mode, Outcome, Verdict};
 
+use crate::caveats::Caveats;
 use crate::console::Console;
 use crate::exit::{Exit, Stop};
 use crate::model::Model;
@@ -44,55 +42,46 @@ pub(crate) fn run(
         None => properties.check_plain()?,
     }
 
-    let mut report = Report {
-        console,
-        verdicts: Vec::new(),
-        warned: HashSet::new(),
-        picture: Picture::default(),
+    let mode = if question == Question::Verify { Mode::Verify } else { Mode::Find };
+    let check =
+        |formula| batch.as_ref().map_or_else(|| checker.sat(formula), |it| it.check(mode, formula));
+    let text = |property: &Property, outcome: &Outcome| {
+        if options.json {
+            return Record::new(property, outcome, question, options.engine, model_options).line();
+        }
+        let labelled = property.named || properties.given > 1;
+        render::outcome(property, outcome, labelled, console.is_verbose(), console.palette)
     };
+    let (mut verdicts, mut picture) = (Vec::new(), Picture::default());
+    let mut caveats = Caveats::new(console, model.as_ref().zip(batch.as_ref()));
     console.begin_progress(properties.selected.len());
-    let mut check_all = || {
-        for property in &properties.selected {
-            console.show_property(report.verdicts.len(), &property.name);
-            let mode = if question == Question::Verify { Mode::Verify } else { Mode::Find };
-            let outcome = batch.as_ref().map_or_else(
-                || checker.sat(&property.formula),
-                |it| it.check(mode, &property.formula),
-            );
-            if let Err(CheckError::NoBackend(failures)) = &outcome {
+    let ending = properties.selected.iter().try_for_each(|property| {
+        console.show_property(verdicts.len(), &property.name);
+        let outcome = check(&property.formula).inspect_err(|error| {
+            if let CheckError::NoBackend(failures) = error {
                 failures.iter().for_each(|failure| console.error(&Message::new(failure)));
             }
-            let outcome = outcome?;
-            if !cancel.is_cancelled() || outcome.verdict != Verdict::Unknown {
-                let labelled = property.named || properties.given > 1;
-                console.result(&if options.json {
-                    Record::new(property, &outcome, question, options.engine, model_options).line()
-                } else {
-                    render::outcome(
-                        property,
-                        &outcome,
-                        labelled,
-                        console.is_verbose(),
-                        console.palette,
-                    )
-                })?;
-                report.add(property, &outcome, picture_file.is_some());
-                if let Some((model, batch)) = model.as_ref().zip(batch.as_ref())
-                    && matches!(outcome.evidence, Evidence::Proof(_))
-                    && report.is_news(Topic::DeadEnd)
-                {
-                    model.warn(batch.deep_dead_end().as_slice(), console);
-                }
-            }
-            if cancel.is_cancelled() {
-                return Ok(Exit::Interrupted);
-            }
+        })?;
+        if cancel.is_cancelled() && outcome.verdict == Verdict::Unknown {
+            return Err(Stop { exit: Exit::Interrupted, message: None });
         }
-        Ok(Exit::of(&report.verdicts))
-    };
-    let ending = check_all();
+        console.result(&text(property, &outcome))?;
+        verdicts.push(outcome.verdict);
+        match &outcome.evidence {
+            Evidence::Witness(it) if picture_file.is_some() => {
+                picture.add(property, outcome.verdict, it)
+            }
+            Evidence::Proof(proof) if console.is_verbose() => {
+                console.note(&render::invariants(proof))
+            }
+            _ => {}
+        }
+        caveats.follow(&outcome);
+        Ok(())
+    });
     console.end_progress();
-    match (picture_file, report.picture.finish()) {
+
+    match (picture_file, picture.finish()) {
         (Some(file), Some(text)) => file.write(&text)?,
         (Some(_), None) => {
             console.warning(&Message::new("there is no witness, so --dot writes nothing"))
@@ -100,13 +89,9 @@ pub(crate) fn run(
         (None, _) => {}
     }
     if properties.given > 1 && ending.is_ok() || cancel.is_cancelled() {
-        console.note(&render::summary(
-            &report.verdicts,
-            properties.selected.len(),
-            began.elapsed(),
-        ));
+        console.note(&render::summary(&verdicts, properties.selected.len(), began.elapsed()));
     }
-    ending
+    ending.map(|()| if cancel.is_cancelled() { Exit::Interrupted } else { Exit::of(&verdicts) })
 }
 
 fn checker(options: &args::Check, cancel: &Cancel, console: &Console) -> Result<Checker, Message> {
@@ -123,66 +108,4 @@ fn checker(options: &args::Check, cancel: &Cancel, console: &Console) -> Result<
     checker = options.depth.into_iter().fold(checker, Checker::depth);
     checker = options.max_depth.into_iter().fold(checker, Checker::max_depth);
     Ok(options.jobs.into_iter().fold(checker, Checker::jobs))
-}
-
-/// Warnings that would otherwise come again for each property.
-#[derive(PartialEq, Eq, Hash)]
-enum Topic {
-    Backend(String),
-    Vacuity,
-    DeadEnd,
-}
-
-/// What is kept from one property to the next.
-struct Report<'a> {
-    console: &'a Console,
-    verdicts: Vec<Verdict>,
-    warned: HashSet<Topic>,
-    picture: Picture,
-}
-
-impl Report<'_> {
-    fn add(&mut self, property: &Property, outcome: &Outcome, draw: bool) {
-        self.verdicts.push(outcome.verdict);
-        for failure @ Failure { backend, .. } in &outcome.failures {
-            if self.is_news(Topic::Backend(backend.clone())) {
-                self.console
-                    .warning(&Message::new(failure).with_help("the check went on without it"));
-            }
-        }
-        match &outcome.evidence {
-            Evidence::Witness(witness) if draw => {
-                self.picture.add(property, outcome.verdict, witness)
-            }
-            Evidence::Proof(proof) => {
-                if self.console.is_verbose() {
-                    self.console.note(&render::invariants(proof));
-                }
-                if proof.vacuity != Vacuity::HasRun && self.is_news(Topic::Vacuity) {
-                    self.warn_of_vacuity(proof.vacuity, outcome.verdict);
-                }
-            }
-            _ => {}
-        }
-    }
-
-    fn is_news(&mut self, topic: Topic) -> bool {
-        self.warned.insert(topic)
-    }
-
-    fn warn_of_vacuity(&self, vacuity: Vacuity, verdict: Verdict) {
-        let help = "look for dead ends and for guards that end every loop; --stutter lets a run stay \
-                    in a state without edges";
-        if vacuity == Vacuity::NoRun {
-            let text = format!(
-                "the model has no infinite run, so `{verdict}` is vacuous: it is the answer for every formula"
-            );
-            self.console.alarm(&Message::new(text).with_help(help));
-        } else {
-            let text = format!(
-                "no infinite run of the model was found; if it has none, `{verdict}` is vacuous"
-            );
-            self.console.warning(&Message::new(text).with_help(help));
-        }
-    }
 }
