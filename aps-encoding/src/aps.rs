@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use counter_system::{EdgeId, StateId};
 
 use crate::encoder::Brake;
-use crate::{EncodeError, Encoder, Query, Shape, TermId};
+use crate::{EncodeError, Encoder, Query, TermId};
 
 /// The edges that can leave one position in one direction.
 #[derive(Clone, Debug, Default)]
@@ -45,19 +45,14 @@ pub(crate) struct Aps {
 impl Aps {
     pub(crate) fn encode(
         encoder: &Encoder,
-        shape: Shape,
+        depth: usize,
         query: &mut Query,
         brake: &Brake<'_>,
     ) -> Result<Self, EncodeError> {
-        let mut aps = Self::origins(encoder, shape.depth, query, brake)?;
-        let inner_loops = encoder.has_inner_loops() && shape.inner_loops != Some(0);
-        aps.loops(encoder, inner_loops, query, brake)?;
-        if let Some(most) = shape.inner_loops.filter(|_| inner_loops) {
-            let ends: Vec<_> = aps.slots[..shape.depth - 1].iter().map(|slot| slot.ends).collect();
-            query.at_most(0, most, &ends);
-        }
+        let mut aps = Self::origins(encoder, depth, query, brake)?;
+        aps.loops(encoder, query, brake)?;
         let mut homes = BTreeMap::new();
-        for position in 0..shape.depth {
+        for position in 0..depth {
             brake.check(query)?;
             homes = aps.homes(encoder, position, &homes, query);
             aps.transitions(encoder, position, &homes, query);
@@ -82,7 +77,7 @@ impl Aps {
                 [_] => vec![TermId::TRUE],
                 _ => candidates.iter().map(|_| query.flag("org", position)).collect(),
             };
-            query.at_most(position, 1, &selectors);
+            query.at_most_one(position, &selectors);
             query.imply_any(&[], selectors.clone());
             let no = TermId::FALSE;
             slots.push(Slot {
@@ -104,7 +99,6 @@ impl Aps {
     fn loops(
         &mut self,
         encoder: &Encoder,
-        inner_loops: bool,
         query: &mut Query,
         brake: &Brake<'_>,
     ) -> Result<(), EncodeError> {
@@ -122,7 +116,7 @@ impl Aps {
                 || edges().filter(|&edge| next.states.contains_key(&system.edge(edge).target));
             let mut flag =
                 |role, possible| if possible { query.flag(role, position) } else { TermId::FALSE };
-            if inner_loops {
+            if encoder.has_inner_loops() {
                 slot.looped = flag("looped", edges().any(|edge| skeleton.is_cyclic(edge)));
                 slot.continues = flag("continues", onward().any(|edge| skeleton.is_cyclic(edge)));
                 slot.last = query.and([slot.continues, next.last]);

@@ -13,30 +13,6 @@ use crate::run::RunVariables;
 use crate::skeleton::Skeleton;
 use crate::{Query, Usage, limits};
 
-/// The schemas that a query ranges over.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-#[non_exhaustive]
-pub struct Shape {
-    /// The number of positions. A witness at one depth gives one at every greater depth.
-    pub depth: usize,
-    /// The most loops before the last one, if they are limited.
-    pub inner_loops: Option<usize>,
-}
-
-impl Shape {
-    /// All schemas of `depth` positions.
-    pub fn new(depth: usize) -> Self {
-        Self { depth, inner_loops: None }
-    }
-
-    /// Only those with at most so many loops before the last. Such a query is often easier, but
-    /// refuting it does not refute the depth.
-    #[must_use]
-    pub fn with_inner_loops(self, most: usize) -> Self {
-        Self { inner_loops: Some(most), ..self }
-    }
-}
-
 /// Why no query was built.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -82,7 +58,7 @@ pub struct Encoding {
 }
 
 impl Encoding {
-    /// The query. It is satisfiable exactly if some schema of the shape is a witness.
+    /// The query. It is satisfiable exactly if some schema of its depth is a witness.
     pub fn query(&self) -> &Query {
         &self.query
     }
@@ -143,26 +119,27 @@ impl Encoder {
 
     /// Whether a loop before the last can matter. Without counters or counting, one round of it
     /// does as well.
-    pub fn has_inner_loops(&self) -> bool {
+    pub(crate) fn has_inner_loops(&self) -> bool {
         !self.counters.is_empty() || self.formula.counts()
     }
 
-    /// The query for one shape. Its size is linear in depth × (system + formula).
-    pub fn encode(&self, shape: Shape) -> Result<Encoding, EncodeError> {
-        self.encode_until(shape, &|_| false)
+    /// The query for the schemas of `depth` positions. A witness at one depth gives one at every
+    /// greater depth. The size is linear in depth × (system + formula).
+    pub fn encode(&self, depth: usize) -> Result<Encoding, EncodeError> {
+        self.encode_until(depth, &|_| false)
     }
 
     /// Like [`encode`](Self::encode), but asks `stop` now and then, with the query's size so far.
     pub fn encode_until(
         &self,
-        shape: Shape,
+        depth: usize,
         stop: &dyn Fn(usize) -> bool,
     ) -> Result<Encoding, EncodeError> {
-        if !(1..=limits::DEPTH).contains(&shape.depth) {
+        if !(1..=limits::DEPTH).contains(&depth) {
             return Err(EncodeError::Depth);
         }
         let (mut query, brake) = (Query::default(), Brake(stop));
-        let aps = Aps::encode(self, shape, &mut query, &brake)?;
+        let aps = Aps::encode(self, depth, &mut query, &brake)?;
         let run = RunVariables::encode(self, &aps, &mut query, &brake)?;
         let labels = Labels::encode(self, &aps, &run, &mut query, &brake)?;
         query.imply(&[], labels.at(self.formula.root(), 0));

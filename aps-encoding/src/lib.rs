@@ -6,13 +6,13 @@
 //! decodes to a [`Schema`] and a run that satisfies the formula. No solver is linked.
 //!
 //! ```
-//! use aps_encoding::{Encoder, Shape};
+//! use aps_encoding::Encoder;
 //! use cltl_syntax::Formula;
 //! use counter_system::System;
 //!
 //! let system = System::from_dot(r#"digraph { 0 -> 0 -> 1 -> 1; 0 [props=p]; 1 [props=q] }"#)?;
 //! let formula = Formula::parse("F[p >= 1000000] q")?;
-//! let encoding = Encoder::new(system, formula.normal_form()).encode(Shape::new(3))?;
+//! let encoding = Encoder::new(system, formula.normal_form()).encode(3)?;
 //! assert!(encoding.query().to_smtlib().contains("(set-logic QF_LIA)"));
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
@@ -26,7 +26,7 @@ mod run;
 mod schema;
 mod skeleton;
 
-pub use encoder::{EncodeError, Encoder, Encoding, Shape};
+pub use encoder::{EncodeError, Encoder, Encoding};
 pub use query::{Model, Query, Sort, Term, TermId, Value, Variable};
 pub use schema::{Loop, Position, Schema};
 pub use skeleton::Usage;

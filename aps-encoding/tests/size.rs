@@ -1,6 +1,6 @@
 //! The query is linear in depth × (system + formula), counted in terms.
 
-use aps_encoding::{EncodeError, Encoder, Shape, limits};
+use aps_encoding::{EncodeError, Encoder, limits};
 use cltl_syntax::Formula;
 use counter_system::System;
 
@@ -21,7 +21,7 @@ fn encoder(states: usize, untils: usize) -> Encoder {
 }
 
 fn size(depth: usize, states: usize, untils: usize) -> usize {
-    encoder(states, untils).encode(Shape::new(depth)).unwrap().query().size()
+    encoder(states, untils).encode(depth).unwrap().query().size()
 }
 
 /// For a linear function, doubling the step doubles the gain.
@@ -50,10 +50,7 @@ fn linear_in_the_formula() {
 fn limits_and_the_caller_stop_the_encoding() {
     let encoder = encoder(8, 3);
     for depth in [0, limits::DEPTH + 1] {
-        assert_eq!(encoder.encode(Shape::new(depth)).unwrap_err(), EncodeError::Depth);
+        assert_eq!(encoder.encode(depth).unwrap_err(), EncodeError::Depth);
     }
-    assert_eq!(
-        encoder.encode_until(Shape::new(1000), &|size| size > 5000).unwrap_err(),
-        EncodeError::Stopped
-    );
+    assert_eq!(encoder.encode_until(1000, &|size| size > 5000).unwrap_err(), EncodeError::Stopped);
 }

@@ -2,7 +2,7 @@
 
 use criterion::{Criterion, Throughput};
 use flatmc_benches::families;
-use flatmc_checker::encoding::{Encoder, Shape};
+use flatmc_checker::encoding::Encoder;
 use flatmc_checker::model::Trace;
 use flatmc_checker::{Checker, Evidence};
 
@@ -18,7 +18,7 @@ fn main() {
 
         let encoder = Encoder::new(system.clone(), formula.normal_form());
         criterion.bench_function(&format!("encode/{}", problem.name), |bencher| {
-            bencher.iter(|| encoder.encode(Shape::new(problem.depth)).expect("within the limits"));
+            bencher.iter(|| encoder.encode(problem.depth).expect("within the limits"));
         });
 
         let mut outcome = None;

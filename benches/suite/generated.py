@@ -48,17 +48,20 @@ def plot(binary, folder, backends, picture):
 
     pyplot.rcParams["svg.fonttype"] = "none"
     figure, axes = pyplot.subplots(figsize=(6.4, 3.8), layout="constrained")
+    sizes = (2, 4, 8, 16, 32, 64, 128, 256)
     for label, flags in backends.items():
         points = []
-        for loops in (2, 4, 8, 16, 32, 64, 128, 256):
+        for loops in sizes:
             done = run(binary, *phases(folder, loops, 10**6), "--engine", "flat", "--timeout", 10, *flags)
             if done.results[0]["verdict"] != "found":
                 break
             points.append((loops + 1, done.seconds))
         axes.loglog(*zip(*points), marker="o", label=label)
     axes.set(xlabel="least depth (a loop at each position)", ylabel="seconds, whole process")
+    axes.xaxis.set_major_locator(ticker.FixedLocator([loops + 1 for loops in sizes]))
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_formatter(ticker.FormatStrFormatter("%g"))
-    axes.grid(which="both", alpha=0.3)
+        axis.set_minor_locator(ticker.NullLocator())
+    axes.grid(alpha=0.3)
     axes.legend()
     figure.savefig(picture, metadata={"Date": None, "Creator": None})

@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
-use aps_encoding::{EncodeError, Encoder, Encoding, Shape};
+use aps_encoding::{EncodeError, Encoder, Encoding};
 use cltl_syntax::Formula;
 use counter_system::{Kind, System, Warning};
 use flatmc_backends::Cancel;
@@ -75,7 +75,7 @@ impl<'a> Batch<'a> {
         let cancel = &self.checker.cancel;
         let reduced = Reduced::new(&system, &sought, cancel).ok_or(EncodeError::Stopped)?;
         let encoder = Encoder::new(reduced.merged, Arc::unwrap_or_clone(sought));
-        Ok(encoder.encode_until(Shape::new(depth), &|_| cancel.is_cancelled())?)
+        Ok(encoder.encode_until(depth, &|_| cancel.is_cancelled())?)
     }
 
     /// What is odd about the system: [`System::warnings`], and the dead ends that its guards make

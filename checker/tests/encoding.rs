@@ -2,16 +2,16 @@
 //! the encoding's own crate does not link.
 #![cfg(feature = "z3")]
 
-use aps_encoding::{Encoder, Schema, Shape};
+use aps_encoding::{Encoder, Schema};
 use cltl_syntax::{Formula, Int};
 use counter_system::{Repeat, Run, Segment, Trace};
 use flatmc_backends::{Answer, Cancel, from_spec};
 use flatmc_testkit::{Language, Problem, Word, formula, lassos, seeds};
 
 /// The schema that the solver finds. Its run must pass the evaluator as it is.
-fn solve(problem: &Problem, shape: Shape) -> Option<Schema> {
+fn solve(problem: &Problem, depth: usize) -> Option<Schema> {
     let encoding =
-        Encoder::new(problem.system.clone(), problem.formula.normal_form()).encode(shape).unwrap();
+        Encoder::new(problem.system.clone(), problem.formula.normal_form()).encode(depth).unwrap();
     let model = match from_spec("z3").unwrap().check(encoding.query(), 0, &Cancel::new()).unwrap() {
         Answer::Sat(model) => model,
         Answer::Unsat => return None,
@@ -21,12 +21,12 @@ fn solve(problem: &Problem, shape: Shape) -> Option<Schema> {
     let run = schema.run();
     let trace = Trace::new(&problem.system, &run)
         .unwrap_or_else(|error| panic!("{error}: {problem}\n{run:?}"));
-    assert!(trace.satisfies(&problem.formula), "{problem} --depth {}\n{run:?}", shape.depth);
+    assert!(trace.satisfies(&problem.formula), "{problem} --depth {}\n{run:?}", depth);
     Some(schema)
 }
 
 fn has_witness(dot: &str, formula: &str, depth: usize) -> bool {
-    solve(&Problem::new(&format!("digraph {{ {dot} }}"), formula), Shape::new(depth)).is_some()
+    solve(&Problem::new(&format!("digraph {{ {dot} }}"), formula), depth).is_some()
 }
 
 #[test]
@@ -42,12 +42,9 @@ fn each_witness_replays_and_each_small_run_is_found() {
             .map(|word| word.positions.len())
             .filter(|&it| it <= 10)
             .min();
-        let shape = Shape::new(least.unwrap_or_else(|| rng.usize(1..=5)));
-        let found = solve(
-            &problem,
-            if rng.u8(..4) == 0 { shape.with_inner_loops(rng.usize(..2)) } else { shape },
-        );
-        assert!(found.is_some() || least.is_none(), "{problem} --depth {}", shape.depth);
+        let depth = least.unwrap_or_else(|| rng.usize(1..=5));
+        let found = solve(&problem, depth);
+        assert!(found.is_some() || least.is_none(), "{problem} --depth {}", depth);
         seen[usize::from(found.is_some())] += 1;
     }
     assert!(seen.iter().all(|&count| count > 50), "{seen:?}");
@@ -57,8 +54,8 @@ fn each_witness_replays_and_each_small_run_is_found() {
 fn a_witness_at_one_depth_gives_one_at_the_next() {
     for mut rng in seeds(150) {
         let (problem, depth) = (Problem::random(&mut rng), rng.usize(1..=4));
-        if solve(&problem, Shape::new(depth)).is_some() {
-            assert!(solve(&problem, Shape::new(depth + 1)).is_some(), "{problem} --depth {depth}");
+        if solve(&problem, depth).is_some() {
+            assert!(solve(&problem, depth + 1).is_some(), "{problem} --depth {depth}");
         }
     }
 }
@@ -89,10 +86,7 @@ fn of_a_formula_and_its_negation_the_true_one_is_found_on_a_long_run() {
         if !Trace::new(&problem.system, &run).unwrap().satisfies(&problem.formula) {
             problem.formula = Formula::parse(&format!("!({})", problem.formula)).unwrap();
         }
-        assert!(
-            [4, 8, 14, 24].iter().any(|&depth| solve(&problem, Shape::new(depth)).is_some()),
-            "{problem}"
-        );
+        assert!([4, 8, 14, 24].iter().any(|&depth| solve(&problem, depth).is_some()), "{problem}");
     }
 }
 
@@ -125,7 +119,7 @@ fn correction_4_a_row_counts_once_and_a_loop_at_least_twice() {
     let chain = r#"0 -> 0 [updates="x+=1"]; 0 -> 1 [updates="y+=1"]; 1 -> 2 [updates="y+=1"]; 2 -> 2; 1 [props=p]; 2 [props=q]"#;
     assert!(!has_witness(chain, "F y > 2 | F[p >= 2] true | q", 5));
     let problem = Problem::new(&format!("digraph {{ {chain} }}"), "F (q & x = 7)");
-    let schema = solve(&problem, Shape::new(3)).unwrap();
+    let schema = solve(&problem, 3).unwrap();
     let loops: Vec<_> =
         schema.loops.iter().map(|it| (it.positions.clone(), it.visits.clone())).collect();
     assert_eq!(loops, [(0..1, Repeat::Times(Int::from(8))), (2..3, Repeat::Forever)]);

@@ -1,7 +1,7 @@
 //! Any bytes as a model, which is then analysed and encoded.
 #![no_main]
 
-use aps_encoding::{Encoder, Shape};
+use aps_encoding::Encoder;
 use cltl_syntax::{Formula, decode};
 use counter_system::System;
 
@@ -19,7 +19,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
             );
             system.is_flat();
             let encoder = Encoder::new(system.with_stutter(), Formula::truth().normal_form());
-            drop(encoder.encode_until(Shape::new(2), &|size| size > 10_000));
+            drop(encoder.encode_until(2, &|size| size > 10_000));
         }
     }
 });

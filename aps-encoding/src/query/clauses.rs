@@ -120,29 +120,21 @@ impl Query {
         number
     }
 
-    /// Asserts that at most `most` of the terms hold, with a sequential counter.
-    pub(crate) fn at_most(&mut self, position: usize, most: usize, terms: &[TermId]) {
-        let terms: Vec<_> = terms.iter().copied().filter(|&it| it != TermId::FALSE).collect();
-        if terms.len() <= most {
-            return;
-        }
-        if most == 1 && terms.len() <= 5 {
+    /// Asserts that at most one of the terms holds: pair by pair for a few, or else along a chain.
+    pub(crate) fn at_most_one(&mut self, position: usize, terms: &[TermId]) {
+        if terms.len() <= 5 {
             for (index, &first) in terms.iter().enumerate() {
                 terms[..index].iter().for_each(|&other| self.imply(&[first, other], TermId::FALSE));
             }
             return;
         }
-        // `seen[k]` holds if at least `k` of the terms so far do.
-        let mut seen = vec![TermId::FALSE; most + 1];
-        seen[0] = TermId::TRUE;
-        for term in terms {
-            self.imply(&[term, seen[most]], TermId::FALSE);
-            for count in (1..=most).rev() {
-                let now = self.flag("seen", position);
-                self.imply(&[seen[count]], now);
-                self.imply(&[seen[count - 1], term], now);
-                seen[count] = now;
-            }
+        let mut seen = TermId::FALSE;
+        for &term in terms {
+            self.imply(&[term, seen], TermId::FALSE);
+            let now = self.flag("seen", position);
+            self.imply(&[seen], now);
+            self.imply(&[term], now);
+            seen = now;
         }
     }
 }

@@ -2,11 +2,10 @@
 
 use std::time::Duration;
 
-use aps_encoding::{EncodeError, Shape};
+use aps_encoding::EncodeError;
 use flatmc_backends::BackendError;
 
 use super::job::Report;
-use super::ladder::Refutation;
 use super::schedule::Job;
 use super::{Ending, Finished, Race};
 use crate::pool::Caught;
@@ -28,8 +27,8 @@ impl Race<'_> {
         };
         tracing::debug!("{}: {} after {time:.1?}", self.describe(job), report.word());
         self.schedule.charge(job, time, matches!(report, Report::Paused(_)));
-        if let (Job::Flat { shape, .. }, Some(size)) = (job, size) {
-            self.schedule.measured(shape, size);
+        if let (Job::Flat { depth, .. }, Some(size)) = (job, size) {
+            self.schedule.measured(depth, size);
         }
         match (report, job) {
             (Report::Fatal(error), _) => return Err(error),
@@ -43,20 +42,20 @@ impl Race<'_> {
                 self.ladder.start_at(encoder.least_depth());
                 self.search.encoder = encoder;
             }
-            (Report::Witness(witness), Job::Flat { shape, .. }) => {
-                if self.ladder.found.is_none_or(|found| shape.depth < found) {
-                    (self.ladder.found, self.best) = (Some(shape.depth), Some((witness, job)));
+            (Report::Witness(witness), Job::Flat { depth, .. }) => {
+                if self.ladder.found.is_none_or(|found| depth < found) {
+                    (self.ladder.found, self.best) = (Some(depth), Some((witness, job)));
                 }
             }
             (Report::Witness(witness), _) => drop(self.best.get_or_insert((witness, job))),
-            (Report::Refuted, Job::Flat { shape, backend, .. }) => {
-                self.ladder.refute(shape, Some(backend))
+            (Report::Refuted, Job::Flat { depth, backend, .. }) => {
+                self.ladder.refute(depth, Some(backend))
             }
             (Report::TooLarge, _) if self.settings.depth.is_some() => {
                 return Err(EncodeError::TooLarge.into());
             }
-            (Report::TooLarge, Job::Flat { shape, .. }) => {
-                self.ladder.too_large = shape.depth.min(self.ladder.too_large)
+            (Report::TooLarge, Job::Flat { depth, .. }) => {
+                self.ladder.too_large = depth.min(self.ladder.too_large)
             }
             (Report::Failed(error), Job::Flat { backend, .. }) if self.schedule.retire(backend) => {
                 self.failures.push(Failure { backend: self.name(backend), error: error.into() });
@@ -67,26 +66,28 @@ impl Race<'_> {
     }
 
     fn check_agreement(&self) -> Result<(), CheckError> {
-        let Some((_, Job::Flat { shape: found, backend: finder, .. })) = self.best else {
+        let Some((_, Job::Flat { depth: found, backend: finder, .. })) = self.best else {
             return Ok(());
         };
-        match self.ladder.refutation(found) {
-            Some(Refutation { shape, backend }) => Err(CheckError::Contradiction {
-                refuter: backend.map_or_else(|| "the prover".to_owned(), |it| self.name(it)),
-                refuted: shape.depth,
-                finder: self.name(finder),
-                found: found.depth,
-            }),
-            _ => Ok(()),
+        if found > self.ladder.refuted {
+            return Ok(());
         }
+        Err(CheckError::Contradiction {
+            refuter: self
+                .ladder
+                .refuter
+                .map_or_else(|| "the prover".to_owned(), |it| self.name(it)),
+            refuted: self.ladder.refuted,
+            finder: self.name(finder),
+            found,
+        })
     }
 
     /// Without a `reason`, no job is left.
     pub(super) fn end(&mut self, reason: Option<Reason>) -> Result<Ending, CheckError> {
         let (ladder, failures) = (&self.ladder, std::mem::take(&mut self.failures));
-        let refuted_depth = if ladder.has_cycle() { ladder.refuted_depth() } else { 0 };
-        let refuter = ladder.refutation(Shape::new(0)).and_then(|it| it.backend);
-        let mut refuter = refuter.map(|backend| (self.name(backend), refuted_depth));
+        let refuted_depth = if ladder.has_cycle() { ladder.refuted } else { 0 };
+        let mut refuter = ladder.refuter.map(|backend| (self.name(backend), refuted_depth));
         let evidence = if let Some((mut witness, _)) = self.best.take() {
             witness.least =
                 self.settings.minimal.then_some(ladder.found == Some(refuted_depth + 1));
@@ -101,7 +102,7 @@ impl Race<'_> {
                 }
                 _ if !self.schedule.has_solvers() => return Err(CheckError::NoBackend(failures)),
                 Some(reason) => reason,
-                None if ladder.shapes(|it| it.inner_loops.is_none()).is_empty() => Reason::Size,
+                None if ladder.depths(|_| true).is_empty() => Reason::Size,
                 None => Reason::GaveUp,
             };
             Evidence::Undecided(Undecided { reason, refuted_depth })
@@ -117,11 +118,8 @@ impl Race<'_> {
         match job {
             Job::Explorer => "exploration".to_owned(),
             Job::Prover => "proof attempt".to_owned(),
-            Job::Flat { shape, backend, configuration } => {
-                let loops = shape
-                    .inner_loops
-                    .map_or(String::new(), |most| format!(", inner loops <= {most}"));
-                format!("depth {}{loops}, {} #{configuration}", shape.depth, self.name(backend))
+            Job::Flat { depth, backend, configuration } => {
+                format!("depth {depth}, {} #{configuration}", self.name(backend))
             }
         }
     }

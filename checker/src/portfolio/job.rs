@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use aps_encoding::{EncodeError, Encoder, Shape, Usage};
+use aps_encoding::{EncodeError, Encoder, Usage};
 use flatmc_backends::{Answer, Backend, BackendError, Cancel, Unknown};
 
 use crate::budget::Halt;
@@ -28,12 +28,12 @@ pub(super) enum Resumable {
 }
 
 impl Resumable {
-    /// Its share of the time, against about six for all the flat jobs together.
+    /// Its share of the time, against about three for all the flat jobs together.
     pub(super) fn share(&self) -> f64 {
         match self {
-            Self::Explorer(explorer) if explorer.prospect() == Prospect::Poor => 0.15,
-            Self::Explorer(_) => 2.0,
-            Self::Prover(_) => 4.0,
+            Self::Explorer(explorer) if explorer.prospect() == Prospect::Poor => 0.1,
+            Self::Explorer(_) => 1.5,
+            Self::Prover(_) => 3.0,
         }
     }
 }
@@ -88,13 +88,13 @@ impl Search {
     /// Also gives the size of the query, if it was built. The slice starts once it is.
     pub(super) fn solve(
         &self,
-        shape: Shape,
+        depth: usize,
         (backend, configuration): (&dyn Backend, usize),
         largest: usize,
         Slice { time, stop }: &Slice,
     ) -> (Report, Option<usize>) {
         let encoding =
-            match self.encoder.encode_until(shape, &|size| size > largest || stop.is_cancelled()) {
+            match self.encoder.encode_until(depth, &|size| size > largest || stop.is_cancelled()) {
                 Ok(encoding) => encoding,
                 Err(EncodeError::Stopped) if stop.is_cancelled() => {
                     return (Report::Paused(None), None);
@@ -115,7 +115,7 @@ impl Search {
                         let lines = schema.describe(&self.reduced.merged, &self.problem.sought);
                         lines.iter().for_each(|line| tracing::trace!("schema: {line}"));
                     }
-                    let origin = Origin { backend: backend.name(), depth: shape.depth };
+                    let origin = Origin { backend: backend.name(), depth };
                     let run = self.reduced.lift(schema.run());
                     run.ok_or_else(|| {
                         CheckError::Internal("a run does not map back to the model".to_owned())

@@ -49,7 +49,7 @@ pub(crate) struct Ending {
 
 impl<'a> Race<'a> {
     pub(crate) fn new(search: Search, settings: &'a Settings, pool: &'a Pool) -> Self {
-        let mut ladder = Ladder::new(settings, search.encoder.has_inner_loops());
+        let mut ladder = Ladder::new(settings);
         ladder.start_at(search.encoder.least_depth());
         let solvers = settings.backends.iter().enumerate().flat_map(|(backend, it)| {
             let shares = it.configurations().iter().enumerate().filter(|(_, share)| **share > 0.0);
@@ -116,10 +116,10 @@ impl<'a> Race<'a> {
 
     fn is_wanted(&self, job: Job) -> bool {
         match job {
-            Job::Flat { shape, .. } => self.ladder.is_open(shape),
+            Job::Flat { depth, .. } => self.ladder.is_open(depth),
             Job::Explorer => self.best.is_none(),
             // What it narrows helps to refute the depths below a witness.
-            Job::Prover => self.best.is_none() || !self.ladder.shapes(|_| true).is_empty(),
+            Job::Prover => self.best.is_none() || !self.ladder.depths(|_| true).is_empty(),
         }
     }
 
@@ -144,12 +144,12 @@ impl<'a> Race<'a> {
             self.running.push((job, stop.clone()));
             let slice = Slice { time, stop };
             let work: Box<dyn FnOnce() -> (Report, Option<usize>) + Send> = match job {
-                Job::Flat { shape, backend, configuration } => {
+                Job::Flat { depth, backend, configuration } => {
                     let backend = Arc::clone(&self.settings.backends[backend]);
                     let largest =
                         self.settings.depth.map_or(limits::SEARCH_QUERY_SIZE, |_| usize::MAX);
                     Box::new(move || {
-                        search.solve(shape, (&*backend, configuration), largest, &slice)
+                        search.solve(depth, (&*backend, configuration), largest, &slice)
                     })
                 }
                 Job::Explorer | Job::Prover => {
@@ -168,11 +168,10 @@ impl<'a> Race<'a> {
     }
 
     fn progress(&self) -> Progress {
-        let mut progress =
-            Progress { refuted_depth: self.ladder.refuted_depth(), ..Progress::default() };
+        let mut progress = Progress { refuted_depth: self.ladder.refuted, ..Progress::default() };
         for (job, _) in &self.running {
             match job {
-                Job::Flat { shape, .. } => progress.depths.push(shape.depth),
+                Job::Flat { depth, .. } => progress.depths.push(*depth),
                 Job::Explorer | Job::Prover => progress.proving = true,
             }
         }

@@ -6,7 +6,6 @@
 
 use std::time::Duration;
 
-use aps_encoding::Shape;
 use rustc_hash::FxHashMap;
 
 use super::ladder::Ladder;
@@ -25,7 +24,7 @@ const REFUTING_FACTOR: f64 = 4.0;
 pub(super) enum Job {
     Explorer,
     Prover,
-    Flat { shape: Shape, backend: usize, configuration: usize },
+    Flat { depth: usize, backend: usize, configuration: usize },
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -60,8 +59,8 @@ impl Schedule {
         self.solvers.len() < before
     }
 
-    pub(super) fn measured(&mut self, shape: Shape, size: usize) {
-        self.terms_per_position = size as f64 / shape.depth as f64;
+    pub(super) fn measured(&mut self, depth: usize, size: usize) {
+        self.terms_per_position = size as f64 / depth as f64;
     }
 
     pub(super) fn charge(&mut self, job: Job, time: Duration, used_up: bool) {
@@ -81,11 +80,11 @@ impl Schedule {
         waiting: &[(Job, f64)],
         running: impl Fn(Job) -> bool,
     ) -> Option<(Job, Duration)> {
-        let usable = |shape| self.flat_jobs(shape, 1.0).next().is_some();
+        let usable = |depth| self.flat_jobs(depth, 1.0).next().is_some();
         let flat = ladder
-            .shapes(usable)
+            .depths(usable)
             .into_iter()
-            .flat_map(|(shape, share)| self.flat_jobs(shape, share));
+            .flat_map(|(depth, share)| self.flat_jobs(depth, share));
         let slice =
             |job| self.slice(job) * if ladder.found.is_some() { REFUTING_FACTOR } else { 1.0 };
         let due = |&(job, share): &(Job, f64)| (self.record(job).seconds + slice(job)) / share;
@@ -94,9 +93,9 @@ impl Schedule {
         Some((job, Duration::try_from_secs_f64(slice(job)).unwrap_or(Duration::MAX)))
     }
 
-    fn flat_jobs(&self, shape: Shape, share: f64) -> impl Iterator<Item = (Job, f64)> {
+    fn flat_jobs(&self, depth: usize, share: f64) -> impl Iterator<Item = (Job, f64)> {
         let job = move |&(backend, configuration, own): &(usize, usize, f64)| {
-            (Job::Flat { shape, backend, configuration }, share * own)
+            (Job::Flat { depth, backend, configuration }, share * own)
         };
         self.solvers.iter().map(job).filter(|it| !self.record(it.0).given_up)
     }
@@ -108,8 +107,8 @@ impl Schedule {
     fn slice(&self, job: Job) -> f64 {
         let Record { seconds, rounds, .. } = self.record(job);
         match job {
-            Job::Flat { shape, .. } => {
-                let terms = self.terms_per_position * shape.depth as f64;
+            Job::Flat { depth, .. } => {
+                let terms = self.terms_per_position * depth as f64;
                 (FIRST_SLICE + terms * SECONDS_PER_TERM) * GROWTH.powi(rounds)
             }
             Job::Prover => FIRST_PROVER_SLICE * GROWTH.powi(rounds),

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use aps_encoding::{Encoder, Shape, Usage};
+use aps_encoding::{Encoder, Usage};
 use counter_system::{Repeat, Run, Trace};
 use flatmc_backends::{Answer, Cancel, built_in};
 use flatmc_testkit::{Problem, schemas, seeds};
@@ -57,7 +57,7 @@ fn explore(problem: &Problem) -> Option<Proof> {
 
 fn flat_search_finds(problem: &Problem) -> bool {
     let encoder = Encoder::new(Arc::new(problem.system.clone()), problem.formula.normal_form());
-    let encoding = encoder.encode(Shape::new(6)).unwrap();
+    let encoding = encoder.encode(6).unwrap();
     let answer = built_in().first().map(|it| it.check(encoding.query(), 0, &within(100)).unwrap());
     matches!(answer, Some(Answer::Sat(_)))
 }
