@@ -31,8 +31,8 @@ fn commands_print_what_is_shown() {
     let (time, mut checked) = (Regex::new(r"\(\d+\.\d+ s\)").unwrap(), 0);
     for page in pages() {
         let folder = Folder::new();
-        let sessions = blocks(&page, "console");
-        for command in sessions.iter().flat_map(|it| it.strip_prefix("$ ").unwrap().split("\n$ ")) {
+        let consoles = blocks(&page, "console");
+        for command in consoles.iter().flat_map(|it| it.strip_prefix("$ ").unwrap().split("\n$ ")) {
             let (line, shown) = command.split_once('\n').unwrap_or((command, ""));
             if !line.split(" | ").all(|it| folder.has(it.split(' ').next().unwrap())) {
                 break;
