@@ -24,11 +24,12 @@ pub struct Batch<'a> {
     checker: &'a Checker,
     system: Arc<System>,
     vacuity: OnceLock<Vacuity>,
+    nearby_dead_ends: OnceLock<(Vec<Warning>, bool)>,
 }
 
 impl<'a> Batch<'a> {
     pub(crate) fn new(checker: &'a Checker, system: Arc<System>) -> Self {
-        Self { checker, system, vacuity: OnceLock::new() }
+        Self { checker, system, vacuity: OnceLock::new(), nearby_dead_ends: OnceLock::new() }
     }
 
     /// Does some run satisfy `formula`?
@@ -82,19 +83,23 @@ impl<'a> Batch<'a> {
     /// within the first few thousand configurations.
     pub fn warnings(&self) -> Vec<Warning> {
         let mut warnings = self.system.warnings();
-        warnings.extend(blocked::nearby(&self.system).0);
+        warnings.extend_from_slice(&self.nearby_dead_ends().0);
         warnings
     }
 
     /// A dead end that lies too deep for [`warnings`](Self::warnings), unless that has one to show.
     /// The engines look for it for a third of a second.
     pub fn deep_dead_end(&self) -> Option<Warning> {
-        let (shown, complete) = blocked::nearby(&self.system);
+        let (shown, complete) = self.nearby_dead_ends();
         let trap = (shown.is_empty() && !complete).then(|| Trap::new(&self.system))??;
         match self.search(&trap.system, &trap.formula, &self.checker.cancel.child(DEAD_END_TIME))? {
             Evidence::Witness(witness) => trap.dead_end(&self.system, &witness),
             _ => None,
         }
+    }
+
+    fn nearby_dead_ends(&self) -> &(Vec<Warning>, bool) {
+        self.nearby_dead_ends.get_or_init(|| blocked::nearby(&self.system))
     }
 
     fn problem(&self, mode: Mode, formula: &Formula) -> Result<Problem, CheckError> {

@@ -5,7 +5,7 @@
 //! guess for the evaluator to judge, and finding none proves nothing.
 
 use cltl_syntax::{Core, Int};
-use counter_system::{Action, Change, Repeat, Run};
+use counter_system::{Action, Change, CounterId, Repeat, Run};
 use flatmc_backends::Cancel;
 
 use crate::budget::{Bounded, Budget, Halt};
@@ -38,8 +38,23 @@ pub(crate) enum Prospect {
     Poor,
 }
 
+impl Prospect {
+    /// `tracked` are the counters of a configuration, in order.
+    fn of(Problem { system, sought, .. }: &Problem, tracked: &[CounterId]) -> Self {
+        let grows = |(counter, change): &(_, Change)| {
+            matches!(change, Change::Add(_)) && tracked.binary_search(counter).is_ok()
+        };
+        match (sought.counts(), system.actions().flat_map(Action::updates).any(grows)) {
+            (false, false) => Self::Certain,
+            (true, true) => Self::Poor,
+            _ => Self::Fair,
+        }
+    }
+}
+
 #[derive(Debug)]
 pub(crate) struct Explorer {
+    pub(crate) prospect: Prospect,
     problem: Problem,
     horizons_tried: usize,
     product: Product,
@@ -54,24 +69,20 @@ impl Explorer {
 
     fn with_horizon(problem: &Problem, horizons_tried: usize) -> Self {
         let Problem { system, sought, .. } = problem;
-        let mut product = Product::new(system, sought, system.relevant_counters(sought));
+        let tracked = system.relevant_counters(sought);
+        let prospect = Prospect::of(problem, &tracked);
+        let mut product = Product::new(system, sought, tracked);
         if sought.counts() {
             product.count_within(sought, HORIZONS[horizons_tried]);
         }
         let budget = Budget::new(Cancel::new(), limits::PRODUCT_BYTES);
-        Self { problem: problem.clone(), horizons_tried, product, budget, next_look: FIRST_LOOK }
-    }
-
-    pub(crate) fn prospect(&self) -> Prospect {
-        let Problem { system, sought, .. } = &self.problem;
-        let counters = system.relevant_counters(sought);
-        let grows = |(counter, change): &(_, Change)| {
-            matches!(change, Change::Add(_)) && counters.binary_search(counter).is_ok()
-        };
-        match (sought.counts(), system.actions().flat_map(Action::updates).any(grows)) {
-            (false, false) => Prospect::Certain,
-            (true, true) => Prospect::Poor,
-            _ => Prospect::Fair,
+        Self {
+            prospect,
+            problem: problem.clone(),
+            horizons_tried,
+            product,
+            budget,
+            next_look: FIRST_LOOK,
         }
     }
 

@@ -62,8 +62,7 @@ pub(crate) fn decide(
     let mut explorer = auto.then(|| Explorer::new(problem));
     let mut witness = None;
     let glance = |explorer: &mut Explorer| {
-        let time =
-            if explorer.prospect() == Prospect::Certain { GLANCE_IF_CERTAIN } else { GLANCE };
+        let time = if explorer.prospect == Prospect::Certain { GLANCE_IF_CERTAIN } else { GLANCE };
         explorer.resume(&deadline.child(time))
     };
     match explorer.as_mut().map(glance) {

@@ -19,13 +19,12 @@ impl RunVariables {
         slot: &Slot,
         query: &mut Query,
     ) {
-        let last_visit = |it: &Valuation| &it.first + &it.gap;
         for (&effect, &(selected, _)) in &slot.forward.effects {
             // The edge that leaves a loop is taken at the last visit only.
             let holds = any(&encoder.effects[effect].precondition, query, |test, query| {
                 let at_first = self.holds_from_first(test, position, slot, query);
                 let parts = [
-                    self.holds(test, position, last_visit, query),
+                    self.holds(test, position, Valuation::last, query),
                     query.implication(slot.continues, at_first),
                 ];
                 query.and(parts)
@@ -34,8 +33,7 @@ impl RunVariables {
         }
         for (&effect, &(selected, _)) in &slot.backward.effects {
             let holds = any(&encoder.effects[effect].precondition, query, |test, query| {
-                let last_but_one =
-                    self.holds(test, position, |it| &last_visit(it) - &it.drift, query);
+                let last_but_one = self.holds(test, position, |it| &it.last() - &it.drift, query);
                 let parts = [last_but_one, self.holds_from_first(test, position, slot, query)];
                 query.and(parts)
             });
@@ -51,7 +49,7 @@ impl RunVariables {
         slot: &Slot,
         query: &mut Query,
     ) -> TermId {
-        let at_last = self.holds(test, position, |it| &it.first + &it.gap, query);
+        let at_last = self.holds(test, position, Valuation::last, query);
         let parts = [at_last, self.holds_from_first(test, position, slot, query)];
         query.and(parts)
     }

@@ -21,6 +21,13 @@ pub(super) struct Valuation {
     pub(super) drift: Sum,
 }
 
+impl Valuation {
+    /// The value at the last visit.
+    pub(super) fn last(&self) -> Sum {
+        &self.first + &self.gap
+    }
+}
+
 pub(super) struct Track<'a> {
     encoder: &'a Encoder,
     aps: &'a Aps,

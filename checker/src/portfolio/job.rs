@@ -31,7 +31,7 @@ impl Resumable {
     /// Its share of the time, against about three for all the flat jobs together.
     pub(super) fn share(&self) -> f64 {
         match self {
-            Self::Explorer(explorer) if explorer.prospect() == Prospect::Poor => 0.1,
+            Self::Explorer(explorer) if explorer.prospect == Prospect::Poor => 0.1,
             Self::Explorer(_) => 1.5,
             Self::Prover(_) => 3.0,
         }
