@@ -24,9 +24,9 @@
 
 mod action;
 mod builder;
-mod dot;
 mod evaluator;
 mod folding;
+mod formats;
 pub mod graph;
 mod ids;
 pub mod limits;
@@ -38,8 +38,8 @@ mod system;
 
 pub use action::{Action, Change, Guard};
 pub use builder::SystemBuilder;
-pub use dot::{ModelCause, ModelError};
 pub use evaluator::{Finding, RunError, Scope, SegmentValues, Trace};
+pub use formats::{ModelCause, ModelError};
 pub use ids::{ActionId, CounterId, EdgeId, LabelId, PropId, StateId};
 pub use lint::{Oddity, Warning};
 pub use names::{NameCause, NameError, nearest};
