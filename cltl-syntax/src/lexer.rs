@@ -83,6 +83,7 @@ pub(crate) fn tokenize(text: &str, words: Words) -> Result<Vec<(Token, Span)>, S
         }
         let (token, length) = if starts_word(first) {
             let mut word = &rest[..rest.find(|c| !continues_word(c)).unwrap_or(rest.len())];
+            let words = if opens_enabledness(text, &tokens) { Words::Names } else { words };
             if words == Words::Keywords && prefix_operators(word) > 0 {
                 // All at once, as `XXX…` would otherwise be scanned once for each letter.
                 for _ in 1..prefix_operators(word) {
@@ -91,7 +92,7 @@ pub(crate) fn tokenize(text: &str, words: Words) -> Result<Vec<(Token, Span)>, S
                 }
                 word = &word[..1];
             }
-            let name = || Token::Name(Pattern::new(vec![canonical_name(word).into_owned()]));
+            let name = || Token::Name(Pattern::named(word));
             (keyword(word).filter(|_| words == Words::Keywords).unwrap_or_else(name), word.len())
         } else {
             other_token(rest, first).map_err(|error| error.relocate(|offset| at + offset))?
@@ -102,6 +103,11 @@ pub(crate) fn tokenize(text: &str, words: Words) -> Result<Vec<(Token, Span)>, S
     let end = text.trim_end().len();
     tokens.push((Token::End, end..end));
     Ok(tokens)
+}
+
+/// Whether `tokens` end in `enabled(`. Only a name can follow, so `enabled(Fire)` is not split.
+fn opens_enabledness(text: &str, tokens: &[(Token, Span)]) -> bool {
+    matches!(tokens, [.., (_, word), (Token::Open, _)] if &text[word.clone()] == "enabled")
 }
 
 fn other_token(rest: &str, first: char) -> Result<(Token, usize), SyntaxError> {

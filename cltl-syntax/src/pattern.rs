@@ -3,18 +3,37 @@
 use std::borrow::Cow;
 use std::fmt;
 
+use crate::canonical_name;
 use crate::lexer::is_plain_name;
 
 /// A proposition of a formula: a name, in which each `*` stands for any text.
+/// It may also be `enabled(t)`, and then the name is that of `t`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Pattern {
     /// The text around the wildcards; never empty.
     pieces: Vec<String>,
+    enabledness: bool,
 }
 
 impl Pattern {
     pub(crate) fn new(pieces: Vec<String>) -> Self {
-        Self { pieces }
+        Self { pieces, enabledness: false }
+    }
+
+    /// The proposition `name`, in which a `*` is a character like any other.
+    pub fn named(name: &str) -> Self {
+        Self::new(vec![canonical_name(name).into_owned()])
+    }
+
+    /// `enabled(t)`, for this as `t`.
+    pub(crate) fn into_enabledness(self) -> Self {
+        Self { enabledness: true, ..self }
+    }
+
+    /// Whether this is `enabled(t)`: some edge with the proposition `t` can be taken here.
+    /// The other methods speak of `t`.
+    pub fn is_enabledness(&self) -> bool {
+        self.enabledness
     }
 
     /// The name, if there is no wildcard in it.
@@ -47,11 +66,11 @@ impl Pattern {
 
 impl fmt::Display for Pattern {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let Some(name) = self.name() {
-            return f.write_str(&quote_name(name));
-        }
-        let pieces: Vec<_> = self.pieces.iter().map(|piece| escape(piece)).collect();
-        write!(f, "\"{}\"", pieces.join("*"))
+        let spelling = self.name().map(quote_name).unwrap_or_else(|| {
+            let pieces: Vec<_> = self.pieces.iter().map(|piece| escape(piece)).collect();
+            format!("\"{}\"", pieces.join("*")).into()
+        });
+        if self.enabledness { write!(f, "enabled({spelling})") } else { f.write_str(&spelling) }
     }
 }
 

@@ -117,3 +117,19 @@ fn large_formulas_work_up_to_the_limits_and_are_refused_beyond() {
     assert!(number(limits::DIGITS).is_ok());
     assert_eq!(number(limits::DIGITS + 1).unwrap_err().cause(), &SyntaxCause::TooManyDigits);
 }
+
+#[test]
+fn enabledness_is_a_proposition_about_one_name() {
+    use cltl_syntax::{Formula, Node, Pattern};
+    let proposition = |text: &str| match Formula::parse(text).unwrap().nodes() {
+        [Node::Proposition(pattern)] => pattern.clone(),
+        other => panic!("{text} is {other:?}"),
+    };
+    let fire = proposition("enabled ( Fire )");
+    assert!(fire.is_enabledness() && fire.name() == Some("Fire"));
+    assert_eq!(proposition(&fire.to_string()), fire);
+    assert!(proposition("enabled(\"t*\")").matches("t12"));
+    assert_eq!(proposition("enabled"), Pattern::named("enabled"));
+    assert_ne!(proposition("enabled(t)"), Pattern::named("t"));
+    assert!(Formula::parse("enabled(a | b)").is_err());
+}

@@ -57,6 +57,11 @@ impl System {
                 }
                 Mention::Counter(name) if self.counter(name).is_some() => continue,
                 Mention::Counter(name) => (NameCause::Counter(name.clone()), name.clone()),
+                Mention::Proposition(pattern)
+                    if pattern.is_enabledness() && self.kind == Kind::Universal =>
+                {
+                    (NameCause::NeedsModel(pattern.to_string()), pattern.to_string())
+                }
                 Mention::Proposition(pattern) if self.knows(pattern, declared) => continue,
                 Mention::Proposition(pattern) => match pattern.name() {
                     Some(name) => (NameCause::Proposition(name.into()), name.into()),

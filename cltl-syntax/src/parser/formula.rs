@@ -193,6 +193,11 @@ impl Parser<'_> {
         }
         let node = match self.cursor.peek().clone() {
             Token::Constant(value) => Node::Constant(value),
+            Token::Name(_)
+                if self.cursor.current() == "enabled" && *self.cursor.ahead(1) == Token::Open =>
+            {
+                return self.enabledness();
+            }
             Token::Name(pattern) => {
                 let mention = Mention::Proposition(pattern.clone());
                 self.mentions.entry(mention).or_insert(self.cursor.span());
@@ -216,6 +221,21 @@ impl Parser<'_> {
         };
         self.cursor.advance();
         Ok(self.add(node))
+    }
+
+    fn enabledness(&mut self) -> Parsed {
+        let help = "`enabled(t)` takes one proposition of an edge, as a name or a pattern";
+        let cursor = &mut self.cursor;
+        cursor.advance();
+        cursor.advance();
+        let (Token::Name(name), span) = (cursor.peek().clone(), cursor.span()) else {
+            return Err(cursor.unexpected("a name").with_help(help));
+        };
+        cursor.advance();
+        cursor.expect(&Token::Close, "`)`").map_err(|error| error.with_help(help))?;
+        let pattern = name.into_enabledness();
+        self.mentions.entry(Mention::Proposition(pattern.clone())).or_insert(span);
+        Ok(self.add(Node::Proposition(pattern)))
     }
 
     fn at_comparison(&self) -> bool {
