@@ -7,8 +7,9 @@ use std::collections::BTreeMap;
 
 use counter_system::{EdgeId, StateId};
 
-use crate::encoder::Brake;
-use crate::{EncodeError, Encoder, Query, TermId};
+use crate::brake::{Brake, EncodeError};
+use crate::query::{Query, TermId};
+use crate::subject::Subject;
 
 /// The edges that can leave one position in one direction.
 #[derive(Clone, Debug, Default)]
@@ -44,24 +45,24 @@ pub(crate) struct Aps {
 
 impl Aps {
     pub(crate) fn encode(
-        encoder: &Encoder,
+        subject: &Subject,
         depth: usize,
         query: &mut Query,
         brake: &Brake<'_>,
     ) -> Result<Self, EncodeError> {
-        let mut aps = Self::origins(encoder, depth, query, brake)?;
-        aps.loops(encoder, query, brake)?;
+        let mut aps = Self::origins(subject, depth, query, brake)?;
+        aps.loops(subject, query, brake)?;
         let mut homes = BTreeMap::new();
         for position in 0..depth {
             brake.check(query)?;
-            homes = aps.homes(encoder, position, &homes, query);
-            aps.transitions(encoder, position, &homes, query);
+            homes = aps.homes(subject, position, &homes, query);
+            aps.transitions(subject, position, &homes, query);
         }
         Ok(aps)
     }
 
     fn origins(
-        encoder: &Encoder,
+        subject: &Subject,
         depth: usize,
         query: &mut Query,
         brake: &Brake<'_>,
@@ -72,7 +73,7 @@ impl Aps {
             brake.check(query)?;
             let further = depth - 1 - position;
             let candidates =
-                encoder.skeleton.candidates(&encoder.system, previous.as_deref(), further);
+                subject.skeleton.candidates(&subject.system, previous.as_deref(), further);
             let selectors: Vec<_> = match candidates[..] {
                 [_] => vec![TermId::TRUE],
                 _ => candidates.iter().map(|_| query.flag("org", position)).collect(),
@@ -98,11 +99,11 @@ impl Aps {
     /// The paper's `typ`. The last position ends the last loop.
     fn loops(
         &mut self,
-        encoder: &Encoder,
+        subject: &Subject,
         query: &mut Query,
         brake: &Brake<'_>,
     ) -> Result<(), EncodeError> {
-        let Encoder { system, skeleton, .. } = encoder;
+        let Subject { system, skeleton, .. } = subject;
         for position in (0..self.slots.len()).rev() {
             brake.check(query)?;
             let (before, after) = self.slots.split_at_mut(position + 1);
@@ -116,7 +117,7 @@ impl Aps {
                 || edges().filter(|&edge| next.states.contains_key(&system.edge(edge).target));
             let mut flag =
                 |role, possible| if possible { query.flag(role, position) } else { TermId::FALSE };
-            if encoder.has_inner_loops() {
+            if subject.has_inner_loops() {
                 slot.looped = flag("looped", edges().any(|edge| skeleton.is_cyclic(edge)));
                 slot.continues = flag("continues", onward().any(|edge| skeleton.is_cyclic(edge)));
                 slot.last = query.and([slot.continues, next.last]);
@@ -146,7 +147,7 @@ impl Aps {
     /// it on from position to position keeps the query linear.
     fn homes(
         &self,
-        encoder: &Encoder,
+        subject: &Subject,
         position: usize,
         previous: &BTreeMap<StateId, TermId>,
         query: &mut Query,
@@ -155,14 +156,14 @@ impl Aps {
         if slot.looped == TermId::FALSE {
             return BTreeMap::new();
         }
-        let component = |state: &StateId| encoder.skeleton.component[state.index()];
+        let component = |state: &StateId| subject.skeleton.component[state.index()];
         let mut present: Vec<_> = slot.states.keys().map(component).collect();
         present.sort_unstable();
         let passed_on = previous.keys().filter(|&state| {
             slot.continued != TermId::FALSE && present.binary_search(&component(state)).is_ok()
         });
         let cyclic = |state: &&StateId| {
-            encoder.skeleton.outgoing(**state).iter().any(|&edge| encoder.skeleton.is_cyclic(edge))
+            subject.skeleton.outgoing(**state).iter().any(|&edge| subject.skeleton.is_cyclic(edge))
         };
         let mut homes = BTreeMap::new();
         for state in passed_on.chain(slot.states.keys().filter(cyclic)) {
@@ -176,12 +177,12 @@ impl Aps {
 
     fn transitions(
         &mut self,
-        encoder: &Encoder,
+        subject: &Subject,
         position: usize,
         homes: &BTreeMap<StateId, TermId>,
         query: &mut Query,
     ) {
-        let skeleton = &encoder.skeleton;
+        let skeleton = &subject.skeleton;
         let slot = &self.slots[position];
         let mut forward = Choice::default();
         if let Some(next) = self.slots.get(position + 1) {
@@ -191,12 +192,12 @@ impl Aps {
                 (true, false) => off_last,
                 (true, true) => TermId::TRUE,
             };
-            forward = choose(encoder, (position, slot), TermId::TRUE, &next.states, allowed, query);
+            forward = choose(subject, (position, slot), TermId::TRUE, &next.states, allowed, query);
 
             // Implied by the rest, but it lets a solver reason backwards too.
             let mut sources: BTreeMap<_, Vec<_>> = BTreeMap::new();
             for &(edge, _) in &forward.edges {
-                let edge = encoder.system.edge(edge);
+                let edge = subject.system.edge(edge);
                 sources.entry(edge.target).or_default().push(slot.states[&edge.source]);
             }
             sources
@@ -211,7 +212,7 @@ impl Aps {
                 (true, false) => inner,
                 (true, true) => TermId::TRUE,
             };
-            backward = choose(encoder, (position, slot), slot.ends, homes, allowed, query);
+            backward = choose(subject, (position, slot), slot.ends, homes, allowed, query);
         }
         (self.slots[position].forward, self.slots[position].backward) = (forward, backward);
     }
@@ -219,21 +220,21 @@ impl Aps {
 
 /// Demands that, where `needed`, an allowed edge lead from the slot's state to one of `targets`.
 fn choose(
-    encoder: &Encoder,
+    subject: &Subject,
     (position, slot): (usize, &Slot),
     needed: TermId,
     targets: &BTreeMap<StateId, TermId>,
     allowed: impl Fn(EdgeId) -> TermId,
     query: &mut Query,
 ) -> Choice {
-    let Encoder { system, skeleton, .. } = encoder;
+    let Subject { system, skeleton, .. } = subject;
     let options = |state| {
         let edges = skeleton.outgoing(state).iter().filter(|&&it| allowed(it) != TermId::FALSE);
         edges.filter_map(|&edge| Some((edge, *targets.get(&system.edge(edge).target)?)))
     };
     let mut choice = Choice::default();
     for (edge, _) in slot.states.keys().flat_map(|&state| options(state)) {
-        let entry = choice.effects.entry(encoder.effect(edge)).or_insert((TermId::TRUE, false));
+        let entry = choice.effects.entry(subject.effect(edge)).or_insert((TermId::TRUE, false));
         entry.1 |= skeleton.is_cyclic(edge);
     }
     if choice.effects.len() > 1 {
@@ -242,7 +243,7 @@ fn choose(
     for (&state, &here) in &slot.states {
         let first = choice.edges.len();
         for (edge, there) in options(state) {
-            let effect = choice.effects[&encoder.effect(edge)].0;
+            let effect = choice.effects[&subject.effect(edge)].0;
             choice.edges.push((edge, query.and([there, effect, allowed(edge)])));
         }
         query.imply_any(&[needed, here], choice.edges[first..].iter().map(|it| it.1).collect());

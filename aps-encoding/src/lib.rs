@@ -18,15 +18,20 @@
 //! ```
 
 mod aps;
+mod brake;
 mod consistency;
 mod encoder;
+mod encoding;
 pub mod limits;
 mod query;
 mod run;
 mod schema;
 mod skeleton;
+mod subject;
 
-pub use encoder::{EncodeError, Encoder, Encoding};
-pub use query::{Model, Query, Sort, Term, TermId, Value, Variable};
+pub use brake::EncodeError;
+pub use encoder::Encoder;
+pub use encoding::Encoding;
+pub use query::{Model, Query, Sort, Sum, Term, TermId, Value, Variable};
 pub use schema::{Loop, Position, Schema};
 pub use skeleton::Usage;

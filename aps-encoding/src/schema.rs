@@ -1,12 +1,9 @@
-//! A model of a query, read as an augmented path schema.
+//! An augmented path schema, and the run that it spells.
 
 use std::ops::Range;
 
 use cltl_syntax::{Int, Literal, NormalForm};
 use counter_system::{EdgeId, PropId, Repeat, Run, Segment, StateId, Step, System};
-
-use crate::aps::Choice;
-use crate::{Encoding, Model};
 
 /// One position of a [`Schema`].
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -44,52 +41,6 @@ pub struct Schema {
     pub positions: Vec<Position>,
     /// The loops in order. The last ends at the last position and repeats for ever.
     pub loops: Vec<Loop>,
-}
-
-impl Encoding {
-    /// The schema that `model` stands for; `None` if it does not satisfy the query.
-    pub fn decode(&self, model: &Model) -> Option<Schema> {
-        let truths = self.query.truths(model)?;
-        let holds = |term: crate::TermId| truths[term.index()];
-        let start = self.run.starts.iter().position(|&chosen| holds(chosen))?;
-        let mut schema = Schema { start, positions: Vec::new(), loops: Vec::new() };
-        let mut begin = 0;
-        for (position, slot) in self.aps.slots.iter().enumerate() {
-            let (&state, _) = slot.states.iter().find(|&(_, &selector)| holds(selector))?;
-            let taken = |choice: &Choice| {
-                let from_here =
-                    choice.edges.iter().filter(|it| self.system.edge(it.0).source == state);
-                from_here.into_iter().find(|it| holds(it.1)).map(|it| it.0)
-            };
-            schema.positions.push(Position {
-                state,
-                forward: taken(&slot.forward),
-                labels: self
-                    .labels
-                    .all_at(position)
-                    .filter(|it| holds(it.1))
-                    .map(|it| it.0)
-                    .collect(),
-                chosen: self
-                    .labels
-                    .free
-                    .iter()
-                    .filter(|it| holds(it.1[position]))
-                    .map(|it| it.0)
-                    .collect(),
-            });
-            if !holds(slot.continued) {
-                begin = position;
-            }
-            if holds(slot.ends) {
-                let finite = || Repeat::Times(model.sum(&self.run.turns[position]) + 1);
-                let visits = if holds(slot.last) { Repeat::Forever } else { finite() };
-                let backward = taken(&slot.backward)?;
-                schema.loops.push(Loop { positions: begin..position + 1, backward, visits });
-            }
-        }
-        Some(schema)
-    }
 }
 
 impl Schema {

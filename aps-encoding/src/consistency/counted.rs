@@ -8,8 +8,8 @@
 use cltl_syntax::{Constraint, Int, Literal};
 
 use super::Labeller;
-use crate::query::Sum;
-use crate::{EncodeError, TermId};
+use crate::brake::EncodeError;
+use crate::query::{Sum, TermId};
 
 /// If `made` holds, the best value (or its negative) is at least `value`.
 #[derive(Clone)]
@@ -144,12 +144,11 @@ impl Rules<'_, '_> {
             let sure = labels.at(counted.negated_if(negative), position);
             let unsure = query.not(sure);
             let (counts, skips) = if negative { (unsure, sure) } else { (sure, unsure) };
-            weight = weight
-                + &query.select(
-                    "weight",
-                    position,
-                    vec![(counts, times * factor), (skips, Sum::ZERO)],
-                );
+            weight += &query.select(
+                "weight",
+                position,
+                vec![(counts, times * factor), (skips, Sum::ZERO)],
+            );
         }
         weight
     }

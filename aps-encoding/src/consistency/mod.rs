@@ -10,9 +10,10 @@ use cltl_syntax::{Core, Int, Literal, NormalForm, Pattern};
 use counter_system::{Kind, PropId};
 
 use crate::aps::Aps;
-use crate::encoder::Brake;
+use crate::brake::{Brake, EncodeError};
+use crate::query::{Query, TermId};
 use crate::run::RunVariables;
-use crate::{EncodeError, Encoder, Query, TermId};
+use crate::subject::Subject;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Labels {
@@ -24,7 +25,7 @@ pub(crate) struct Labels {
 
 /// What the rules for one subformula need.
 struct Labeller<'a> {
-    encoder: &'a Encoder,
+    subject: &'a Subject,
     aps: &'a Aps,
     run: &'a RunVariables,
     query: &'a mut Query,
@@ -34,13 +35,13 @@ struct Labeller<'a> {
 
 impl Labels {
     pub(crate) fn encode(
-        encoder: &Encoder,
+        subject: &Subject,
         aps: &Aps,
         run: &RunVariables,
         query: &mut Query,
         brake: &Brake<'_>,
     ) -> Result<Self, EncodeError> {
-        let Encoder { system, formula, .. } = encoder;
+        let Subject { system, formula, .. } = subject;
         let mut labels = Self { rows: Vec::new(), free: Vec::new() };
         for proposition in system.propositions().filter(|_| system.kind() == Kind::Universal) {
             brake.check(query)?;
@@ -49,7 +50,7 @@ impl Labels {
                 (0..aps.slots.len()).map(|it| query.flag("prop", it)).collect(),
             ));
         }
-        let mut labeller = Labeller { encoder, aps, run, query, brake, labels };
+        let mut labeller = Labeller { subject, aps, run, query, brake, labels };
         for (index, needed) in demands(formula, aps.slots.len()).into_iter().enumerate() {
             let literal = Literal::positive(index / 2).negated_if(index % 2 == 1);
             let row = if needed == 0 { Vec::new() } else { labeller.label(literal, needed)? };
@@ -99,12 +100,12 @@ fn demands(formula: &NormalForm, depth: usize) -> Vec<usize> {
 
 impl Labeller<'_> {
     fn label(&mut self, literal: Literal, needed: usize) -> Result<Vec<TermId>, EncodeError> {
-        let (encoder, negated) = (self.encoder, literal.is_negated());
-        match &encoder.formula.nodes()[literal.node()] {
+        let (subject, negated) = (self.subject, literal.is_negated());
+        match &subject.formula.nodes()[literal.node()] {
             Core::True => Ok(vec![if negated { TermId::FALSE } else { TermId::TRUE }; needed]),
             Core::Proposition(pattern) => self.proposition(pattern, negated, needed),
             Core::Constraint(constraint) => {
-                let test = constraint.map(|name| encoder.system.counter(name));
+                let test = constraint.map(|name| subject.system.counter(name));
                 let test = if negated { test.dual() } else { test };
                 self.each(needed, |this, position| {
                     this.run.always(&test, position, &this.aps.slots[position], this.query)
@@ -146,7 +147,7 @@ impl Labeller<'_> {
         negated: bool,
         needed: usize,
     ) -> Result<Vec<TermId>, EncodeError> {
-        let system = &self.encoder.system;
+        let system = &self.subject.system;
         let matching = system.matching(pattern);
         let has = |state| system.props(state).iter().any(|it| matching.binary_search(it).is_ok());
         let label = |position: usize| {

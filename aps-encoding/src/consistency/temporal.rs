@@ -3,7 +3,8 @@
 use cltl_syntax::Literal;
 
 use super::Labeller;
-use crate::{EncodeError, TermId};
+use crate::brake::EncodeError;
+use crate::query::TermId;
 
 impl Labeller<'_> {
     pub(super) fn next(

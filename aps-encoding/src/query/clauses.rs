@@ -5,33 +5,49 @@ use cltl_syntax::Constraint;
 use super::{Query, Sort, Sum, Term, TermId};
 
 impl Query {
-    pub(crate) fn flag(&mut self, role: &'static str, position: usize) -> TermId {
+    /// A new Boolean variable. Its [name](Self::name) begins with `role` and `position`, which are
+    /// only for a reader of the script.
+    ///
+    /// # Panics
+    /// Unless `role` is a letter followed by letters, digits and `_`, all ASCII.
+    pub fn flag(&mut self, role: &'static str, position: usize) -> TermId {
         let variable = self.declare(Sort::Bool, role, position);
         self.add(Term::Variable(variable))
     }
 
-    pub(crate) fn number(&mut self, role: &'static str, position: usize) -> Sum {
+    /// A new integer variable, named as by [`flag`](Self::flag).
+    pub fn number(&mut self, role: &'static str, position: usize) -> Sum {
         self.declare(Sort::Int, role, position).into()
     }
 
-    pub(crate) fn ge(&mut self, left: &Sum, right: &Sum) -> TermId {
+    /// A new integer variable that is at least 0, named as by [`flag`](Self::flag).
+    pub fn natural(&mut self, role: &'static str, position: usize) -> Sum {
+        let number = self.number(role, position);
+        self.imply_ge(&[], &number, &Sum::ZERO);
+        number
+    }
+
+    /// The term `left ≥ right`.
+    pub fn ge(&mut self, left: &Sum, right: &Sum) -> TermId {
         let Sum { terms, constant } = left - right;
         self.at_least(Constraint { terms, bound: -constant })
     }
 
-    /// Two inequalities, as a negated equality would make solvers split cases.
-    pub(crate) fn eq(&mut self, left: &Sum, right: &Sum) -> TermId {
+    /// The term `left = right`, as two inequalities: a negated equality would make solvers split
+    /// cases.
+    pub fn eq(&mut self, left: &Sum, right: &Sum) -> TermId {
         let both = [self.ge(left, right), self.ge(right, left)];
         self.and(both)
     }
 
-    pub(crate) fn implication(&mut self, premise: TermId, conclusion: TermId) -> TermId {
+    /// The term that says that `premise` implies `conclusion`.
+    pub fn implication(&mut self, premise: TermId, conclusion: TermId) -> TermId {
         let premise_fails = self.not(premise);
         self.or([premise_fails, conclusion])
     }
 
     /// Asserts that the premises together imply the conclusion, as clauses where it can.
-    pub(crate) fn imply(&mut self, premises: &[TermId], conclusion: TermId) {
+    pub fn imply(&mut self, premises: &[TermId], conclusion: TermId) {
         if premises.contains(&TermId::FALSE) {
             return;
         }
@@ -47,7 +63,8 @@ impl Query {
         self.assert(clause);
     }
 
-    pub(crate) fn imply_any(&mut self, premises: &[TermId], conclusions: Vec<TermId>) {
+    /// Asserts that the premises together imply one of the conclusions.
+    pub fn imply_any(&mut self, premises: &[TermId], conclusions: Vec<TermId>) {
         if let [only] = conclusions[..] {
             return self.imply(premises, only);
         }
@@ -56,7 +73,16 @@ impl Query {
         self.assert(clause);
     }
 
-    pub(crate) fn imply_eq(&mut self, premises: &[TermId], left: &Sum, right: &Sum) {
+    /// Asserts that the premises together imply `left ≥ right`.
+    pub fn imply_ge(&mut self, premises: &[TermId], left: &Sum, right: &Sum) {
+        if !premises.contains(&TermId::FALSE) {
+            let at_least = self.ge(left, right);
+            self.imply(premises, at_least);
+        }
+    }
+
+    /// Asserts that the premises together imply `left = right`.
+    pub fn imply_eq(&mut self, premises: &[TermId], left: &Sum, right: &Sum) {
         if !premises.contains(&TermId::FALSE) {
             let equal = self.eq(left, right);
             self.imply(premises, equal);
@@ -101,7 +127,7 @@ impl Query {
 
     /// A number that equals the value of each case whose condition holds. Where none does, it is
     /// arbitrary.
-    pub(crate) fn select(
+    pub fn select(
         &mut self,
         role: &'static str,
         position: usize,

@@ -10,7 +10,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 pub use model::{Model, Value};
-pub(crate) use sum::Sum;
+pub use sum::Sum;
 
 /// The type of a variable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -67,7 +67,22 @@ pub enum Term {
 
 /// A conjunction of assertions. Equal terms are stored once, and constants are folded away.
 ///
-/// The terms and variables that its methods take must be its own.
+/// The terms and variables that its methods take must be its own. A query only grows: a term or a
+/// variable keeps its number, so a solver that has read it need only read what was added since.
+///
+/// ```
+/// use aps_encoding::{Model, Query, Sum, Value};
+///
+/// let mut query = Query::default();
+/// let (fires, count) = (query.flag("fires", 0), query.natural("count", 0));
+/// let tokens = &count * &3.into() + &Sum::constant(1);
+/// query.imply_eq(&[fires], &tokens, &Sum::constant(7));
+/// query.assert(fires);
+///
+/// let model: Model = [Value::Bool(true), Value::Int(2.into())].into_iter().collect();
+/// assert!(query.is_satisfied_by(&model));
+/// assert_eq!(model.sum(&tokens), 7.into());
+/// ```
 #[derive(Clone, Debug)]
 pub struct Query {
     /// The sort of each variable, and the role and the schema position in its name.
@@ -163,6 +178,7 @@ impl Query {
     }
 
     fn declare(&mut self, sort: Sort, role: &'static str, position: usize) -> Variable {
+        assert!(is_role(role), "the role {role:?} would not give a plain symbol of SMT-LIB");
         self.variables.push((sort, role, position as u32));
         self.size += 1;
         Variable(self.variables.len() as u32 - 1)
@@ -197,4 +213,9 @@ impl Query {
         self.size += if new { size } else { 0 };
         TermId(index as u32)
     }
+}
+
+fn is_role(text: &str) -> bool {
+    text.starts_with(|c: char| c.is_ascii_alphabetic())
+        && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
 }

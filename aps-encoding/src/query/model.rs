@@ -34,7 +34,8 @@ impl Model {
         if let Some(Value::Int(value)) = self.value(variable) { value } else { &ZERO }
     }
 
-    pub(crate) fn sum(&self, sum: &Sum) -> Int {
+    /// The value of a sum. A variable for which the model has no integer counts as 0.
+    pub fn sum(&self, sum: &Sum) -> Int {
         sum.terms.iter().map(|(factor, v)| factor * self.integer(*v)).sum::<Int>() + &sum.constant
     }
 }
@@ -45,8 +46,8 @@ impl Query {
         self.truths(model).is_some()
     }
 
-    /// The truth of every term, if `model` satisfies the query.
-    pub(crate) fn truths(&self, model: &Model) -> Option<Vec<bool>> {
+    /// The truth of every term, by its [index](super::TermId::index), if `model` satisfies the query.
+    pub fn truths(&self, model: &Model) -> Option<Vec<bool>> {
         let well_sorted = self.variables().all(|(variable, sort)| {
             matches!(
                 (model.value(variable), sort),

@@ -1,21 +1,27 @@
 //! Linear expressions over the integer variables of a query.
 
-use std::ops::{Add, Mul, Sub};
+use std::ops::{Add, AddAssign, Mul, Sub};
 
 use cltl_syntax::Int;
 
 use super::Variable;
 
+/// A constant plus multiples of integer variables of one [`Query`](super::Query).
+///
+/// Sums are built with `+`, `-` and `*` by an [`Int`], or collected from an iterator. They are
+/// equal if they are written alike: summands are merged only when a sum goes into a term.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Sum {
+pub struct Sum {
     pub(super) terms: Vec<(Int, Variable)>,
     pub(super) constant: Int,
 }
 
 impl Sum {
-    pub(crate) const ZERO: Self = Self { terms: Vec::new(), constant: Int::ZERO };
+    /// The sum of nothing.
+    pub const ZERO: Self = Self { terms: Vec::new(), constant: Int::ZERO };
 
-    pub(crate) fn constant(constant: impl Into<Int>) -> Self {
+    /// A sum with no variable.
+    pub fn constant(constant: impl Into<Int>) -> Self {
         Self { terms: Vec::new(), constant: constant.into() }
     }
 }
@@ -30,9 +36,21 @@ impl Add<&Sum> for Sum {
     type Output = Sum;
 
     fn add(mut self, other: &Sum) -> Sum {
+        self += other;
+        self
+    }
+}
+
+impl AddAssign<&Sum> for Sum {
+    fn add_assign(&mut self, other: &Sum) {
         self.terms.extend_from_slice(&other.terms);
         self.constant += &other.constant;
-        self
+    }
+}
+
+impl std::iter::Sum for Sum {
+    fn sum<I: Iterator<Item = Sum>>(summands: I) -> Sum {
+        summands.fold(Sum::ZERO, |sum, summand| sum + &summand)
     }
 }
 

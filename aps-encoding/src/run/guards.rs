@@ -6,22 +6,22 @@ use counter_system::{CounterId, Guard};
 
 use super::{RunVariables, Valuation};
 use crate::aps::Slot;
-use crate::query::Sum;
-use crate::{Encoder, Query, TermId};
+use crate::query::{Query, Sum, TermId};
+use crate::subject::Subject;
 
 type Test = Constraint<CounterId>;
 
 impl RunVariables {
     pub(super) fn guards(
         &self,
-        encoder: &Encoder,
+        subject: &Subject,
         position: usize,
         slot: &Slot,
         query: &mut Query,
     ) {
         for (&effect, &(selected, _)) in &slot.forward.effects {
             // The edge that leaves a loop is taken at the last visit only.
-            let holds = any(&encoder.effects[effect].precondition, query, |test, query| {
+            let holds = any(&subject.effects[effect].precondition, query, |test, query| {
                 let at_first = self.holds_from_first(test, position, slot, query);
                 let parts = [
                     self.holds(test, position, Valuation::last, query),
@@ -32,7 +32,7 @@ impl RunVariables {
             query.imply(&[selected], holds);
         }
         for (&effect, &(selected, _)) in &slot.backward.effects {
-            let holds = any(&encoder.effects[effect].precondition, query, |test, query| {
+            let holds = any(&subject.effects[effect].precondition, query, |test, query| {
                 let last_but_one = self.holds(test, position, |it| &it.last() - &it.drift, query);
                 let parts = [last_but_one, self.holds_from_first(test, position, slot, query)];
                 query.and(parts)

@@ -8,9 +8,9 @@ use std::collections::BTreeMap;
 use counter_system::CounterId;
 
 use crate::aps::Aps;
-use crate::encoder::Brake;
-use crate::query::Sum;
-use crate::{EncodeError, Encoder, Query, TermId};
+use crate::brake::{Brake, EncodeError};
+use crate::query::{Query, Sum, TermId};
+use crate::subject::Subject;
 use valuations::Valuation;
 
 #[derive(Clone, Debug)]
@@ -25,32 +25,32 @@ pub(crate) struct RunVariables {
 
 impl RunVariables {
     pub(crate) fn encode(
-        encoder: &Encoder,
+        subject: &Subject,
         aps: &Aps,
         query: &mut Query,
         brake: &Brake<'_>,
     ) -> Result<Self, EncodeError> {
         let mut run = Self {
-            turns: turns(encoder, aps, query),
+            turns: turns(subject, aps, query),
             starts: Vec::new(),
             valuations: BTreeMap::new(),
         };
-        let first = run.begin(encoder, aps, query);
-        for (&counter, first) in encoder.counters.iter().zip(first) {
-            let track = valuations::Track::new(encoder, aps, &run.turns, counter);
+        let first = run.begin(subject, aps, query);
+        for (&counter, first) in subject.counters.iter().zip(first) {
+            let track = valuations::Track::new(subject, aps, &run.turns, counter);
             run.valuations.insert(counter, track.encode(first, query, brake)?);
         }
         for (position, slot) in aps.slots.iter().enumerate() {
             brake.check(query)?;
-            run.guards(encoder, position, slot, query);
+            run.guards(subject, position, slot, query);
         }
         Ok(run)
     }
 
     /// Chooses a start, and gives the first value of each counter.
-    fn begin(&mut self, encoder: &Encoder, aps: &Aps, query: &mut Query) -> Vec<Sum> {
-        let system = &encoder.system;
-        let mut cases = vec![Vec::new(); encoder.counters.len()];
+    fn begin(&mut self, subject: &Subject, aps: &Aps, query: &mut Query) -> Vec<Sum> {
+        let system = &subject.system;
+        let mut cases = vec![Vec::new(); subject.counters.len()];
         for start in system.starts() {
             let mut chosen = TermId::FALSE;
             if let (Some(&state), Some(values)) =
@@ -59,7 +59,7 @@ impl RunVariables {
                 chosen =
                     if system.starts().len() == 1 { TermId::TRUE } else { query.flag("start", 0) };
                 query.imply(&[chosen], state);
-                for (cases, counter) in cases.iter_mut().zip(&encoder.counters) {
+                for (cases, counter) in cases.iter_mut().zip(&subject.counters) {
                     cases.push((chosen, Sum::constant(values[counter.index()].clone())));
                 }
             }
@@ -70,11 +70,11 @@ impl RunVariables {
     }
 }
 
-fn turns(encoder: &Encoder, aps: &Aps, query: &mut Query) -> Vec<Sum> {
+fn turns(subject: &Subject, aps: &Aps, query: &mut Query) -> Vec<Sum> {
     let once = Sum::constant(1);
     // A counted until may need the last loop to go round many times.
     let only_last = aps.slots.iter().all(|slot| slot.looped == slot.last);
-    let counts = encoder.formula.counts();
+    let counts = subject.formula.counts();
     let mut turns: Vec<Sum> = Vec::new();
     for (position, slot) in aps.slots.iter().enumerate() {
         if slot.looped == TermId::FALSE || only_last && !counts {

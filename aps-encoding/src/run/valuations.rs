@@ -5,9 +5,9 @@ use counter_system::{Change, CounterId};
 use indexmap::IndexMap;
 
 use crate::aps::{Aps, Choice, Slot};
-use crate::encoder::Brake;
-use crate::query::Sum;
-use crate::{EncodeError, Encoder, Query, TermId};
+use crate::brake::{Brake, EncodeError};
+use crate::query::{Query, Sum, TermId};
+use crate::subject::Subject;
 
 /// One counter at one position.
 #[derive(Clone, Debug)]
@@ -29,7 +29,7 @@ impl Valuation {
 }
 
 pub(super) struct Track<'a> {
-    encoder: &'a Encoder,
+    subject: &'a Subject,
     aps: &'a Aps,
     turns: &'a [Sum],
     counter: CounterId,
@@ -41,13 +41,13 @@ pub(super) struct Track<'a> {
 
 impl<'a> Track<'a> {
     pub(super) fn new(
-        encoder: &'a Encoder,
+        subject: &'a Subject,
         aps: &'a Aps,
         turns: &'a [Sum],
         counter: CounterId,
     ) -> Self {
         let mut track =
-            Self { encoder, aps, turns, counter, grows: false, resets: false, tested: false };
+            Self { subject, aps, turns, counter, grows: false, resets: false, tested: false };
         for slot in &aps.slots {
             let effects = slot.forward.effects.iter().chain(&slot.backward.effects);
             for (&effect, _) in effects.filter(|(_, (_, cyclic))| *cyclic) {
@@ -56,7 +56,7 @@ impl<'a> Track<'a> {
                     Change::Reset(_) => track.resets = true,
                 }
                 track.tested |=
-                    encoder.effects[effect].precondition.counters().any(|it| it == counter);
+                    subject.effects[effect].precondition.counters().any(|it| it == counter);
             }
         }
         track
@@ -176,7 +176,7 @@ impl<'a> Track<'a> {
     }
 
     fn change(&self, effect: usize) -> Change {
-        let updates = &self.encoder.effects[effect].updates;
+        let updates = &self.subject.effects[effect].updates;
         let place = updates.binary_search_by_key(&self.counter, |update| update.0);
         place.map_or(Change::Add(Int::ZERO), |place| updates[place].1.clone())
     }

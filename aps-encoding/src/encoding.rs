@@ -1,0 +1,79 @@
+//! The whole query `fmc`, from its parts, and a model of it read as a schema.
+
+use std::sync::Arc;
+
+use counter_system::{EdgeId, Repeat, StateId, System};
+
+use crate::aps::{Aps, Choice};
+use crate::brake::{Brake, EncodeError};
+use crate::consistency::Labels;
+use crate::query::{Model, Query, TermId};
+use crate::run::RunVariables;
+use crate::schema::{Loop, Position, Schema};
+use crate::subject::Subject;
+
+/// A query, and what is needed to read a model of it as a schema.
+#[derive(Clone, Debug)]
+pub struct Encoding {
+    system: Arc<System>,
+    query: Query,
+    aps: Aps,
+    run: RunVariables,
+    labels: Labels,
+}
+
+impl Encoding {
+    pub(crate) fn new(
+        subject: &Subject,
+        depth: usize,
+        brake: &Brake<'_>,
+    ) -> Result<Self, EncodeError> {
+        let mut query = Query::default();
+        let aps = Aps::encode(subject, depth, &mut query, brake)?;
+        let run = RunVariables::encode(subject, &aps, &mut query, brake)?;
+        let labels = Labels::encode(subject, &aps, &run, &mut query, brake)?;
+        query.imply(&[], labels.at(subject.formula.root(), 0));
+        Ok(Self { system: Arc::clone(&subject.system), query, aps, run, labels })
+    }
+
+    /// The query. It is satisfiable exactly if some schema of its depth is a witness.
+    pub fn query(&self) -> &Query {
+        &self.query
+    }
+
+    /// The schema that `model` stands for; `None` if it does not satisfy the query.
+    pub fn decode(&self, model: &Model) -> Option<Schema> {
+        let truths = self.query.truths(model)?;
+        let holds = |term: TermId| truths[term.index()];
+        let start = self.run.starts.iter().position(|&chosen| holds(chosen))?;
+        let mut schema = Schema { start, positions: Vec::new(), loops: Vec::new() };
+        let mut begin = 0;
+        for (position, slot) in self.aps.slots.iter().enumerate() {
+            let (&state, _) = slot.states.iter().find(|&(_, &selector)| holds(selector))?;
+            let labels = self.labels.all_at(position).filter(|&(_, label)| holds(label));
+            let chosen = self.labels.free.iter().filter(|(_, row)| holds(row[position]));
+            schema.positions.push(Position {
+                state,
+                forward: self.taken(&slot.forward, state, &truths),
+                labels: labels.map(|(literal, _)| literal).collect(),
+                chosen: chosen.map(|&(proposition, _)| proposition).collect(),
+            });
+            if !holds(slot.continued) {
+                begin = position;
+            }
+            if holds(slot.ends) {
+                let finite = || Repeat::Times(model.sum(&self.run.turns[position]) + 1);
+                let visits = if holds(slot.last) { Repeat::Forever } else { finite() };
+                let backward = self.taken(&slot.backward, state, &truths)?;
+                schema.loops.push(Loop { positions: begin..position + 1, backward, visits });
+            }
+        }
+        Some(schema)
+    }
+
+    /// An edge from `state` that the model allows. Any of them does, as all their effects apply.
+    fn taken(&self, choice: &Choice, state: StateId, truths: &[bool]) -> Option<EdgeId> {
+        let allowed = choice.edges.iter().filter(|(_, term)| truths[term.index()]);
+        allowed.map(|&(edge, _)| edge).find(|&edge| self.system.edge(edge).source == state)
+    }
+}
