@@ -36,7 +36,7 @@ pub use encoding::{EncodingError, canonical_name, decode};
 pub use error::{SyntaxCause, SyntaxError};
 pub use formula::{Formula, Mention, Node, NodeId};
 pub use linear::{Comparison, Constraint, Counting, Relation, div_ceil, gcd, write_sum};
-pub use normal::{Core, Literal, NormalForm};
+pub use normal::{Core, Literal, NormalForm, NormalFormBuilder};
 pub use parser::{Assignment, parse_guards, parse_updates};
 pub use pattern::{Pattern, quote_name};
 pub use properties::{Property, PropertyFile};

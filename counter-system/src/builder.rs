@@ -3,7 +3,7 @@
 use cltl_syntax::canonical_name;
 
 use crate::graph::Adjacency;
-use crate::system::{Place, State, Table, sorted};
+use crate::system::{EdgeLabels, Place, State, Table, sorted};
 use crate::{Action, ActionId, CounterId, Edge, EdgeId, LabelId, PropId, Start, StateId, System};
 
 /// Builds a [`System`]. The ids that it takes must be ones that it gave.
@@ -55,14 +55,38 @@ impl SystemBuilder {
 
     /// Lets a run begin at `state`, with the values that `action` makes of counters of 0.
     pub fn start(&mut self, state: StateId, action: Action) {
-        let action = self.action(action);
-        self.system.starts.push(Start { state, action, number: None });
+        self.start_with_parameters(state, [], action);
+    }
+
+    /// Like [`start`](Self::start), but the `parameters` begin as any integers with which the
+    /// action's guards hold.
+    pub fn start_with_parameters(
+        &mut self,
+        state: StateId,
+        parameters: impl IntoIterator<Item = CounterId>,
+        action: Action,
+    ) {
+        let (action, parameters) = (self.action(action), sorted(parameters.into_iter().collect()));
+        self.system.starts.push(Start { state, action, number: None, parameters });
     }
 
     /// Adds an edge. Edges are numbered in the order in which they are added.
     pub fn edge(&mut self, source: StateId, target: StateId, action: Action) -> EdgeId {
         let (action, number) = (self.action(action), self.system.edges.len());
         self.link(source, target, action, Some(number), Place::default())
+    }
+
+    /// Adds an edge whose `props` hold at the position that it leaves.
+    pub fn labelled_edge(
+        &mut self,
+        source: StateId,
+        target: StateId,
+        action: Action,
+        props: impl IntoIterator<Item = PropId>,
+    ) -> EdgeId {
+        let edge = self.edge(source, target, action);
+        self.label_edge(edge, props.into_iter().collect());
+        edge
     }
 
     /// The finished system.
@@ -76,9 +100,22 @@ impl SystemBuilder {
 
     pub(crate) fn placed_state(&mut self, name: &str, props: Vec<PropId>, place: Place) -> StateId {
         let name = intern(&mut self.system.names, name) as u32;
-        let label = LabelId::new(self.system.labels.insert_full(sorted(props).into()).0);
+        let label = self.label(props);
         self.system.states.push(State { name, label, place });
         StateId::new(self.system.states.len() - 1)
+    }
+
+    pub(crate) fn label(&mut self, props: Vec<PropId>) -> LabelId {
+        LabelId::new(self.system.labels.insert_full(sorted(props).into()).0)
+    }
+
+    /// Gives an edge its propositions. Its source must have its own by now.
+    pub(crate) fn label_edge(&mut self, edge: EdgeId, props: Vec<PropId>) {
+        if !props.is_empty() {
+            let all = [self.system.props(self.system.edge(edge).source), &props].concat();
+            let labels = EdgeLabels { own: self.label(props), position: self.label(all) };
+            self.system.edges[edge.index()].labels = Some(labels);
+        }
     }
 
     pub(crate) fn action(&mut self, action: Action) -> ActionId {
@@ -94,7 +131,15 @@ impl SystemBuilder {
         place: Place,
     ) -> EdgeId {
         let number = number.map(|number| number as u32);
-        self.system.edges.push(Edge { source, target, action, number, place });
+        self.system.edges.push(Edge {
+            source,
+            target,
+            action,
+            number,
+            place,
+            labels: None,
+            deadlock: false,
+        });
         EdgeId::new(self.system.edges.len() - 1)
     }
 }

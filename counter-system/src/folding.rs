@@ -23,7 +23,7 @@ impl Run {
                 folded.push(segment);
             }
         }
-        Self::new(self.start, folded.segments)
+        Self { finite: self.finite, ..self.with_segments(folded.segments) }
     }
 }
 

@@ -24,6 +24,7 @@
 
 mod action;
 mod builder;
+mod enabledness;
 mod evaluator;
 mod folding;
 mod formats;
@@ -32,8 +33,10 @@ mod ids;
 pub mod limits;
 mod lint;
 mod names;
+mod parameters;
 mod run;
 mod shape;
+mod stutter;
 mod system;
 
 pub use action::{Action, Change, Guard};
@@ -43,5 +46,6 @@ pub use formats::{ModelCause, ModelError};
 pub use ids::{ActionId, CounterId, EdgeId, LabelId, PropId, StateId};
 pub use lint::{Oddity, Warning};
 pub use names::{NameCause, NameError, nearest};
+pub use parameters::ParameterError;
 pub use run::{Repeat, Run, Segment, Step};
 pub use system::{Edge, Kind, Start, System};

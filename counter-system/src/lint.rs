@@ -73,13 +73,17 @@ impl System {
         let (reachable, mut seen) = (self.reachable(), vec![false; self.propositions.len()]);
         let (reached, others): (Vec<_>, Vec<_>) =
             self.states().partition(|it| reachable[it.index()]);
-        reached.iter().flat_map(|&it| self.props(it)).for_each(|it| seen[it.index()] = true);
+        let props = |state| {
+            let on_edges = self.outgoing(state).iter().flat_map(|&it| self.edge_props(it));
+            self.props(state).iter().chain(on_edges)
+        };
+        reached.into_iter().flat_map(props).for_each(|it| seen[it.index()] = true);
+        if let Some(mark) = self.proposition(Self::DEADLOCK).filter(|_| self.stutters_when_blocked)
+        {
+            seen[mark.index()] = true;
+        }
         for state in others {
-            for &it in self
-                .props(state)
-                .iter()
-                .filter(|it| !std::mem::replace(&mut seen[it.index()], true))
-            {
+            for &it in props(state).filter(|it| !std::mem::replace(&mut seen[it.index()], true)) {
                 let oddity = Oddity::Unreachable(self.proposition_name(it).into());
                 warn(oddity, self.state_span(state), "check the spelling of this state's name");
             }
@@ -87,6 +91,7 @@ impl System {
 
         let mut accounted = vec![false; self.counters.len()];
         self.actions().flat_map(Action::updates).for_each(|(c, _)| accounted[c.index()] = true);
+        self.parameters().iter().for_each(|it| accounted[it.index()] = true);
         let defeats: Vec<_> = self.actions().map(|it| self.defeating_reset(it)).collect();
         for edge in &self.edges {
             if let Some(counter) = defeats[edge.action.index()] {

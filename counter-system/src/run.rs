@@ -2,7 +2,7 @@
 
 use cltl_syntax::Int;
 
-use crate::{EdgeId, PropId, System};
+use crate::{CounterId, EdgeId, PropId, System};
 
 /// One position of a run.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -22,11 +22,7 @@ impl Step {
 
     /// The propositions that hold at the position, in order.
     pub fn props<'a>(&'a self, system: &'a System) -> &'a [PropId] {
-        if self.chosen.is_empty() {
-            system.props(system.edge(self.edge).source)
-        } else {
-            &self.chosen
-        }
+        if self.chosen.is_empty() { system.position_props(self.edge) } else { &self.chosen }
     }
 }
 
@@ -75,20 +71,48 @@ impl Segment {
     }
 }
 
-/// An infinite run, finitely written. [`Trace::new`](crate::Trace::new) checks that it is one.
+/// An infinite run, finitely written; or a finite one, which stands for every way to go on from it.
+/// [`Trace::new`](crate::Trace::new) checks that it is one.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Run {
     /// Which of [`System::starts`] it begins with.
     pub start: usize,
-    /// Its segments. The last, and only that, repeats for ever.
+    /// The values of that start's parameters. One that is left out is 0.
+    pub parameters: Vec<(CounterId, Int)>,
+    /// Its segments. The last, and only that, repeats for ever; in a finite run none does.
     pub segments: Vec<Segment>,
+    pub(crate) finite: bool,
 }
 
 impl Run {
     /// The run that begins with the start at index `start` and goes through `segments`.
     pub fn new(start: usize, segments: Vec<Segment>) -> Self {
-        Self { start, segments }
+        Self { start, parameters: Vec::new(), segments, finite: false }
+    }
+
+    /// A run without a last loop, for a system that [is never stuck](System::is_never_stuck).
+    pub fn finite(start: usize, segments: Vec<Segment>) -> Self {
+        Self { finite: true, ..Self::new(start, segments) }
+    }
+
+    /// Sets the values of the parameters.
+    #[must_use]
+    pub fn with_parameters(self, parameters: Vec<(CounterId, Int)>) -> Self {
+        Self { parameters, ..self }
+    }
+
+    /// The run that begins as this one does and goes through other `segments`. It is finite unless
+    /// the last of them repeats for ever.
+    #[must_use]
+    pub fn with_segments(&self, segments: Vec<Segment>) -> Self {
+        let finite = segments.last().is_none_or(|last| last.repeat != Repeat::Forever);
+        Self { start: self.start, parameters: self.parameters.clone(), segments, finite }
+    }
+
+    /// Whether the run has no last loop.
+    pub fn is_finite(&self) -> bool {
+        self.finite
     }
 
     /// The number of positions before the last loop.

@@ -6,10 +6,9 @@ use crate::{StateId, System};
 impl System {
     /// On a large model a walk is much faster over these than over the scattered edges.
     fn successors(&self) -> Adjacency<StateId> {
-        Adjacency::new(
-            self.states.len(),
-            self.edges.iter().map(|it| (it.source.index(), it.target)),
-        )
+        // No run leaves a deadlock loop, so it is never one of two loops that alternate.
+        let edges = self.edges.iter().filter(|it| !it.deadlock);
+        Adjacency::new(self.states.len(), edges.map(|it| (it.source.index(), it.target)))
     }
 
     /// For each state, whether some path leads to it from an initial state.

@@ -62,9 +62,25 @@ pub struct Edge {
     pub action: ActionId,
     pub(crate) number: Option<u32>,
     pub(crate) place: Place,
+    pub(crate) labels: Option<EdgeLabels>,
+    pub(crate) deadlock: bool,
+}
+
+/// The propositions of an edge that has some.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct EdgeLabels {
+    pub(crate) own: LabelId,
+    /// Together with those of the state that it leaves.
+    pub(crate) position: LabelId,
 }
 
 impl Edge {
+    /// Whether this is a loop of [`System::with_stutter_all`]. Its action does nothing, and it can
+    /// be taken only if no other edge of its state can.
+    pub fn is_deadlock(&self) -> bool {
+        self.deadlock
+    }
+
     /// Its place among the edges of the file, start edges included, counted from 0. An edge that
     /// stands for none of them has no number: one that stutters, or leads to a Mealy input.
     pub fn number(&self) -> Option<usize> {
@@ -87,6 +103,8 @@ pub struct Start {
     pub action: ActionId,
     /// The number of the start edge in the file, if there is one.
     pub number: Option<usize>,
+    /// The counters that begin with any value that the action's guards allow, in order.
+    pub parameters: Vec<CounterId>,
 }
 
 /// A counter system: states labelled with propositions, and edges that update and test counters.
@@ -104,6 +122,7 @@ pub struct System {
     pub(crate) edges: Vec<Edge>,
     pub(crate) starts: Vec<Start>,
     pub(crate) outgoing: Adjacency<EdgeId>,
+    pub(crate) stutters_when_blocked: bool,
     /// Attributes of the DOT text that took the place of earlier ones.
     pub(crate) replacements: Vec<(&'static str, Place)>,
 }
@@ -121,18 +140,6 @@ impl System {
         let only = builder.state("0", []);
         builder.start(only, Action::default());
         builder.edge(only, only, Action::default());
-        builder.build()
-    }
-
-    /// Gives each state that has no outgoing edge a loop, so that runs which stop there count.
-    #[must_use]
-    pub fn with_stutter(self) -> Self {
-        let ends: Vec<_> = self.states().filter(|&it| self.outgoing(it).is_empty()).collect();
-        let mut builder = SystemBuilder { system: self };
-        let action = builder.action(Action::default());
-        for state in ends {
-            builder.link(state, state, action, None, Place::default());
-        }
         builder.build()
     }
 
@@ -164,6 +171,22 @@ impl System {
     /// The propositions that hold at a state, in order.
     pub fn props(&self, state: StateId) -> &[PropId] {
         &self.labels[self.label(state).index()]
+    }
+
+    /// The propositions of an edge itself, in order.
+    pub fn edge_props(&self, edge: EdgeId) -> &[PropId] {
+        self.edge(edge).labels.map_or(&[], |it| &self.labels[it.own.index()])
+    }
+
+    /// The set of [`position_props`](Self::position_props), as a key for caches.
+    pub fn position_label(&self, edge: EdgeId) -> LabelId {
+        let edge = self.edge(edge);
+        edge.labels.map_or_else(|| self.label(edge.source), |it| it.position)
+    }
+
+    /// The propositions of a position that `edge` leaves, in order: its own and its source's.
+    pub fn position_props(&self, edge: EdgeId) -> &[PropId] {
+        &self.labels[self.position_label(edge).index()]
     }
 
     /// Every proposition.
@@ -252,10 +275,10 @@ impl System {
         &self.starts
     }
 
-    /// The counters' values at position 0, unless a guard of the start edge rejects them.
+    /// The counters' values at position 0, unless a guard of the start edge rejects them. Each
+    /// parameter is taken as 0; [`first_values_with`](Self::first_values_with) takes others.
     pub fn first_values(&self, start: &Start) -> Option<Vec<Int>> {
-        let mut values = vec![Int::ZERO; self.counters.len()];
-        self.action(start.action).fire(&mut values).then_some(values)
+        self.first_values_with(start, &[])
     }
 }
 

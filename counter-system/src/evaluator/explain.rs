@@ -5,8 +5,7 @@ use std::borrow::Cow;
 use cltl_syntax::{Formula, Int, Node, NodeId, Relation};
 use rustc_hash::FxHashSet;
 
-use super::signal::Signal;
-use super::truth::UntilForm;
+use super::truth::{Side, Signals, UntilForm};
 use super::until::Until;
 use super::{Scope, Trace};
 
@@ -37,10 +36,7 @@ impl Trace<'_> {
     /// operator that speaks of all positions is followed to one of them, for its counts alone.
     pub fn explain(&self, formula: &Formula) -> Vec<Finding> {
         let signals = self.signals(formula);
-        let truth = |node: NodeId, position: &Int| {
-            let (segment, round, step) = self.locate(position);
-            signals[node.index()].at(segment, round, step)
-        };
+        let truth = |node: NodeId, position: &Int| self.truth_at(&signals, node, position);
         let (mut findings, mut visited) = (Vec::new(), FxHashSet::default());
         let (mut atoms, mut counts) = (0, 0);
         let mut pending = vec![(formula.root(), Int::ZERO, true)];
@@ -48,7 +44,9 @@ impl Trace<'_> {
             if visited.len() == MOST_VISITS || !visited.insert((id, position.clone())) {
                 continue;
             }
-            let (node, holds) = (&formula.nodes()[id.index()], truth(id, &position));
+            let (node, Some(holds)) = (&formula.nodes()[id.index()], truth(id, &position)) else {
+                continue;
+            };
             let finding =
                 |scope, met| Finding { node: id, position: position.clone(), holds, scope, met };
             let here = |operand: &NodeId| (*operand, position.clone(), decisive);
@@ -60,20 +58,21 @@ impl Trace<'_> {
                 Node::Not(a) => pending.push(here(a)),
                 Node::And(all) | Node::Or(all) => {
                     let one_decides = matches!(node, Node::And(_)) != holds;
-                    let reasons = all.iter().filter(|&&a| truth(a, &position) == holds);
+                    let reasons = all.iter().filter(|&&a| truth(a, &position) == Some(holds));
                     let reasons: Vec<_> =
                         reasons.take(if one_decides { 1 } else { all.len() }).collect();
                     pending.extend(reasons.into_iter().rev().map(here));
                 }
                 Node::Implies(a, b) if holds => {
-                    pending.push(here(if truth(*a, &position) { b } else { a }))
+                    pending.push(here(if truth(*a, &position) == Some(false) { a } else { b }))
                 }
                 Node::Implies(a, b) | Node::Iff(a, b) => pending.extend([here(b), here(a)]),
                 Node::Next(a) => pending.push((*a, &position + 1, decisive)),
                 _ => {}
             }
             let Some(form) = UntilForm::of(node) else { continue };
-            let search = self.until(&form, &signals).search(&position);
+            let side = Side::Surely.opposite_if(holds == form.dual);
+            let search = self.until(&form, side, &signals).search(&position);
             match (&search.best, search.broken, form.hold) {
                 (Some(scope), ..) if search.reached => {
                     pending.push((form.goal, scope.end.clone(), decisive))
@@ -104,10 +103,10 @@ impl Trace<'_> {
     }
 
     /// A telling position from `from` on: for an implication, the first at which its premise holds.
-    fn example(&self, formula: &Formula, node: NodeId, signals: &[Signal], from: &Int) -> Int {
+    fn example(&self, formula: &Formula, node: NodeId, signals: &Signals, from: &Int) -> Int {
         let Node::Implies(premise, _) = formula.nodes()[node.index()] else { return from.clone() };
-        let hold = Cow::Owned(self.stepwise(|_| true));
-        let goal = Cow::Borrowed(&signals[premise.index()]);
+        let hold = Cow::Owned(self.constant(true));
+        let goal = Cow::Borrowed(signals.of(premise, Side::Surely));
         let first = Until { hold, goal, terms: Vec::new(), bound: Int::ZERO }.search(from).best;
         first.map_or_else(|| from.clone(), |scope| scope.end)
     }

@@ -4,15 +4,24 @@
 //! normal form nor any other logic with the engines that it checks. It never unrolls a loop: from
 //! one round to the next a linear term moves by a constant, so a truth value flips at most once at
 //! each step, and the loop is split there.
+//!
+//! After a finite run anything may follow. There each subformula has two truths: where it surely
+//! holds, and where it possibly does. Every operator is monotone or antitone in each operand, so the
+//! truth on any continuation lies between the two.
 
+mod atoms;
 mod explain;
+mod path;
 mod ramp;
 mod scope;
 mod signal;
 mod trace;
 mod truth;
 mod until;
+mod values;
 
 pub use explain::Finding;
+pub use path::RunError;
 pub use scope::Scope;
-pub use trace::{RunError, SegmentValues, Trace};
+pub use trace::Trace;
+pub use values::SegmentValues;

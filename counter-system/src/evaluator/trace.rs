@@ -1,182 +1,129 @@
-//! Checking that a run is one, and the counter values along it.
+//! Checking that a run passes every guard.
+
+use std::sync::OnceLock;
 
 use cltl_syntax::{Constraint, Int, div_ceil};
 
+use super::path::check_path;
 use super::ramp::{Ramp, first_gap, without};
-use crate::{Change, CounterId, Guard, Kind, Repeat, Run, Segment, System};
-
-/// Why a [`Run`] is no run of a system. Segments and steps are counted from 0.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum RunError {
-    /// The segments do not spell an infinite sequence.
-    #[error(
-        "each segment needs a step and a positive count, and exactly the last repeats for ever"
-    )]
-    Shape,
-    /// The run does not begin as the system allows.
-    #[error("the run does not begin in an initial state")]
-    Start,
-    /// A step names an edge or a proposition that the system does not offer.
-    #[error("step {step} of segment {segment} is not in the model")]
-    Foreign {
-        /// The segment.
-        segment: usize,
-        /// The step in it.
-        step: usize,
-    },
-    /// A step does not lead to the position after it.
-    #[error("the edge of step {step} of segment {segment} does not lead to the next step")]
-    Disconnected {
-        /// The segment.
-        segment: usize,
-        /// The step in it.
-        step: usize,
-    },
-    /// A guard fails.
-    #[error("a guard fails at step {step} of segment {segment}, in round {round}")]
-    Guard {
-        /// The segment.
-        segment: usize,
-        /// The step in it.
-        step: usize,
-        /// The round of the segment, counted from 1.
-        round: Int,
-    },
-}
-
-/// The counters around one segment. Each list is indexed by counter.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct SegmentValues {
-    /// The position of the segment's first step.
-    pub position: Int,
-    /// The values at that position.
-    pub entry: Vec<Int>,
-    /// The values after one round. Resets have taken effect by then.
-    pub second: Vec<Int>,
-    /// What each further round adds.
-    pub drift: Vec<Int>,
-    /// The values after the last round, unless there is none.
-    pub exit: Option<Vec<Int>>,
-}
-
-impl SegmentValues {
-    fn after(&self, rounds: &Int) -> Vec<Int> {
-        if rounds.is_zero() {
-            return self.entry.clone();
-        }
-        let further = rounds - 1;
-        self.second.iter().zip(&self.drift).map(|(value, drift)| value + drift * &further).collect()
-    }
-
-    /// `constraint` at a step with `values` in the second round, over that round and later ones.
-    pub(super) fn ramp(&self, constraint: &Constraint<CounterId>, values: &[Int]) -> Ramp {
-        Ramp {
-            value: constraint.sum(|counter| &values[counter.index()]) - &constraint.bound,
-            slope: constraint.sum(|counter| &self.drift[counter.index()]),
-        }
-    }
-}
+use super::values::Drift;
+use super::{RunError, SegmentValues};
+use crate::{Action, CounterId, EdgeId, Guard, Repeat, Run, Segment, StateId, Step, System};
 
 /// A run that is known to be a run of its system.
 #[derive(Clone, Debug)]
 pub struct Trace<'a> {
     pub(super) system: &'a System,
     pub(super) run: &'a Run,
-    values: Vec<SegmentValues>,
+    /// The counters at position 0.
+    pub(super) first: Vec<Int>,
+    /// Where each segment begins, and then where a finite run ends.
+    pub(super) positions: Vec<Int>,
+    pub(super) end: Option<End>,
+    pub(super) around_segments: OnceLock<Vec<SegmentValues>>,
+}
+
+/// The position after the last step of a finite run.
+#[derive(Clone, Debug)]
+pub(super) struct End {
+    pub(super) state: StateId,
+    pub(super) values: Vec<Int>,
 }
 
 impl<'a> Trace<'a> {
     /// Checks that `run` starts in an initial state, follows edges and passes every guard.
     pub fn new(system: &'a System, run: &'a Run) -> Result<Self, RunError> {
-        check_path(system, run)?;
-        let mut trace = Self { system, run, values: Vec::new() };
-        let mut entry = system.first_values(&system.starts[run.start]).ok_or(RunError::Start)?;
-        let mut position = Int::ZERO;
+        let state = check_path(system, run)?;
+        let mut values = system
+            .first_values_with(&system.starts[run.start], &run.parameters)
+            .ok_or(RunError::Start)?;
+        let (first, positions) = (values.clone(), vec![Int::ZERO]);
+        let mut trace =
+            Self { system, run, first, positions, end: None, around_segments: OnceLock::new() };
         for (index, segment) in run.segments.iter().enumerate() {
-            let values = trace
-                .pass(segment, position.clone(), &entry)
-                .map_err(|(step, round)| RunError::Guard { segment: index, step, round })?;
-            if let (Some(exit), Some(count)) = (&values.exit, segment.repeat.times()) {
-                entry.clone_from(exit);
-                position += count * segment.steps.len();
+            trace.pass(segment, &mut values).map_err(|(step, round)| RunError::Guard {
+                segment: index,
+                step,
+                round,
+            })?;
+            if let Some(count) = segment.repeat.times() {
+                trace.positions.push(&trace.positions[index] + count * segment.steps.len());
             }
-            trace.values.push(values);
         }
+        trace.end = run.is_finite().then_some(End { state, values });
         Ok(trace)
     }
 
-    /// The counters around each segment.
-    pub fn segment_values(&self) -> &[SegmentValues] {
-        &self.values
-    }
-
-    /// The counters at a position, indexed by counter. A negative position counts as 0.
-    pub fn values_at(&self, position: &Int) -> Vec<Int> {
-        let (segment, round, step) = self.locate(position);
-        let mut values = self.values[segment].after(&round);
-        for step in &self.run.segments[segment].steps[..step] {
-            self.action(step).update(&mut values);
-        }
-        values
-    }
-
-    /// The segment, the round and the step of a position.
+    /// The segment, the round and the step of a position. After a finite run come two segments of
+    /// one step: its [`End`], and a last loop of which nothing is known.
     pub(super) fn locate(&self, position: &Int) -> (usize, Int, usize) {
-        let segment = self.values.partition_point(|it| it.position <= *position).saturating_sub(1);
-        let offset = (position - &self.values[segment].position).max(Int::ZERO);
-        let (round, step) = round_and_step(&offset, self.run.segments[segment].steps.len());
-        (segment, round, step)
+        let index = self.positions.partition_point(|it| it <= position).saturating_sub(1);
+        let offset = (position - &self.positions[index]).max(Int::ZERO);
+        let Some(segment) = self.run.segments.get(index) else {
+            return (index + usize::from(!offset.is_zero()), Int::ZERO, 0);
+        };
+        let (round, step) = round_and_step(&offset, segment.steps.len());
+        (index, round, step)
     }
 
-    pub(super) fn action(&self, step: &crate::Step) -> &'a crate::Action {
+    pub(super) fn action(&self, step: &Step) -> &'a Action {
         self.system.action(self.system.edge(step.edge).action)
     }
 
+    /// The edges that can be taken from a configuration, its deadlock loop apart.
+    pub(super) fn enabled_edges(&self, state: StateId, values: &[Int]) -> Vec<EdgeId> {
+        let mut scratch = values.to_vec();
+        let mut is_enabled = |id: &EdgeId| {
+            let (edge, action) =
+                (self.system.edge(*id), self.system.action(self.system.edge(*id).action));
+            let passes =
+                !edge.is_deadlock() && action.when().holds(values) && action.fire(&mut scratch);
+            for (counter, _) in action.updates() {
+                scratch[counter.index()].clone_from(&values[counter.index()]);
+            }
+            passes
+        };
+        self.system.outgoing(state).iter().copied().filter(|it| is_enabled(it)).collect()
+    }
+
     /// Takes all rounds of a segment, or tells the step and the round at which a guard fails.
-    fn pass(
-        &self,
-        segment: &Segment,
-        position: Int,
-        entry: &[Int],
-    ) -> Result<SegmentValues, (usize, Int)> {
-        let mut second = entry.to_vec();
+    fn pass(&self, segment: &Segment, values: &mut [Int]) -> Result<(), (usize, Int)> {
         for (index, step) in segment.steps.iter().enumerate() {
-            if !self.action(step).fire(&mut second) {
+            // A blocked configuration stays blocked. So if the first round passes this test, every
+            // later step is the same deadlock loop, or else fails its own guard.
+            let edge = self.system.edge(step.edge);
+            let stutters_too_soon =
+                edge.is_deadlock() && !self.enabled_edges(edge.source, values).is_empty();
+            if stutters_too_soon || !self.action(step).fire(values) {
                 return Err((index, Int::ONE));
             }
         }
-        let mut drift: Vec<Int> = second.iter().zip(entry).map(|(new, old)| new - old).collect();
-        for (counter, change) in segment.steps.iter().flat_map(|step| self.action(step).updates()) {
-            if let Change::Reset(_) = change {
-                drift[counter.index()] = Int::ZERO;
-            }
-        }
-        let mut values =
-            SegmentValues { position, entry: entry.to_vec(), second, drift, exit: None };
-        values.exit = segment.repeat.times().map(|count| values.after(count));
         if segment.repeat == Repeat::ONCE {
-            return Ok(values);
+            return Ok(());
         }
 
-        let later_rounds = without(&segment.repeat, &Int::ONE);
-        let mut now = values.second.clone();
+        let (drift, later_rounds) =
+            (Drift::of(self.system, segment), without(&segment.repeat, &Int::ONE));
         for (index, step) in segment.steps.iter().enumerate() {
-            let check = |guard: &Guard, now: &[Int]| {
+            let check = |guard: &Guard, values: &[Int]| {
                 if *guard == Guard::ALWAYS {
                     return Ok(());
                 }
-                let ramps = |all: &Vec<_>| all.iter().map(|it| values.ramp(it, now)).collect();
-                let alternatives: Vec<_> = guard.alternatives().iter().map(ramps).collect();
+                let ramp = |it: &Constraint<CounterId>| Ramp {
+                    value: it.sum(|counter| &values[counter.index()]) - &it.bound,
+                    slope: it.sum(|&counter| drift.at(counter)),
+                };
+                let alternatives: Vec<_> =
+                    guard.alternatives().iter().map(|all| all.iter().map(ramp).collect()).collect();
                 first_gap(&alternatives, &later_rounds).map_or(Ok(()), |gap| Err((index, gap + 2)))
             };
             let action = self.action(step);
-            check(action.when(), &now)?;
-            action.update(&mut now);
-            check(action.guard(), &now)?;
+            check(action.when(), values)?;
+            action.update(values);
+            check(action.guard(), values)?;
         }
-        Ok(values)
+        segment.repeat.times().inspect(|&count| drift.advance(values, &(count - 2)));
+        Ok(())
     }
 }
 
@@ -185,34 +132,4 @@ pub(super) fn round_and_step(offset: &Int, length: usize) -> (Int, usize) {
     let round = div_ceil(&(offset + 1), &length.into()) - 1;
     let step = usize::try_from(offset - &round * length).unwrap_or(0);
     (round, step)
-}
-
-fn check_path(system: &System, run: &Run) -> Result<(), RunError> {
-    let (last, finite) = run.segments.split_last().ok_or(RunError::Shape)?;
-    let positive = |segment: &Segment| segment.repeat.times().is_some_and(|it| *it > Int::ZERO);
-    let has_steps = run.segments.iter().all(|segment| !segment.steps.is_empty());
-    if last.repeat != Repeat::Forever || !finite.iter().all(positive) || !has_steps {
-        return Err(RunError::Shape);
-    }
-    let mut state = system.starts.get(run.start).ok_or(RunError::Start)?.state;
-    let mut broken = RunError::Start;
-    for (segment, Segment { steps, repeat }) in run.segments.iter().enumerate() {
-        let first = state;
-        for (step, taken) in steps.iter().enumerate() {
-            let offered = |p: &crate::PropId| {
-                system.kind == Kind::Universal && p.index() < system.propositions.len()
-            };
-            let edge = system.edges.get(taken.edge.index());
-            let edge = edge.filter(|_| taken.chosen.iter().all(offered));
-            let edge = edge.ok_or(RunError::Foreign { segment, step })?;
-            if edge.source != state {
-                return Err(broken);
-            }
-            (state, broken) = (edge.target, RunError::Disconnected { segment, step });
-        }
-        if *repeat != Repeat::ONCE && state != first {
-            return Err(broken);
-        }
-    }
-    Ok(())
 }

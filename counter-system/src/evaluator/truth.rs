@@ -2,13 +2,47 @@
 
 use std::borrow::Cow;
 
-use cltl_syntax::{Comparison, Constraint, Counting, Formula, Int, Node, NodeId};
+use cltl_syntax::{Constraint, Counting, Formula, Int, Node, NodeId};
 
 use super::Trace;
-use super::ramp::{Ramp, stretches, without};
 use super::signal::Signal;
 use super::until::Until;
-use crate::{CounterId, PropId, Repeat, Step};
+
+/// Which of its two truths a subformula is asked for. On an infinite run they are the same.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Side {
+    /// It holds however the run goes on.
+    Surely,
+    /// It is not known to fail.
+    Possibly,
+}
+
+impl Side {
+    /// The truth of an atom about which nothing is known.
+    pub(super) fn of_unknown(self) -> bool {
+        self == Self::Possibly
+    }
+
+    /// The side to ask of an operand whose truth counts against the whole.
+    pub(super) fn opposite_if(self, negated: bool) -> Self {
+        if negated == self.of_unknown() { Self::Surely } else { Self::Possibly }
+    }
+}
+
+/// The signals of the subformulas, by node.
+#[derive(Default)]
+pub(super) struct Signals {
+    surely: Vec<Signal>,
+    /// Empty for an infinite run.
+    possibly: Vec<Signal>,
+}
+
+impl Signals {
+    pub(super) fn of(&self, node: NodeId, side: Side) -> &Signal {
+        let possibly = self.possibly.get(node.index()).filter(|_| side == Side::Possibly);
+        possibly.unwrap_or(&self.surely[node.index()])
+    }
+}
 
 /// A temporal operator other than `X`, read as `hold U[counting] goal`.
 pub(super) struct UntilForm<'a> {
@@ -34,100 +68,85 @@ impl<'a> UntilForm<'a> {
 }
 
 impl Trace<'_> {
-    /// Whether `formula` holds at position 0. A proposition that the system lacks never holds, and
-    /// a counter that it lacks is 0.
+    /// Whether `formula` holds at position 0; after a finite run, whether it plainly does however the
+    /// run goes on. A proposition that the system lacks never holds, and a counter that it lacks is 0.
     pub fn satisfies(&self, formula: &Formula) -> bool {
-        self.signals(formula)[formula.root().index()].at(0, Int::ZERO, 0)
+        self.truth(formula) == Some(true)
     }
 
-    pub(super) fn signals(&self, formula: &Formula) -> Vec<Signal> {
-        let mut signals = Vec::with_capacity(formula.nodes().len());
+    /// The truth of `formula` at position 0; `None` if the run is finite and does not settle it.
+    pub fn truth(&self, formula: &Formula) -> Option<bool> {
+        self.truth_at(&self.signals(formula), formula.root(), &Int::ZERO)
+    }
+
+    pub(super) fn truth_at(&self, signals: &Signals, node: NodeId, position: &Int) -> Option<bool> {
+        let (segment, round, step) = self.locate(position);
+        let [surely, possibly] = [Side::Surely, Side::Possibly]
+            .map(|side| signals.of(node, side).at(segment, round.clone(), step));
+        (surely == possibly).then_some(surely)
+    }
+
+    pub(super) fn signals(&self, formula: &Formula) -> Signals {
+        let mut signals = Signals::default();
         for node in formula.nodes() {
-            signals.push(self.signal(node, &signals));
+            let possibly = self.end.as_ref().map(|_| self.signal(node, Side::Possibly, &signals));
+            signals.surely.push(self.signal(node, Side::Surely, &signals));
+            signals.possibly.extend(possibly);
         }
         signals
     }
 
-    fn signal(&self, node: &Node, signals: &[Signal]) -> Signal {
-        let of = |id: &NodeId| &signals[id.index()];
-        let until = |node| UntilForm::of(node).map(|form| self.until(&form, signals).signal());
+    fn signal(&self, node: &Node, side: Side, signals: &Signals) -> Signal {
+        let of = |id: &NodeId| signals.of(*id, side);
+        let against = |id: &NodeId| signals.of(*id, side.opposite_if(true));
+        let implies = |a, b| against(a).zip(of(b), |a, b| !a || b);
+        let until = |side| {
+            UntilForm::of(node)
+                .map(|form| self.until(&form, side, signals).signal())
+                .unwrap_or_default()
+        };
         match node {
-            Node::Constant(value) => self.stepwise(|_| *value),
-            Node::Proposition(pattern) => {
-                let matching = self.system.matching(pattern);
-                let matches = |p: &PropId| matching.binary_search(p).is_ok();
-                self.stepwise(|step| step.props(self.system).iter().any(matches))
-            }
-            Node::Comparison(comparison) => self.comparison(comparison),
-            Node::Not(a) => of(a).not(),
+            Node::Constant(value) => self.constant(*value),
+            Node::Proposition(pattern) => self.proposition(pattern, side),
+            Node::Comparison(comparison) => self.comparison(comparison, side),
+            Node::Not(a) => against(a).not(),
             Node::And(operands) => self.all(operands.iter().map(of)),
             Node::Or(operands) => self.any(operands.iter().map(of)),
-            Node::Implies(a, b) => of(a).zip(of(b), |a, b| !a || b),
-            Node::Iff(a, b) => of(a).zip(of(b), |a, b| a == b),
+            Node::Implies(a, b) => implies(a, b),
+            Node::Iff(a, b) => implies(a, b).zip(&implies(b, a), |a, b| a && b),
             Node::Next(a) => of(a).next(),
-            Node::Eventually(..) | Node::Until(..) => until(node).unwrap_or_default(),
-            Node::Always(..) | Node::Release(..) => until(node).unwrap_or_default().not(),
+            Node::Eventually(..) | Node::Until(..) => until(side),
+            Node::Always(..) | Node::Release(..) => until(side.opposite_if(true)).not(),
             Node::WeakUntil(a, ..) => {
-                let forever = self.signal(&Node::Always(None, *a), signals);
-                until(node).unwrap_or_default().zip(&forever, |a, b| a || b)
+                let forever = self.signal(&Node::Always(None, *a), side, signals);
+                until(side).zip(&forever, |a, b| a || b)
             }
         }
     }
 
-    pub(super) fn until<'s>(&self, form: &UntilForm<'_>, signals: &'s [Signal]) -> Until<'s> {
-        let operand = |id: NodeId| match &signals[id.index()] {
+    /// `side` is that of the until itself, before a dual form negates it.
+    pub(super) fn until<'s>(
+        &self,
+        form: &UntilForm<'_>,
+        side: Side,
+        signals: &'s Signals,
+    ) -> Until<'s> {
+        let operand = |id: NodeId| match signals.of(id, side.opposite_if(form.dual)) {
             signal if form.dual => Cow::Owned(signal.not()),
             signal => Cow::Borrowed(signal),
         };
         let unconstrained = Constraint { terms: Vec::new(), bound: Int::ZERO };
-        let constraint = form.counting.map_or(unconstrained, Counting::constraint);
-        let Constraint { terms, bound } = constraint.map(|id| Some(&signals[id.index()]));
-        let hold = form.hold.map_or_else(|| Cow::Owned(self.stepwise(|_| true)), operand);
-        Until { hold, goal: operand(form.goal), terms, bound }
-    }
-
-    /// A truth that depends on the step alone.
-    pub(super) fn stepwise(&self, truth: impl Fn(&Step) -> bool) -> Signal {
-        let mut signal = Signal::default();
-        for (index, segment) in self.run.segments.iter().enumerate() {
-            signal.push(index, segment.repeat.clone(), segment.steps.iter().map(&truth).collect());
+        let Constraint { terms, bound } = form.counting.map_or(unconstrained, Counting::constraint);
+        let counted = |(factor, id): (Int, NodeId)| {
+            let signal = signals.of(id, side.opposite_if(factor < Int::ZERO));
+            (factor, signal)
+        };
+        let hold = form.hold.map_or_else(|| Cow::Owned(self.constant(true)), operand);
+        Until {
+            hold,
+            goal: operand(form.goal),
+            terms: terms.into_iter().map(counted).collect(),
+            bound,
         }
-        signal
-    }
-
-    fn all(&self, signals: impl Iterator<Item = impl std::borrow::Borrow<Signal>>) -> Signal {
-        signals.fold(self.stepwise(|_| true), |all, next| all.zip(next.borrow(), |a, b| a && b))
-    }
-
-    fn any(&self, signals: impl Iterator<Item = impl std::borrow::Borrow<Signal>>) -> Signal {
-        signals.fold(self.stepwise(|_| false), |any, next| any.zip(next.borrow(), |a, b| a || b))
-    }
-
-    fn comparison(&self, comparison: &Comparison<String>) -> Signal {
-        let signal = |it: &Constraint<String>| self.constraint(&it.map(|c| self.system.counter(c)));
-        self.any(comparison.alternatives().iter().map(|all| self.all(all.iter().map(signal))))
-    }
-
-    fn constraint(&self, constraint: &Constraint<CounterId>) -> Signal {
-        let mut signal = Signal::default();
-        let segments = self.run.segments.iter().zip(self.segment_values());
-        for (index, (segment, values)) in segments.enumerate() {
-            let ramps = |start: &[Int]| -> Vec<Ramp> {
-                let mut now = start.to_vec();
-                let ramp = |step| {
-                    let ramp = values.ramp(constraint, &now);
-                    self.action(step).update(&mut now);
-                    ramp
-                };
-                segment.steps.iter().map(ramp).collect()
-            };
-            let first_round = ramps(&values.entry).iter().map(Ramp::holds_at_first).collect();
-            signal.push(index, Repeat::ONCE, first_round);
-            if segment.repeat != Repeat::ONCE {
-                let later = stretches(&ramps(&values.second), &without(&segment.repeat, &Int::ONE));
-                later.into_iter().for_each(|(rounds, truths)| signal.push(index, rounds, truths));
-            }
-        }
-        signal
     }
 }

@@ -35,7 +35,12 @@ pub(super) fn read(graph: &Graph<'_>, entries: &[Entry]) -> Result<System, Model
     let mut builder = reader.builder;
     for &Entry { node, arrow } in entries {
         let action = arrow.map_or_else(|| builder.action(Action::default()), |it| actions[it]);
-        builder.system.starts.push(Start { state: states[node], action, number: arrow });
+        builder.system.starts.push(Start {
+            state: states[node],
+            action,
+            number: arrow,
+            parameters: Vec::new(),
+        });
     }
     for (number, arrow) in graph.transitions() {
         let (source, target) = (states[arrow.source as usize], states[arrow.target as usize]);

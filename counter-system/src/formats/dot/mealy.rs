@@ -65,7 +65,12 @@ pub(super) fn read(graph: &Graph<'_>, entries: &[Entry]) -> Result<System, Model
         }
     }
     for &Entry { node, arrow: number } in entries {
-        let starts = ends[node][0].iter().map(|&state| Start { state, action, number });
+        let starts = ends[node][0].iter().map(|&state| Start {
+            state,
+            action,
+            number,
+            parameters: Vec::new(),
+        });
         builder.system.starts.extend(starts);
         check_size(builder.system.starts.len())?;
     }

@@ -1,0 +1,104 @@
+//! Counters whose first values are open.
+
+use cltl_syntax::{Constraint, Int};
+
+use crate::system::sorted;
+use crate::{Action, Change, CounterId, Guard, Start, System, SystemBuilder, nearest};
+
+/// Why [`System::with_parameter`] fixed nothing.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ParameterError {
+    /// No start has a parameter of this name.
+    #[error("the model has no parameter `{name}`")]
+    #[non_exhaustive]
+    Unknown {
+        /// The name that was given.
+        name: String,
+        /// The parameter whose name is most like it.
+        nearest: Option<String>,
+    },
+    /// With this value no start is left.
+    #[error("the model's start does not allow `{0} = {1}`")]
+    NotAllowed(String, Int),
+}
+
+impl System {
+    /// The counters that are a parameter of some start, in order.
+    pub fn parameters(&self) -> Vec<CounterId> {
+        sorted(self.starts.iter().flat_map(|start| &start.parameters).copied().collect())
+    }
+
+    /// The counters' values at position 0, with these values of the start's parameters and 0 for its
+    /// others. `None` if a guard rejects them, or if one of them is no parameter or is given twice.
+    pub fn first_values_with(
+        &self,
+        start: &Start,
+        parameters: &[(CounterId, Int)],
+    ) -> Option<Vec<Int>> {
+        let mut values = vec![Int::ZERO; self.counters.len()];
+        let mut given = vec![false; start.parameters.len()];
+        for (counter, value) in parameters {
+            let place = start.parameters.binary_search(counter).ok()?;
+            if std::mem::replace(&mut given[place], true) {
+                return None;
+            }
+            values[counter.index()].clone_from(value);
+        }
+        self.action(start.action).fire(&mut values).then_some(values)
+    }
+
+    /// The condition on its parameters under which a run can begin with `start`.
+    pub fn start_condition(&self, start: &Start) -> Guard {
+        let is_parameter = |it: &CounterId| start.parameters.binary_search(it).ok().map(|_| *it);
+        let on_parameters =
+            |all: &Vec<Constraint<_>>| all.iter().map(|it| it.map(is_parameter)).collect();
+        Guard::any(
+            self.action(start.action).precondition().alternatives().iter().map(on_parameters),
+        )
+    }
+
+    /// The system in which the parameter `name` is `value`, and no parameter any more.
+    pub fn with_parameter(self, name: &str, value: &Int) -> Result<Self, ParameterError> {
+        let parameters = self.parameters();
+        let name = cltl_syntax::canonical_name(name).into_owned();
+        let Some(counter) = self.counter(&name).filter(|it| parameters.contains(it)) else {
+            let names = parameters.iter().map(|&it| self.counter_name(it));
+            return Err(ParameterError::Unknown {
+                nearest: nearest(&name, names).map(Into::into),
+                name,
+            });
+        };
+        let mut builder = SystemBuilder { system: self };
+        let mut is_allowed = false;
+        for index in 0..builder.system.starts.len() {
+            let mut start = builder.system.starts[index].clone();
+            if let Ok(place) = start.parameters.binary_search(&counter) {
+                start.parameters.remove(place);
+                let action = beginning_at(builder.system.action(start.action), counter, value);
+                start.action = builder.action(action);
+                is_allowed |= !builder.system.start_condition(&start).alternatives().is_empty();
+            }
+            builder.system.starts[index] = start;
+        }
+        if is_allowed {
+            Ok(builder.system)
+        } else {
+            Err(ParameterError::NotAllowed(name, value.clone()))
+        }
+    }
+}
+
+/// The action that does to a `counter` of 0 what `action` does to one of `value`.
+fn beginning_at(action: &Action, counter: CounterId, value: &Int) -> Action {
+    let mut after = value.clone();
+    action.change(counter).inspect(|change| change.apply(&mut after));
+    let substitute = |constraint: &Constraint<CounterId>| {
+        let mut rest = constraint.map(|&it| (it != counter).then_some(it));
+        let own = constraint.terms.iter().filter(|term| term.1 == counter);
+        own.for_each(|(factor, _)| rest.bound -= factor * value);
+        rest
+    };
+    let when = action.when().alternatives().iter().map(|all| all.iter().map(substitute).collect());
+    action.clone().with_when(Guard::any(when)).with_update(counter, Change::Reset(after))
+}
