@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::{Cancel, Model, Query};
+use crate::{Cancel, Model, Query, Session};
 
 /// How often a waiting thread looks at its [`Cancel`] token.
 pub(crate) const POLL: Duration = Duration::from_millis(2);
@@ -33,6 +33,19 @@ pub trait Backend: Send + Sync {
         configuration: usize,
         cancel: &Cancel,
     ) -> Result<Answer, BackendError>;
+
+    /// A solver that stays alive, if this backend has one. Callers use
+    /// [`open_session`](crate::open_session), which works for every backend.
+    fn session(&self, _configuration: usize) -> Option<Box<dyn Session>> {
+        None
+    }
+
+    /// Bounds the memory of all this backend's checks and sessions together, from now on. A check
+    /// that finds the bound passed answers [`Unknown::OutOfMemory`] and frees its solver.
+    ///
+    /// Use is sampled, so leave some room. cvc5 keeps no count of its own, so all the memory of this
+    /// process counts for it. By default the bound is ignored.
+    fn limit_memory(&self, _bytes: u64) {}
 }
 
 /// What a solver says about a query.
@@ -54,6 +67,8 @@ pub enum Unknown {
     Cancelled,
     /// The solver gave up, for the reason in its own words.
     GaveUp(String),
+    /// The bound of [`Backend::limit_memory`] was passed.
+    OutOfMemory,
 }
 
 /// A failure of a solver, as opposed to a query that is too hard.
@@ -77,4 +92,12 @@ pub enum BackendError {
     /// The solver reported an error.
     #[error("the solver reported an error: {0}")]
     Reported(String),
+    /// The solver's library is older than any that is supported.
+    #[error("the solver's library has version {found}, but {least} or later is needed")]
+    TooOld {
+        /// Its version.
+        found: String,
+        /// The least version that is supported.
+        least: String,
+    },
 }

@@ -1,7 +1,8 @@
 //! SMT solvers behind one interface: z3 and cvc5 in process, and any SMT-LIB solver as a process.
 //!
 //! A [`Backend`] answers a [`Query`] and stops when its [`Cancel`] token says so. Implement the
-//! trait to add a solver. The features `z3` (on by default) and `cvc5` link those libraries.
+//! trait to add a solver. A [`Session`] answers many questions about one growing query.
+//! The features `z3` (on by default) and `cvc5` link those libraries.
 //!
 //! ```
 //! use aps_encoding::Query;
@@ -23,7 +24,9 @@ mod backend;
 mod cancel;
 #[cfg(feature = "cvc5")]
 mod cvc5;
+mod memory;
 mod registry;
+mod session;
 mod smtlib;
 #[cfg(feature = "z3")]
 mod z3;
@@ -32,4 +35,5 @@ pub use aps_encoding::{Model, Query};
 pub use backend::{Answer, Backend, BackendError, Unknown};
 pub use cancel::Cancel;
 pub use registry::{SpecError, built_in, from_spec};
+pub use session::{Session, open_session};
 pub use smtlib::{SmtLib, read_answer};

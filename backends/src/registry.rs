@@ -9,7 +9,7 @@ use crate::{Backend, SmtLib};
 #[non_exhaustive]
 pub enum SpecError {
     /// No backend has this name.
-    #[error("unknown backend `{0}`; use `z3`, `cvc5` or `smtlib:COMMAND`")]
+    #[error("unknown backend `{0}`; use `z3`, `cvc5`, `yices` or `smtlib:COMMAND`")]
     Unknown(String),
     /// The backend's feature was off when this program was built.
     #[error("this build has no `{0}`; build it with that feature, or run it as `smtlib:COMMAND`")]
@@ -23,16 +23,20 @@ pub enum SpecError {
 pub fn built_in() -> Vec<Arc<dyn Backend>> {
     vec![
         #[cfg(feature = "z3")]
-        Arc::new(crate::z3::Z3),
+        Arc::new(crate::z3::Z3::default()),
         #[cfg(feature = "cvc5")]
-        Arc::new(crate::cvc5::Cvc5),
+        Arc::new(crate::cvc5::Cvc5::default()),
     ]
 }
 
-/// The backend that `spec` names: `z3`, `cvc5` or `smtlib:COMMAND`.
+/// The backend that `spec` names: `z3`, `cvc5`, `smtlib:COMMAND`, or `yices`, which runs the
+/// `yices-smt2` on the `PATH`.
 pub fn from_spec(spec: &str) -> Result<Arc<dyn Backend>, SpecError> {
     if let Some(command) = spec.strip_prefix("smtlib:") {
         return Ok(Arc::new(SmtLib::new(command)?));
+    }
+    if spec == "yices" {
+        return Ok(Arc::new(SmtLib::new("yices-smt2")?.named(spec)));
     }
     built_in().into_iter().find(|backend| backend.name() == spec).ok_or_else(|| match spec {
         "z3" | "cvc5" => SpecError::NotBuilt(spec.to_owned()),

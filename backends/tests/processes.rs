@@ -56,5 +56,5 @@ fn a_solver_that_hangs_or_chatters_is_cancelled() {
 fn bad_specs_are_refused() {
     assert_eq!(from_spec("smtlib: ").err(), Some(SpecError::Command));
     assert_eq!(from_spec("smtlib:'open").err(), Some(SpecError::Command));
-    assert_eq!(from_spec("yices").err(), Some(SpecError::Unknown("yices".into())));
+    assert_eq!(from_spec("vices").err(), Some(SpecError::Unknown("vices".into())));
 }

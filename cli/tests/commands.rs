@@ -21,7 +21,7 @@ fn exit_codes() {
         ("verify examples/server.dot", 2),
         ("verify missing.dot -f p", 2),
         ("verify - -F -", 2),
-        ("verify examples/server.dot -f 'F ack' --backend yices", 2),
+        ("verify examples/server.dot -f 'F ack' --backend vices", 2),
         ("verify examples/server.dot -f 'F ack' --only nothing", 2),
         ("verify examples/server.dot -f 'F ack' --shard 3/2", 2),
         ("verify examples/server.dot -f 'F ack' --depth 0", 2),

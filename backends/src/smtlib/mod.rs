@@ -1,22 +1,28 @@
-//! Any solver that reads SMT-LIB 2 on standard input, as a process of its own for each check.
+//! Any solver that reads SMT-LIB 2 on standard input, as a process of its own.
 
+mod guardian;
 mod process;
 mod reply;
+mod session;
 
 use std::path::Path;
 use std::time::Duration;
 
-use process::Process;
+use process::{Process, SharedMemory};
 pub use reply::read_answer;
 
-use crate::{Answer, Backend, BackendError, Cancel, Query, SpecError, Unknown};
+use session::Dialogue;
+
+use crate::session::Incremental;
+use crate::{Answer, Backend, BackendError, Cancel, Query, Session, SpecError, Unknown};
 
 /// A solver that is run as a command, such as `yices-smt2`, `cvc5` or `z3 -in`.
 #[derive(Clone, Debug)]
 pub struct SmtLib {
-    command: String,
+    name: String,
     program: String,
     arguments: Vec<String>,
+    memory: SharedMemory,
 }
 
 impl SmtLib {
@@ -29,32 +35,42 @@ impl SmtLib {
         if arguments.is_empty() && Path::new(&program).file_stem().is_some_and(|it| it == "z3") {
             arguments.push("-in".to_owned());
         }
-        Ok(Self { command: command.trim().to_owned(), program, arguments })
+        let name = format!("smtlib:{}", command.trim());
+        Ok(Self { name, program, arguments, memory: SharedMemory::default() })
     }
 
-    /// Sends `script` and reads the reply; `None` if the token fired first.
+    pub(crate) fn named(self, name: &str) -> Self {
+        Self { name: name.to_owned(), ..self }
+    }
+
+    fn start(&self) -> Result<Process, BackendError> {
+        Process::start(&self.program, &self.arguments, self.memory.clone())
+    }
+
+    /// Sends `script` to a new process and reads the reply, or says why that was cut short.
     fn converse<T>(
         &self,
         script: String,
         cancel: &Cancel,
-        read: impl FnOnce(&mut Process<'_>) -> Result<T, BackendError>,
-    ) -> Result<Option<T>, BackendError> {
+        read: impl FnOnce(&mut Process) -> Result<T, BackendError>,
+    ) -> Result<Result<T, Unknown>, BackendError> {
         if cancel.is_cancelled() {
-            return Ok(None);
+            return Ok(Err(Unknown::Cancelled));
         }
-        let mut process = Process::start(&self.program, &self.arguments, script, cancel)?;
+        let mut process = self.start()?;
+        process.obey(cancel);
+        process.send(script);
+        process.close_input();
         match read(&mut process) {
-            Ok(reply) => Ok(Some(reply)),
-            Err(_) if cancel.is_cancelled() => Ok(None),
-            Err(BackendError::Crashed(_)) => Err(BackendError::Crashed(process.obituary())),
-            Err(error) => Err(error),
+            Ok(reply) => Ok(Ok(reply)),
+            Err(error) => process.explain(error).map(Err),
         }
     }
 }
 
 impl Backend for SmtLib {
     fn name(&self) -> String {
-        format!("smtlib:{}", self.command)
+        self.name.clone()
     }
 
     fn version(&self) -> Result<String, BackendError> {
@@ -62,7 +78,7 @@ impl Backend for SmtLib {
         let version = self.converse(script.to_owned(), &Cancel::new().child(patience), |it| {
             reply::read_version(it)
         })?;
-        version.ok_or_else(|| BackendError::Garbage("none came in 5 seconds".to_owned()))
+        version.map_err(|_| BackendError::Garbage("none came in 5 seconds".to_owned()))
     }
 
     /// The whole script is sent at once, so that a solver which reads all its input before it starts
@@ -76,6 +92,21 @@ impl Backend for SmtLib {
         }
         script += "(exit)\n";
         let answer = self.converse(script, cancel, |process| read_answer(process, query))?;
-        Ok(answer.unwrap_or(Answer::Unknown(Unknown::Cancelled)))
+        Ok(answer.unwrap_or_else(Answer::Unknown))
+    }
+
+    /// Only for the solvers that are known to answer before their input ends.
+    fn session(&self, _: usize) -> Option<Box<dyn Session>> {
+        let mut solver = self.clone();
+        match Path::new(&self.program).file_stem()?.to_str()? {
+            "z3" => {}
+            "cvc5" | "yices-smt2" => solver.arguments.push("--incremental".to_owned()),
+            _ => return None,
+        }
+        Some(Box::new(Incremental::new(move || solver.start().map(Dialogue::new))))
+    }
+
+    fn limit_memory(&self, bytes: u64) {
+        self.memory.limit.set(bytes);
     }
 }

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::io::{BufReader, Bytes, Read};
 use std::iter::Peekable;
 
-use aps_encoding::{Sort, Value};
+use aps_encoding::{Sort, TermId, Value};
 use cltl_syntax::Int;
 
 use crate::{Answer, BackendError, Model, Query, Unknown};
@@ -16,17 +16,53 @@ const LONGEST_TOKEN: usize = 1 << 20;
 /// query's variables. A model that does not satisfy the query is an error.
 pub fn read_answer(reply: impl Read, query: &Query) -> Result<Answer, BackendError> {
     let mut tokens = Tokens::new(reply);
-    match tokens.reply()?.as_str() {
-        "unsat" => Ok(Answer::Unsat),
-        "unknown" | "timeout" => {
-            Ok(Answer::Unknown(Unknown::GaveUp("it answered unknown".to_owned())))
+    match tokens.verdict()? {
+        Verdict::Unsat => Ok(Answer::Unsat),
+        Verdict::Unknown(why) => Ok(Answer::Unknown(why)),
+        Verdict::Sat => {
+            let variables: Vec<_> =
+                query.variables().map(|(variable, sort)| (query.name(variable), sort)).collect();
+            match tokens.model(&variables)? {
+                model if query.is_satisfied_by(&model) => Ok(Answer::Sat(model)),
+                _ => Err(BackendError::Garbage("its model does not satisfy the query".to_owned())),
+            }
         }
-        "sat" => match tokens.model(query)? {
-            model if query.is_satisfied_by(&model) => Ok(Answer::Sat(model)),
-            _ => Err(BackendError::Garbage("its model does not satisfy the query".to_owned())),
-        },
-        "(" => Err(tokens.complaint()),
-        other => Err(garbage(other, "`sat` or `unsat`")),
+    }
+}
+
+pub(super) enum Verdict {
+    Sat,
+    Unsat,
+    Unknown(Unknown),
+}
+
+pub(super) fn read_verdict(reply: impl Read) -> Result<Verdict, BackendError> {
+    Tokens::new(reply).verdict()
+}
+
+/// Reads the reply to a `get-value` of one or more variables, to its very end.
+pub(super) fn read_values(
+    reply: impl Read,
+    variables: &[(String, Sort)],
+) -> Result<Model, BackendError> {
+    let mut tokens = Tokens::new(reply);
+    let model = tokens.model(variables)?;
+    tokens.expect(")").map(|()| model)
+}
+
+/// Reads the reply to `get-unsat-assumptions`, which may name only what was `asked`.
+pub(super) fn read_core(
+    reply: impl Read,
+    asked: &HashMap<String, TermId>,
+) -> Result<Vec<TermId>, BackendError> {
+    let (mut tokens, mut core) = (Tokens::new(reply), Vec::new());
+    tokens.expect("(")?;
+    loop {
+        match tokens.next()?.as_str() {
+            ")" => return Ok(core),
+            "error" => return Err(tokens.complaint()),
+            name => core.push(*asked.get(name).ok_or_else(|| garbage(name, "an assumption"))?),
+        }
     }
 }
 
@@ -41,6 +77,14 @@ pub(super) fn read_version(reply: impl Read) -> Result<String, BackendError> {
 fn garbage(found: &str, expected: &str) -> BackendError {
     let found: String = found.chars().take(60).collect();
     BackendError::Garbage(format!("expected {expected}, found `{found}`"))
+}
+
+fn append(token: &mut Vec<u8>, byte: u8) -> Result<(), BackendError> {
+    if token.len() >= LONGEST_TOKEN {
+        return Err(BackendError::Garbage("it goes on without end".to_owned()));
+    }
+    token.push(byte);
+    Ok(())
 }
 
 struct Tokens<R: Read>(Peekable<Bytes<BufReader<R>>>);
@@ -60,10 +104,7 @@ impl<R: Read> Tokens<R> {
         token: &mut Vec<u8>,
     ) -> Result<(), BackendError> {
         while let Some(byte) = self.byte_if(&wanted) {
-            token.push(byte);
-            if token.len() > LONGEST_TOKEN {
-                return Err(BackendError::Garbage("it goes on without end".to_owned()));
-            }
+            append(token, byte)?;
         }
         Ok(())
     }
@@ -82,7 +123,8 @@ impl<R: Read> Tokens<R> {
                     continue;
                 }
                 b'(' | b')' => token.push(first),
-                b'"' | b'|' => {
+                b'"' => self.string(&mut token)?,
+                b'|' => {
                     self.take_while(|byte| byte != first, &mut token)?;
                     self.byte_if(|_| true);
                 }
@@ -95,6 +137,31 @@ impl<R: Read> Tokens<R> {
                 }
             }
             return Ok(String::from_utf8_lossy(&token).into_owned());
+        }
+    }
+
+    /// The rest of a string. SMT-LIB writes a quote in it as `""`, and z3 as `\"`.
+    fn string(&mut self, token: &mut Vec<u8>) -> Result<(), BackendError> {
+        loop {
+            self.take_while(|byte| byte != b'"', token)?;
+            let has_quote = self.byte_if(|_| true).is_some();
+            let is_escaped = has_quote && token.pop_if(|last| *last == b'\\').is_some();
+            if !is_escaped && self.byte_if(|byte| byte == b'"').is_none() {
+                return Ok(());
+            }
+            append(token, b'"')?;
+        }
+    }
+
+    fn verdict(&mut self) -> Result<Verdict, BackendError> {
+        match self.reply()?.as_str() {
+            "sat" => Ok(Verdict::Sat),
+            "unsat" => Ok(Verdict::Unsat),
+            "unknown" | "timeout" => {
+                Ok(Verdict::Unknown(Unknown::GaveUp("it answered unknown".to_owned())))
+            }
+            "(" => self.expect("error").and_then(|()| Err(self.complaint())),
+            other => Err(garbage(other, "`sat` or `unsat`")),
         }
     }
 
@@ -111,21 +178,25 @@ impl<R: Read> Tokens<R> {
     fn expect(&mut self, expected: &str) -> Result<(), BackendError> {
         match self.next()? {
             token if token == expected => Ok(()),
+            token if token == "error" => Err(self.complaint()),
             other => Err(garbage(&other, &format!("`{expected}`"))),
         }
     }
 
-    /// The rest of `(error "…")`.
+    /// What follows `(error`.
     fn complaint(&mut self) -> BackendError {
-        match self.expect("error").and_then(|()| self.next()) {
+        match self.next() {
             Ok(message) => BackendError::Reported(message.chars().take(300).collect()),
             Err(error) => error,
         }
     }
 
-    fn model(&mut self, query: &Query) -> Result<Model, BackendError> {
-        let mut wanted: HashMap<_, _> =
-            query.variables().map(|it| (query.name(it.0), it)).collect();
+    fn model(&mut self, variables: &[(String, Sort)]) -> Result<Model, BackendError> {
+        let mut wanted: HashMap<_, _> = variables
+            .iter()
+            .enumerate()
+            .map(|(place, (name, sort))| (name, (place, *sort)))
+            .collect();
         let mut values = vec![Value::Bool(false); wanted.len()];
         if !wanted.is_empty() {
             self.expect("(")?;
@@ -133,9 +204,8 @@ impl<R: Read> Tokens<R> {
         while !wanted.is_empty() {
             self.expect("(")?;
             let name = self.next()?;
-            let (variable, sort) =
-                wanted.remove(&name).ok_or_else(|| garbage(&name, "a variable"))?;
-            values[variable.index()] = self.value(sort)?;
+            let (place, sort) = wanted.remove(&name).ok_or_else(|| garbage(&name, "a variable"))?;
+            values[place] = self.value(sort)?;
             self.expect(")")?;
         }
         Ok(values.into_iter().collect())

@@ -47,7 +47,7 @@ fn split(list: &str) -> Vec<String> {
     let is_command = |spec: &str| spec.trim_start().starts_with("smtlib:");
     let mut specs: Vec<String> = Vec::new();
     for piece in list.split(',') {
-        let is_backend = is_command(piece) || ["z3", "cvc5"].contains(&piece.trim());
+        let is_backend = is_command(piece) || ["z3", "cvc5", "yices"].contains(&piece.trim());
         match specs.last_mut() {
             Some(last) if is_command(last) && !is_backend => *last += &format!(",{piece}"),
             _ => specs.push(piece.to_owned()),

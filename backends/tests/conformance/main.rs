@@ -1,26 +1,34 @@
 //! One suite for every backend: the built-in ones, and each known solver that is on the PATH.
 
+mod sessions;
+
 use std::sync::Arc;
 use std::time::Duration;
 
 use aps_encoding::{TermId, Value, Variable};
 use cltl_syntax::{Constraint, Int};
-use flatmc_backends::{Answer, Backend, Cancel, Query, Unknown, built_in, from_spec};
+use flatmc_backends::{Answer, Backend, Cancel, Query, Unknown, built_in, from_spec, open_session};
 
 const CANCELLED: Answer = Answer::Unknown(Unknown::Cancelled);
 
-/// With `FLATMC_ALL_SOLVERS` set, as in CI, a solver that is missing fails the test.
-fn for_each_backend(test: impl Fn(&dyn Fn(&Query, &Cancel) -> Option<Answer>)) {
+/// Each backend with each of its configurations. With `FLATMC_ALL_SOLVERS` set, as in CI, a solver
+/// that is missing fails the test.
+fn backends() -> impl Iterator<Item = (Arc<dyn Backend>, usize)> {
     let required = std::env::var_os("FLATMC_ALL_SOLVERS").is_some();
-    let processes =
-        ["smtlib:yices-smt2", "smtlib:cvc5", "smtlib:z3"].map(|it| from_spec(it).unwrap());
-    let installed = processes.into_iter().filter(|it| required || it.version().is_ok());
-    for backend in built_in().into_iter().chain(installed).collect::<Vec<Arc<dyn Backend>>>() {
+    let processes = ["yices", "smtlib:cvc5", "smtlib:z3"].map(|it| from_spec(it).unwrap());
+    let installed = processes.into_iter().filter(move |it| required || it.version().is_ok());
+    let configured = built_in().into_iter().chain(installed).flat_map(|backend| {
         assert!(backend.version().unwrap().starts_with(|it: char| it.is_ascii_digit()));
-        for configuration in 0..backend.configurations().len() {
-            println!("{} #{configuration}", backend.name());
-            test(&|query, cancel| backend.check(query, configuration, cancel).ok());
-        }
+        (0..backend.configurations().len()).map(move |it| (Arc::clone(&backend), it))
+    });
+    configured.inspect(|(backend, configuration)| println!("{} #{configuration}", backend.name()))
+}
+
+/// Runs the test on `check`, and on a new session for each query.
+fn for_each_backend(test: impl Fn(&dyn Fn(&Query, &Cancel) -> Option<Answer>)) {
+    for (backend, configuration) in backends() {
+        test(&|query, cancel| backend.check(query, configuration, cancel).ok());
+        test(&|query, cancel| open_session(&backend, configuration).solve(query, &[], cancel).ok());
     }
 }
 

@@ -1,0 +1,203 @@
+//! What the sessions of z3, cvc5 and processes share: keeping a solver in step with a query.
+
+use std::collections::HashMap;
+
+use aps_encoding::{Sort, Term, TermId, Variable};
+
+use super::Session;
+use super::scopes::Scopes;
+use crate::{Answer, BackendError, Cancel, Model, Query, Unknown};
+
+/// The commands of an incremental solver. Variables and terms come in the query's order, and
+/// outlive the scope in which they came.
+pub(crate) trait Solver: Send {
+    fn declare(&mut self, variable: Variable, sort: Sort) -> Result<(), BackendError>;
+    fn define(&mut self, term: &Term) -> Result<(), BackendError>;
+    fn assert(&mut self, term: TermId) -> Result<(), BackendError>;
+    /// Lets `term` be assumed until the scope ends. A solver that assumes only literals asserts
+    /// here that a literal of its own implies the term.
+    fn allow_assuming(&mut self, term: TermId) -> Result<(), BackendError>;
+    fn push(&mut self) -> Result<(), BackendError>;
+    fn pop(&mut self) -> Result<(), BackendError>;
+    fn check(&mut self, assumptions: &[TermId], cancel: &Cancel) -> Result<Reply, BackendError>;
+}
+
+pub(crate) enum Reply {
+    Sat(Model),
+    Unsat {
+        core: Vec<TermId>,
+    },
+    Unknown(Unknown),
+    /// An earlier check that was cut short has left the solver unfit for this one.
+    Unfit,
+}
+
+type Start<S> = Box<dyn Fn() -> Result<S, BackendError> + Send>;
+
+/// A session on a [`Solver`]. It knows all that the solver was told, so a solver in doubt is simply
+/// dropped, and the next is told again.
+pub(crate) struct Incremental<S> {
+    start: Start<S>,
+    running: Option<Running<S>>,
+    scopes: Scopes,
+    core: Vec<TermId>,
+}
+
+impl<S: Solver> Incremental<S> {
+    pub(crate) fn new(start: impl Fn() -> Result<S, BackendError> + Send + 'static) -> Self {
+        Self { start: Box::new(start), running: None, scopes: Scopes::default(), core: Vec::new() }
+    }
+
+    /// `None` if the solver has proved unfit. Only a solver that is fit to go on is kept.
+    fn attempt(
+        &mut self,
+        query: &Query,
+        assumptions: &[TermId],
+        cancel: &Cancel,
+    ) -> Result<Option<Answer>, BackendError> {
+        if cancel.is_cancelled() {
+            return Ok(Some(Answer::Unknown(Unknown::Cancelled)));
+        }
+        let mut running = match self.running.take() {
+            Some(running) => running,
+            None => Running::new((self.start)()?),
+        };
+        let reply = match running.catch_up(query, &self.scopes, cancel) {
+            Ok(()) => running.check(assumptions, cancel)?,
+            Err(Halt::Cancelled) => Reply::Unknown(Unknown::Cancelled),
+            Err(Halt::Failed(error)) => return Err(error),
+        };
+        let answer = match reply {
+            // An interrupt can make a solver lose an assertion, so no model is taken on trust.
+            Reply::Sat(model) if self.scopes.accept(query, assumptions, &model) => {
+                Answer::Sat(model)
+            }
+            Reply::Sat(_) | Reply::Unfit => return Ok(None),
+            Reply::Unsat { core } => {
+                self.core = core;
+                Answer::Unsat
+            }
+            Reply::Unknown(why) => Answer::Unknown(why),
+        };
+        if answer != Answer::Unknown(Unknown::OutOfMemory) {
+            self.running = Some(running);
+        }
+        Ok(Some(answer))
+    }
+}
+
+impl<S: Solver> Session for Incremental<S> {
+    fn solve(
+        &mut self,
+        query: &Query,
+        assumptions: &[TermId],
+        cancel: &Cancel,
+    ) -> Result<Answer, BackendError> {
+        self.core.clear();
+        self.scopes.take_new(query);
+        if let Some(answer) = self.attempt(query, assumptions, cancel)? {
+            return Ok(answer);
+        }
+        // This solver is new, and has no excuse.
+        self.attempt(query, assumptions, cancel)?
+            .ok_or_else(|| BackendError::Garbage("its model does not satisfy the query".to_owned()))
+    }
+
+    fn core(&self) -> Vec<TermId> {
+        self.core.clone()
+    }
+
+    fn push(&mut self, query: &Query) {
+        self.scopes.push(query);
+    }
+
+    fn pop(&mut self, query: &Query) {
+        self.scopes.pop(query);
+        if let Some(running) = &mut self.running {
+            running.told.scopes = running.told.scopes.min(self.scopes.starts.len());
+            running.told.assertions = running.told.assertions.min(self.scopes.assertions.len());
+        }
+    }
+}
+
+/// How many of each the solver has been told, not counting what has been withdrawn since.
+#[derive(Default)]
+struct Told {
+    variables: usize,
+    terms: usize,
+    assertions: usize,
+    scopes: usize,
+}
+
+struct Running<S> {
+    solver: S,
+    told: Told,
+    /// The solver's open scopes. Those beyond `told.scopes` are yet to be popped.
+    depth: usize,
+    /// The terms that may be assumed, each with the depth at which that was allowed.
+    assumable: HashMap<TermId, usize>,
+}
+
+enum Halt {
+    Cancelled,
+    Failed(BackendError),
+}
+
+impl From<BackendError> for Halt {
+    fn from(error: BackendError) -> Self {
+        Self::Failed(error)
+    }
+}
+
+impl<S: Solver> Running<S> {
+    fn new(solver: S) -> Self {
+        Self { solver, told: Told::default(), depth: 0, assumable: HashMap::new() }
+    }
+
+    /// Tells the solver what is new. If that is cancelled, the next call goes on from there.
+    fn catch_up(&mut self, query: &Query, scopes: &Scopes, cancel: &Cancel) -> Result<(), Halt> {
+        let proceed = |count: usize| {
+            let stop = count.is_multiple_of(64) && cancel.is_cancelled();
+            if stop { Err(Halt::Cancelled) } else { Ok(()) }
+        };
+        while self.depth > self.told.scopes {
+            self.solver.pop()?;
+            self.depth -= 1;
+            self.assumable.retain(|_, allowed_at| *allowed_at <= self.depth);
+        }
+        for (variable, sort) in query.variables().skip(self.told.variables) {
+            proceed(self.told.variables)?;
+            self.solver.declare(variable, sort)?;
+            self.told.variables += 1;
+        }
+        for term in query.terms().skip(self.told.terms) {
+            proceed(self.told.terms)?;
+            self.solver.define(term)?;
+            self.told.terms += 1;
+        }
+        loop {
+            while scopes.starts.get(self.depth) == Some(&self.told.assertions) {
+                self.solver.push()?;
+                self.depth += 1;
+                self.told.scopes += 1;
+            }
+            let Some(&assertion) = scopes.assertions.get(self.told.assertions) else {
+                debug_assert_eq!(self.depth, scopes.starts.len());
+                return Ok(());
+            };
+            proceed(self.told.assertions)?;
+            self.solver.assert(assertion)?;
+            self.told.assertions += 1;
+        }
+    }
+
+    fn check(&mut self, assumptions: &[TermId], cancel: &Cancel) -> Result<Reply, BackendError> {
+        for &term in assumptions {
+            if !self.assumable.contains_key(&term) {
+                self.solver.allow_assuming(term)?;
+                self.assumable.insert(term, self.depth);
+            }
+        }
+        self.solver.check(assumptions, cancel)
+    }
+}
