@@ -35,7 +35,8 @@ impl SystemBuilder {
     /// A builder with the kind, the counters and the propositions of `system`, under the same ids.
     pub fn with_names_of(system: &System) -> Self {
         let (counters, propositions) = (system.counters.clone(), system.propositions.clone());
-        Self { system: System { kind: system.kind, counters, propositions, ..System::default() } }
+        let (kind, aliases) = (system.kind, system.aliases.clone());
+        Self { system: System { kind, counters, propositions, aliases, ..System::default() } }
     }
 
     /// The counter with this name, declared if it is new.

@@ -1,8 +1,8 @@
 //! Counter systems and Mealy machines, their runs, and the exact evaluator of a formula on a run.
 //!
-//! A [`System`] comes from DOT text or a [`SystemBuilder`]. A [`Run`] is a path schema with repeat
-//! counts. A [`Trace`] is a run that has been checked against its system; it evaluates formulas in
-//! time that does not depend on the counts.
+//! A [`System`] comes from a text in some [`Format`], or from a [`SystemBuilder`]. A [`Run`] is a
+//! path schema with repeat counts. A [`Trace`] is a run that has been checked against its system;
+//! it evaluates formulas in time that does not depend on the counts.
 //!
 //! ```
 //! use cltl_syntax::{Formula, Int};
@@ -27,7 +27,7 @@ mod builder;
 mod enabledness;
 mod evaluator;
 mod folding;
-mod formats;
+pub mod formats;
 pub mod graph;
 mod ids;
 pub mod limits;
@@ -42,7 +42,10 @@ mod system;
 pub use action::{Action, Change, Guard};
 pub use builder::SystemBuilder;
 pub use evaluator::{Finding, RunError, Scope, SegmentValues, Trace};
-pub use formats::{ModelCause, ModelError};
+pub use formats::{
+    Document, Format, ModelCause, ModelError, ModelProperty, Question, RefusedProperty,
+    is_contest_xml, read_contest_properties,
+};
 pub use ids::{ActionId, CounterId, EdgeId, LabelId, PropId, StateId};
 pub use lint::{Oddity, Warning};
 pub use names::{NameCause, NameError, nearest};

@@ -1,6 +1,6 @@
 //! Bounds on a model. Past one, reading fails with an error that names it.
 
-/// Bytes of DOT text.
+/// Bytes of a model, or of a file of the contest's properties.
 pub const FILE_BYTES: usize = 256 << 20;
 
 /// Edges, after subgraphs and the moves of a Mealy machine are expanded.
@@ -14,3 +14,10 @@ pub const ALTERNATIVES: usize = 100_000;
 
 /// Comparisons in all those alternatives together.
 pub const COMPARISONS: usize = 1_000_000;
+
+/// Operators and parentheses inside one another in a `.spec` or `.ta` file, and elements inside one
+/// another in a formula of the contest.
+pub const EXPRESSION_NESTING: usize = 1_000;
+
+/// Summands that the macros and the disjunctions of a `.ta` file expand to, all together.
+pub const EXPANDED_TERMS: usize = 20_000_000;

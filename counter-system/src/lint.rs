@@ -44,12 +44,23 @@ pub enum Oddity {
     /// A proposition that looks like a list of others.
     #[error("`{0}` is read as one proposition")]
     MissingComma(String),
+    /// A variable that a rule of a threshold automaton updates and also lists as `unchanged`.
+    #[error("this rule updates `{0}` and also calls it unchanged; the update counts")]
+    UpdatedAndUnchanged(String),
+    /// A node of a net whose name or id stands for something else in formulas.
+    #[error("`{name}` stands for something else in formulas, so this node goes by `{goes_by}`")]
+    NameTaken {
+        /// The name or id.
+        name: String,
+        /// What formulas call the node.
+        goes_by: String,
+    },
 }
 
 impl System {
     /// What is odd about the system, as far as its text shows.
     pub fn warnings(&self) -> Vec<Warning> {
-        let mut warnings = Vec::new();
+        let mut warnings = self.remarks.clone();
         let mut warn = |oddity, span: Option<Span>, help: &str| {
             let warning = Warning::new(oddity).with_help(help);
             warnings.push(span.into_iter().fold(warning, Warning::at));

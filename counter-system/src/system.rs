@@ -2,10 +2,12 @@
 
 use cltl_syntax::{Core, Formula, Int, Mention, NormalForm, Pattern, Span};
 use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::graph::Adjacency;
-use crate::{Action, ActionId, CounterId, EdgeId, LabelId, PropId, StateId, SystemBuilder};
+use crate::{
+    Action, ActionId, CounterId, EdgeId, LabelId, PropId, StateId, SystemBuilder, Warning,
+};
 
 pub(crate) type Table<T> = IndexSet<T, FxBuildHasher>;
 
@@ -125,6 +127,16 @@ pub struct System {
     pub(crate) stutters_when_blocked: bool,
     /// Attributes of the DOT text that took the place of earlier ones.
     pub(crate) replacements: Vec<(&'static str, Place)>,
+    /// What the reader of its file found odd.
+    pub(crate) remarks: Vec<Warning>,
+    pub(crate) aliases: Aliases,
+}
+
+/// Second names, which formulas may use: the ids of a net's nodes that have names of their own.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Aliases {
+    pub(crate) counters: FxHashMap<Box<str>, CounterId>,
+    pub(crate) propositions: FxHashMap<Box<str>, PropId>,
 }
 
 impl System {
@@ -199,9 +211,10 @@ impl System {
         &self.propositions[proposition.index()]
     }
 
-    /// The proposition with this name.
+    /// The proposition with this name. A transition of a net is also found by its id.
     pub fn proposition(&self, name: &str) -> Option<PropId> {
-        self.propositions.get_index_of(name).map(PropId::new)
+        let named = self.propositions.get_index_of(name).map(PropId::new);
+        named.or_else(|| self.aliases.propositions.get(name).copied())
     }
 
     /// The propositions that a pattern stands for, in order.
@@ -209,7 +222,10 @@ impl System {
         match pattern.name() {
             Some(name) => self.proposition(name).into_iter().collect(),
             None => {
-                self.propositions().filter(|&p| pattern.matches(self.proposition_name(p))).collect()
+                let named = self.propositions().map(|it| (self.proposition_name(it), it));
+                let aliased = self.aliases.propositions.iter().map(|(alias, &it)| (&**alias, it));
+                let matching = named.chain(aliased).filter(|(name, _)| pattern.matches(name));
+                sorted(matching.map(|(_, it)| it).collect())
             }
         }
     }
@@ -224,9 +240,10 @@ impl System {
         &self.counters[counter.index()]
     }
 
-    /// The counter with this name.
+    /// The counter with this name. A place of a net is also found by its id.
     pub fn counter(&self, name: &str) -> Option<CounterId> {
-        self.counters.get_index_of(name).map(CounterId::new)
+        let named = self.counters.get_index_of(name).map(CounterId::new);
+        named.or_else(|| self.aliases.counters.get(name).copied())
     }
 
     /// The counters that `formula` compares, in order.

@@ -4,14 +4,14 @@ use cltl_syntax::{Diagnostic, SyntaxCause};
 
 use crate::limits;
 
-/// An error in DOT text, with its place.
+/// An error in the text of a model, with its place.
 pub type ModelError = Diagnostic<ModelCause>;
 
 /// The cause of a [`ModelError`].
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum ModelCause {
-    /// The text breaks the grammar of DOT.
+    /// The text breaks the grammar of its format.
     #[error("expected {expected}, found {found}")]
     Unexpected {
         /// What could stand here.
@@ -81,4 +81,7 @@ pub enum ModelCause {
         limits::COMPARISONS
     )]
     TooManyAlternatives,
+    /// A fault that only the other formats can have.
+    #[error(transparent)]
+    Content(crate::formats::ContentCause),
 }
