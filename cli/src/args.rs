@@ -3,8 +3,10 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::builder::RangedU64ValueParser;
+use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
 use clap::{ArgAction, Args, Parser, Subcommand, ValueEnum};
+use cltl_syntax::Int;
+use counter_system::formats::Format;
 use flatmc_checker::{encoding, limits};
 
 const EXAMPLES: &str = "\
@@ -12,6 +14,8 @@ Examples:
   flatmc verify server.dot -f 'G[ack - req > 0] false'
   flatmc find model.dot -f 'F (done & x >= 1000000)' --dot witness.dot
   flatmc verify model.dot -F properties.cltl --json > results.jsonl
+  flatmc verify net.pnml -F LTLCardinality.xml
+  flatmc verify broadcast.ta --set N=4
   flatmc replay model.dot results.jsonl
   flatmc sat -f 'G F p & F G !p'
 
@@ -99,32 +103,47 @@ pub(crate) enum Command {
 
 #[derive(Clone, Debug, Args)]
 pub(crate) struct Model {
-    /// A counter system or Mealy machine in DOT, or - for standard input
+    /// A file in DOT, PNML, mist's .spec or ByMC's .ta or .eta, or - for standard input
     #[arg(value_name = "MODEL")]
     pub(crate) path: PathBuf,
+    /// The model's format [default: by its extension, or else dot]
+    #[arg(long, value_parser = format(), help_heading = "Model")]
+    pub(crate) format: Option<Format>,
+    /// Fix a parameter; may be repeated
+    #[arg(long, value_name = "NAME=N", value_delimiter = ',', value_parser = setting, help_heading = "Model")]
+    pub(crate) set: Vec<(String, Int)>,
     /// Begin in this state, whatever the file says
     #[arg(long, value_name = "NAME", help_heading = "Model")]
     pub(crate) initial: Option<String>,
     /// Let a state with no outgoing edge repeat for ever
-    #[arg(long, help_heading = "Model")]
-    pub(crate) stutter: bool,
+    #[arg(
+        long,
+        value_enum,
+        value_name = "WHERE",
+        num_args = 0..=1,
+        require_equals = true,
+        default_missing_value = "ends",
+        help_heading = "Model"
+    )]
+    pub(crate) stutter: Option<Stutter>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, ValueEnum)]
+pub(crate) enum Stutter {
+    /// In states with no outgoing edge, as plain --stutter does
+    Ends,
+    /// Wherever all edges are blocked, with the proposition `deadlock`
+    All,
 }
 
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Properties")]
-#[command(group = clap::ArgGroup::new("given").required(true).multiple(true))]
 pub(crate) struct Properties {
-    /// A formula; may be repeated
-    #[arg(
-        short = 'f',
-        long = "formula",
-        value_name = "FORMULA",
-        allow_hyphen_values = true,
-        group = "given"
-    )]
+    /// A formula; may be repeated [default: the model's own properties]
+    #[arg(short = 'f', long = "formula", value_name = "FORMULA", allow_hyphen_values = true)]
     pub(crate) formulas: Vec<String>,
-    /// A file with one formula a line, or - for standard input; may be repeated
-    #[arg(short = 'F', long = "file", value_name = "FILE", group = "given")]
+    /// A file of formulas or of the Model Checking Contest's XML, or - for standard input; may be repeated
+    #[arg(short = 'F', long = "file", value_name = "FILE")]
     pub(crate) files: Vec<PathBuf>,
     /// Only the properties with these names
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
@@ -212,6 +231,21 @@ fn up_to(most: usize) -> RangedU64ValueParser<usize> {
 
 fn depth() -> RangedU64ValueParser<usize> {
     up_to(encoding::limits::DEPTH)
+}
+
+fn format() -> impl TypedValueParser<Value = Format> {
+    let names = PossibleValuesParser::new(["dot", "pnml", "spec", "ta", "eta"]);
+    names.try_map(|name| name.parse::<Format>())
+}
+
+fn setting(text: &str) -> Result<(String, Int), &'static str> {
+    let expected = "expected a name and a whole number, such as n=4";
+    let (name, value) = text.rsplit_once('=').ok_or(expected)?;
+    let (name, value) = (name.trim(), value.trim());
+    if value.len() > cltl_syntax::limits::DIGITS {
+        return Err("the number has too many digits");
+    }
+    Ok((cltl_syntax::canonical_name(name).into_owned(), value.parse().map_err(|_| expected)?))
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

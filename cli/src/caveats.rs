@@ -1,55 +1,68 @@
-//! The warnings that follow a result. Each is given once in a batch.
+//! The warnings that go with a result.
 
-use std::collections::HashSet;
+use std::cell::OnceCell;
 
 use flatmc_checker::{Batch, Evidence, Outcome, Vacuity, Verdict};
 
 use crate::console::Console;
 use crate::model::Model;
 use crate::render::Message;
+use crate::warning::{self, Warning};
 
 pub(crate) struct Caveats<'a> {
     console: &'a Console,
-    /// Until the first proof, which a dead end could make misleading.
-    unexamined: Option<(&'a Model, &'a Batch<'a>)>,
-    failed_backends: HashSet<String>,
+    model: Option<(&'a Model, &'a Batch<'a>)>,
+    /// Whether anyone reads the warnings. If not, those that take a search are left out.
+    are_read: bool,
+    of_model: Vec<Warning>,
+    /// Looked for after the first proof, which it could make misleading.
+    deep_dead_end: OnceCell<Vec<Warning>>,
 }
 
 impl<'a> Caveats<'a> {
-    pub(crate) fn new(console: &'a Console, model: Option<(&'a Model, &'a Batch<'a>)>) -> Self {
-        Self { console, unexamined: model, failed_backends: HashSet::new() }
+    pub(crate) fn new(
+        console: &'a Console,
+        model: Option<(&'a Model, &'a Batch<'a>)>,
+        json: bool,
+    ) -> Self {
+        let are_read = json || !console.is_quiet();
+        let of_model = model
+            .filter(|_| are_read)
+            .map(|(model, batch)| model.locate(&batch.warnings(), console));
+        let of_model = of_model.unwrap_or_default();
+        Self { console, model, are_read, of_model, deep_dead_end: OnceCell::new() }
     }
 
-    pub(crate) fn follow(&mut self, outcome: &Outcome) {
+    /// Those that hold for every property.
+    pub(crate) fn of_model(&self) -> &[Warning] {
+        &self.of_model
+    }
+
+    /// Those that only the result can tell.
+    pub(crate) fn of_outcome(&self, outcome: &Outcome) -> Vec<Warning> {
+        let mut warnings = Vec::new();
         for failure in &outcome.failures {
-            if self.failed_backends.insert(failure.backend.clone()) {
-                self.console
-                    .warning(&Message::new(failure).with_help("the check went on without it"));
-            }
+            let message = Message::new(failure).with_help("the check went on without it");
+            warnings.push(Warning::new("backend-failed", message));
         }
-        if let Evidence::Proof(proof) = &outcome.evidence
-            && let Some((model, batch)) = self.unexamined.take()
-        {
-            if !self.console.is_quiet() {
-                model.warn(batch.deep_dead_end().as_slice(), self.console);
+        if let (Evidence::Proof(proof), Some((model, batch))) = (&outcome.evidence, self.model) {
+            if self.are_read && !model.system.stutters_when_blocked() {
+                let search = || model.locate(batch.deep_dead_end().as_slice(), self.console);
+                warnings.extend_from_slice(self.deep_dead_end.get_or_init(search));
             }
-            self.vacuity(proof.vacuity, outcome.verdict);
+            warnings.extend(vacuity(proof.vacuity, outcome.verdict));
         }
+        warnings
     }
+}
 
-    fn vacuity(&self, vacuity: Vacuity, verdict: Verdict) {
-        let help = "look for dead ends, and for guards that end every loop; --stutter lets a run \
-                    stay in a state without edges";
-        match vacuity {
-            Vacuity::HasRun => {}
-            Vacuity::NoRun => {
-                let text = format!("the model has no infinite run, so `{verdict}` is vacuous");
-                self.console.alarm(&Message::new(text).with_help(help));
-            }
-            _ => {
-                let text = format!("no infinite run was found; with none, `{verdict}` is vacuous");
-                self.console.warning(&Message::new(text).with_help(help));
-            }
-        }
-    }
+fn vacuity(vacuity: Vacuity, verdict: Verdict) -> Option<Warning> {
+    let (kind, text) = match vacuity {
+        Vacuity::HasRun => return None,
+        Vacuity::NoRun => (warning::NO_RUN, "the model has no infinite run, so"),
+        _ => ("no-run-found", "no infinite run was found; with none,"),
+    };
+    let help = "look for dead ends, and for guards that end every loop; --stutter lets a run stay \
+                in a state without edges, and --stutter=all wherever it is blocked";
+    Some(Warning::new(kind, Message::new(format!("{text} `{verdict}` is vacuous")).with_help(help)))
 }

@@ -6,27 +6,33 @@ mod commands;
 mod console;
 mod exit;
 mod model;
+mod passage;
 mod picture_file;
 mod properties;
 mod render;
 mod saved;
 mod signals;
 mod source;
+mod warning;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use clap::{CommandFactory, FromArgMatches};
+use flatmc_checker::Cancel;
 
 use args::{Cli, Command};
 use console::Console;
 use exit::{Exit, Stop};
 use saved::Question;
+use signals::Signals;
 
 fn main() {
     let matches = Cli::command().get_matches();
     let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let console = Console::new(cli.quiet, cli.verbose);
-    let run = || run(cli.command, matches.subcommand().map_or(&matches, |it| it.1), &console);
+    let signals = Signals::watch(&console);
+    let flags = matches.subcommand().map_or(&matches, |it| it.1);
+    let run = || run(cli.command, flags, &signals.cancel, &console);
     let exit = match catch_unwind(AssertUnwindSafe(run)) {
         Ok(Ok(exit)) => exit,
         Ok(Err(stop)) => {
@@ -35,14 +41,18 @@ fn main() {
         }
         Err(_) => Exit::Failure,
     };
-    exit.now()
+    signals.end_process(exit)
 }
 
-fn run(command: Command, matches: &clap::ArgMatches, console: &Console) -> Result<Exit, Stop> {
-    let cancel = signals::watch();
+fn run(
+    command: Command,
+    matches: &clap::ArgMatches,
+    cancel: &Cancel,
+    console: &Console,
+) -> Result<Exit, Stop> {
     let check = |question, model, mut options: args::Check| {
         options.properties.note_order(matches);
-        commands::check::run(question, model, &options, &cancel, console)
+        commands::check::run(question, model, &options, cancel, console)
     };
     match command {
         Command::Find { model, check: options } => check(Question::Find, Some(&model), options),

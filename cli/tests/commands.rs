@@ -54,7 +54,8 @@ fn the_json_of_a_witness() {
     ]);
     let expected = json!({
         "version": 1, "name": "0", "mode": "verify", "formula": "G !q", "verdict": "violated", "engine": "flat",
-        "backend": "z3", "depth": 2, "seconds": null, "minimal": true, "witness": {"segments": segments, "length": "1001"},
+        "backend": "z3", "depth": 2, "seconds": null, "warnings": [], "minimal": true,
+        "witness": {"segments": segments, "length": "1001"},
     });
     assert_eq!(result, expected);
 }

@@ -3,6 +3,7 @@
 
 mod common;
 
+use std::io::Write;
 use std::process::Stdio;
 use std::time::Duration;
 
@@ -44,6 +45,44 @@ fn a_signal_keeps_finished_results_and_leaves_no_solver_behind() {
         assert_eq!(
             serde_json::from_slice::<serde_json::Value>(&output.stdout).unwrap()["verdict"],
             "found"
+        );
+        assert_no_solver_is_left(&folder);
+    }
+}
+
+#[test]
+fn a_signal_that_the_parent_ignores_is_ignored() {
+    let folder = folder();
+    let line = format!("trap '' INT; {BATCH} --timeout 2");
+    let child = folder.shell(&line).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+    wait_until("a solver runs", || !folder.read("pids").is_empty());
+    folder.run(&format!("kill -s INT {}", child.id()));
+    assert_eq!(child.wait_with_output().unwrap().status.code(), Some(3));
+}
+
+#[test]
+fn ctrl_c_on_a_terminal_ends_a_shell_loop() {
+    for redirections in ["", "< /dev/null > out 2> err"] {
+        let folder = folder();
+        if !folder.has("script") {
+            return;
+        }
+        let check = BATCH.trim_start_matches("exec ");
+        folder.write("rounds", "");
+        folder.write(
+            "loop",
+            format!(
+                "for i in 1 2; do echo $i >> rounds; {check} --timeout 20 {redirections}; done"
+            ),
+        );
+        let mut terminal = folder.shell("script -qec 'exec bash loop' /dev/null");
+        let mut child = terminal.stdin(Stdio::piped()).stdout(Stdio::null()).spawn().unwrap();
+        let mut keyboard = child.stdin.take().unwrap();
+        wait_until("a solver runs", || !folder.read("pids").is_empty());
+        keyboard.write_all(b"\x03").unwrap();
+        assert_eq!(
+            (child.wait().unwrap().code(), folder.read("rounds").as_str()),
+            (Some(130), "1\n")
         );
         assert_no_solver_is_left(&folder);
     }

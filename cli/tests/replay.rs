@@ -53,7 +53,7 @@ fn a_changed_witness_fails_and_a_broken_file_is_refused() {
         (r#""props":["q"]"#, r#""props":[]"#, 1, "does not have"),
         (r#""found""#, r#""none""#, 1, "does not support"),
         (r#""witness""#, r#""other""#, 1, "no witness"),
-        (r#""version":1"#, r#""version":2"#, 2, "format version 2"),
+        (r#""version":1"#, r#""version":3"#, 2, "format version 3"),
         (r#""repeat":"1000""#, r#""repeat":"many""#, 2, "r.jsonl:1:"),
         (saved.as_str(), "", 2, "has no results"),
         ("]", "", 2, "r.jsonl:1:"),

@@ -1,4 +1,5 @@
-//! Any text as saved results, replayed on a counter system, a Mealy machine and all words.
+//! Any text as saved results, replayed on counter systems with and without parameters, a Mealy
+//! machine and all words.
 #![no_main]
 #![allow(dead_code, reason = "the modules are the command's, which has no library")]
 
@@ -12,9 +13,14 @@ use std::sync::LazyLock;
 use counter_system::System;
 use replayer::Replayer;
 
-static MODELS: LazyLock<[Replayer; 2]> = LazyLock::new(|| {
-    [include_str!("../../examples/figure1.dot"), include_str!("../../examples/coffee.dot")]
-        .map(|text| Replayer::new(System::from_dot(text).unwrap()))
+static MODELS: LazyLock<[Replayer; 3]> = LazyLock::new(|| {
+    let read = |text| System::from_dot(text).unwrap();
+    [
+        read(include_str!("../../examples/figure1.dot")),
+        read(include_str!("../../examples/coffee.dot")),
+        read(include_str!("../../cli/tests/stored/parameters.dot")).with_stutter_all(),
+    ]
+    .map(Replayer::new)
 });
 
 libfuzzer_sys::fuzz_target!(|text: &str| {

@@ -4,16 +4,19 @@ use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use flatmc_checker::{Cancel, CheckError, Checker, Engine, Evidence, Mode, Outcome, Verdict};
+use flatmc_checker::{
+    Batch, Cancel, CheckError, Checker, Engine, Evidence, Mode, Outcome, Verdict,
+};
 
 use crate::caveats::Caveats;
 use crate::console::Console;
 use crate::exit::{Exit, Stop};
-use crate::model::Model;
+use crate::model::{Model, Reading};
 use crate::picture_file::PictureFile;
 use crate::properties::{Properties, Property};
 use crate::render::{self, Message, Picture};
 use crate::saved::{Question, Record};
+use crate::warning::{Announcer, Warning};
 use crate::{args, source};
 
 pub(crate) fn run(
@@ -31,55 +34,43 @@ pub(crate) fn run(
         options.dot.as_ref().map(|path| PictureFile::new(path, &inputs)).transpose()?;
     // The process ends next, so neither cancelled solvers nor the freeing of a model are waited for.
     let checker = ManuallyDrop::new(checker(options, cancel, console)?);
-    let properties = Properties::load(&options.properties)?;
     let model = ManuallyDrop::new(model_options.map(Model::load).transpose()?);
+    let properties = Properties::load(&options.properties, model.as_ref(), console)?;
     let batch = model.as_ref().map(|model| checker.batch(model.system.clone()));
-    match model.as_ref().zip(batch.as_ref()) {
-        Some((model, batch)) => {
-            properties.check_names(&model.system, options.properties.allow_unknown, console)?;
-            model.warn(&batch.warnings(), console);
-        }
-        None => properties.check_plain()?,
-    }
-
-    let mode = if question == Question::Verify { Mode::Verify } else { Mode::Find };
-    let check =
-        |formula| batch.as_ref().map_or_else(|| checker.sat(formula), |it| it.check(mode, formula));
-    let text = |property: &Property, outcome: &Outcome| {
-        if options.json {
-            return Record::new(property, outcome, question, options.engine, model_options).line();
-        }
-        let labelled = property.named || properties.given > 1;
-        render::outcome(property, outcome, labelled, console.is_verbose(), console.palette)
+    let mut reporter = Reporter {
+        options,
+        console,
+        reading: model.as_ref().map(|it| it.reading.clone()).unwrap_or_default(),
+        is_batch: properties.given > 1,
+        caveats: Caveats::new(console, model.as_ref().zip(batch.as_ref()), options.json),
+        announcer: Announcer::new(console),
     };
+    reporter.announcer.show(reporter.caveats.of_model());
+    reporter.announcer.show(properties.selected.iter().flat_map(|it| &it.warnings));
+    reporter.announcer.sum_up();
+
     let (mut verdicts, mut picture) = (Vec::new(), Picture::default());
-    let mut caveats = Caveats::new(console, model.as_ref().zip(batch.as_ref()));
     console.begin_progress(properties.selected.len());
     let ending = properties.selected.iter().try_for_each(|property| {
         console.show_property(verdicts.len(), &property.name);
-        let outcome = check(&property.formula).inspect_err(|error| {
-            if let CheckError::NoBackend(failures) = error {
-                failures.iter().for_each(|failure| console.error(&Message::new(failure)));
-            }
-        })?;
+        let question = match property.mode {
+            None => question,
+            Some(Mode::Verify) => Question::Verify,
+            Some(_) => Question::Find,
+        };
+        let outcome = check(question, property, &checker, batch.as_ref(), console)?;
         if cancel.is_cancelled() && outcome.verdict == Verdict::Unknown {
             return Err(Stop { exit: Exit::Interrupted, message: None });
         }
-        console.result(&text(property, &outcome))?;
+        reporter.report(question, property, &outcome)?;
         verdicts.push(outcome.verdict);
-        match &outcome.evidence {
-            Evidence::Witness(it) if picture_file.is_some() => {
-                picture.add(property, outcome.verdict, it)
-            }
-            Evidence::Proof(proof) if console.is_verbose() => {
-                console.note(&render::invariants(proof))
-            }
-            _ => {}
+        if let (Evidence::Witness(witness), Some(_)) = (&outcome.evidence, &picture_file) {
+            picture.add(property, outcome.verdict, witness);
         }
-        caveats.follow(&outcome);
         Ok(())
     });
     console.end_progress();
+    reporter.announcer.sum_up();
 
     match (picture_file, picture.finish()) {
         (Some(file), Some(text)) => file.write(&text)?,
@@ -88,10 +79,81 @@ pub(crate) fn run(
         }
         (None, _) => {}
     }
-    if properties.given > 1 && ending.is_ok() || cancel.is_cancelled() {
+    if reporter.is_batch && ending.is_ok() || cancel.is_cancelled() {
         console.note(&render::summary(&verdicts, properties.selected.len(), began.elapsed()));
     }
     ending.map(|()| if cancel.is_cancelled() { Exit::Interrupted } else { Exit::of(&verdicts) })
+}
+
+fn check(
+    question: Question,
+    property: &Property,
+    checker: &Checker,
+    batch: Option<&Batch<'_>>,
+    console: &Console,
+) -> Result<Outcome, CheckError> {
+    let outcome = match batch {
+        None => checker.sat(&property.formula),
+        Some(batch) if question == Question::Verify => batch.verify(&property.formula),
+        Some(batch) => batch.find(&property.formula),
+    };
+    if let Err(CheckError::NoBackend(failures)) = &outcome {
+        failures.iter().for_each(|failure| console.error(&Message::new(failure)));
+    }
+    outcome
+}
+
+/// Prints each result with its warnings.
+struct Reporter<'a> {
+    options: &'a args::Check,
+    console: &'a Console,
+    reading: Reading,
+    is_batch: bool,
+    caveats: Caveats<'a>,
+    announcer: Announcer<'a>,
+}
+
+impl Reporter<'_> {
+    fn report(
+        &mut self,
+        question: Question,
+        property: &Property,
+        outcome: &Outcome,
+    ) -> Result<(), Stop> {
+        let console = self.console;
+        // Looking for warnings can take a moment, and a person need not wait for that.
+        if !self.options.json {
+            let (labelled, whole) = (property.named || self.is_batch, console.is_verbose());
+            console.result(&render::outcome(
+                property,
+                outcome,
+                labelled,
+                whole,
+                console.palette,
+            ))?;
+        }
+        let warnings = self.caveats.of_outcome(outcome);
+        if self.options.json {
+            console.result(&self.json(question, property, outcome, &warnings))?;
+        }
+        if let (Evidence::Proof(proof), true) = (&outcome.evidence, console.is_verbose()) {
+            console.note(&render::invariants(proof));
+        }
+        self.announcer.show(&warnings);
+        Ok(())
+    }
+
+    fn json(
+        &self,
+        question: Question,
+        property: &Property,
+        outcome: &Outcome,
+        of_outcome: &[Warning],
+    ) -> String {
+        let warnings = self.caveats.of_model().iter().chain(&property.warnings).chain(of_outcome);
+        let engine = if self.options.engine == args::Engine::Flat { "flat" } else { "auto" };
+        Record::new(property, outcome, question, engine, &self.reading, warnings.collect()).line()
+    }
 }
 
 fn checker(options: &args::Check, cancel: &Cancel, console: &Console) -> Result<Checker, Message> {

@@ -9,13 +9,15 @@ use crate::exit::{Exit, Stop};
 use crate::model::Model;
 use crate::properties::Properties;
 use crate::render::Message;
+use crate::warning::Announcer;
 use crate::{args, source};
 
 pub(crate) fn run(options: &args::Encode, console: &Console) -> Result<Exit, Stop> {
     source::check_distinct(
         options.properties.files.iter().chain([&options.model.path]).map(PathBuf::as_path),
     )?;
-    let properties = Properties::load(&options.properties)?;
+    let model = Model::load(&options.model)?;
+    let properties = Properties::load(&options.properties, Some(&model), console)?;
     let [property] = properties.selected.as_slice() else {
         let message = Message::new(format!(
             "encode takes one formula, and {} are given",
@@ -23,12 +25,12 @@ pub(crate) fn run(options: &args::Encode, console: &Console) -> Result<Exit, Sto
         ));
         return Err(message.with_help("pick one with --only NAME").into());
     };
-    let model = Model::load(&options.model)?;
-    properties.check_names(&model.system, options.properties.allow_unknown, console)?;
     let checker = Checker::new().allow_unknown(true);
     let batch = checker.batch(model.system.clone());
-    model.warn(&batch.warnings(), console);
-    let mode = if options.negate { Mode::Verify } else { Mode::Find };
+    let mut announcer = Announcer::new(console);
+    announcer.show(model.locate(&batch.warnings(), console).iter().chain(&property.warnings));
+    announcer.sum_up();
+    let mode = property.mode.unwrap_or(if options.negate { Mode::Verify } else { Mode::Find });
     let encoding = batch.encode(mode, &property.formula, options.depth)?;
     console.result(&encoding.query().to_smtlib()).map(|()| Exit::Success)
 }

@@ -4,16 +4,18 @@ use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 use std::path::Path;
 
+use crate::args;
 use crate::console::Console;
 use crate::exit::{Exit, Stop};
+use crate::model::Reading;
 use crate::render::{Message, Page, Tone, printable};
 use crate::saved::{Claim, Question, Replayer};
 use crate::source::{self, Source};
-use crate::{args, model};
 
 pub(crate) fn run(options: &args::Model, results: &Path, console: &Console) -> Result<Exit, Stop> {
     source::check_distinct([options.path.as_path(), results])?;
-    let (dot, saved) = (Source::read(&options.path)?, Source::read(results)?);
+    let flags = Reading::new(options)?;
+    let (model, saved) = (Source::read(&options.path)?, Source::read(results)?);
     let claims = Claim::read_all(&saved.text).map_err(|error| saved.message(&error))?;
     if claims.is_empty() {
         return Err(Message::new(format!("{} has no results", saved.name)).into());
@@ -25,13 +27,12 @@ pub(crate) fn run(options: &args::Model, results: &Path, console: &Console) -> R
             Replayer::for_words(claim).replay(claim)
         } else {
             // A result records the flags that gave the model its meaning.
-            let key = (
-                options.initial.as_deref().or(claim.initial.as_deref()),
-                options.stutter || claim.stutter,
-            );
-            let replayer = match systems.entry(key) {
+            let replayer = match systems.entry(flags.completed_by(claim)?) {
                 Entry::Occupied(known) => known.into_mut(),
-                Entry::Vacant(new) => new.insert(Replayer::new(model::parse(&dot, key.0, key.1)?)),
+                Entry::Vacant(new) => {
+                    let (system, _) = new.key().read(&model)?;
+                    new.insert(Replayer::new(system))
+                }
             };
             replayer.replay(claim)
         };

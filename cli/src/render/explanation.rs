@@ -1,63 +1,71 @@
 //! Why a witness is one: its length, the scopes of its counts, and the positions that decide.
 
-use cltl_syntax::{Counting, Formula, Node, quote_name};
-use counter_system::{Finding, Trace};
-use flatmc_checker::Witness;
+use cltl_syntax::{Counting, Formula, Node, NodeId};
+use counter_system::Finding;
 
-use super::text::{counted, excerpt, unbroken};
-use super::{Page, printable};
+use super::Page;
+use super::story::Story;
+use super::text::{WIDTH, counted, excerpt, excerpt_within, unbroken};
+use crate::passage::in_order;
 
-pub(super) fn write(page: &mut Page, witness: &Witness, formula: &Formula) {
-    let (run, trace) = (witness.run(), witness.trace());
-    let last = counted(run.segments.last().map_or(0, |it| it.steps.len()), "step");
+/// The formulas of nets are often generated, with many atoms that are long sums.
+const MOST_FINDINGS_ON_A_NET: usize = 4;
+
+pub(super) fn write(page: &mut Page, story: &Story<'_>) {
+    let run = story.witness.run();
+    let rest = match run.segments.last() {
+        Some(last) if !run.is_finite() => {
+            format!("a loop of {} for ever", counted(last.steps.len(), "step"))
+        }
+        _ => "any way to go on".to_owned(),
+    };
     page.wrap(
         "  ",
         "    ",
-        &format!(
-            "length: {}, then a loop of {last} for ever",
-            counted(run.prefix_length(), "step")
-        ),
+        &format!("length: {}, then {rest}", counted(run.prefix_length(), "step")),
     );
-    for finding in trace.explain(formula) {
-        let subformula = excerpt(&formula.display(finding.node).to_string());
-        let truth = if finding.holds { "holds" } else { "fails" };
-        let detail = match &formula.nodes()[finding.node.index()] {
-            Node::Comparison(comparison) => {
-                values(witness, &trace, &finding, comparison.terms.iter().map(|it| &it.1))
-            }
-            Node::Eventually(_, goal) | Node::Until(_, _, goal) if finding.scope.is_none() => {
-                format!(
-                    ": from there, {} is never reached",
-                    excerpt(&formula.display(*goal).to_string())
-                )
-            }
-            Node::Eventually(Some(counting), _)
-            | Node::Always(Some(counting), _)
-            | Node::Until(_, Some(counting), _)
-            | Node::Release(_, Some(counting), _)
-            | Node::WeakUntil(_, Some(counting), _) => scope(formula, counting, &finding),
-            _ => String::new(),
-        };
-        page.wrap(
-            "  ",
-            "    ",
-            &format!("at position {}, {subformula} {truth}{detail}", finding.position),
-        );
+    let findings = story.trace.explain(story.formula);
+    let shown = if is_brief(story) { MOST_FINDINGS_ON_A_NET } else { findings.len() };
+    for finding in findings.iter().take(shown) {
+        page.wrap("  ", "    ", &(headline(story, finding) + &detail(story, finding)));
+    }
+    if findings.len() > shown {
+        page.wrap("  ", "    ", &format!("… {} more, which -v shows", findings.len() - shown));
     }
 }
 
-fn values<'a>(
-    witness: &Witness,
-    trace: &Trace<'_>,
-    finding: &Finding,
-    names: impl Iterator<Item = &'a String>,
-) -> String {
-    let values = trace.values_at(&finding.position);
-    let one = |name: &String| {
-        Some(format!("{} = {}", quote_name(name), values[witness.system().counter(name)?.index()]))
-    };
-    let known: Vec<_> = names.filter_map(one).take(20).collect();
-    if known.is_empty() { String::new() } else { format!(": {}", printable(&known.join(", "))) }
+/// `at position 7, ack holds`.
+pub(super) fn headline(story: &Story<'_>, finding: &Finding) -> String {
+    let truth = if finding.holds { "holds" } else { "fails" };
+    format!("at position {}, {} {truth}", finding.position, subformula(story, finding.node))
+}
+
+fn is_brief(story: &Story<'_>) -> bool {
+    story.by_transitions && !story.whole
+}
+
+fn subformula(story: &Story<'_>, node: NodeId) -> String {
+    let text = story.formula.display(node).to_string();
+    if is_brief(story) { excerpt_within(&text, WIDTH) } else { excerpt(&text) }
+}
+
+fn detail(story: &Story<'_>, finding: &Finding) -> String {
+    match &story.formula.nodes()[finding.node.index()] {
+        Node::Comparison(comparison) => {
+            let read = comparison.terms.iter().filter_map(|(_, name)| story.system.counter(name));
+            let values = story.valuation_at(&finding.position, in_order(read).into_iter());
+            if values.is_empty() { values } else { format!(": {values}") }
+        }
+        Node::Eventually(_, goal) | Node::Until(_, _, goal) if finding.scope.is_none() => {
+            format!(": from there, {} is never reached", subformula(story, *goal))
+        }
+        Node::Eventually(Some(counting), _)
+        | Node::Always(Some(counting), _)
+        | Node::Until(_, Some(counting), _)
+        | Node::Release(_, Some(counting), _)
+        | Node::WeakUntil(_, Some(counting), _) => scope(story.formula, counting, finding),
+        _ => String::new(),
+    }
 }
 
 fn scope(formula: &Formula, counting: &Counting, finding: &Finding) -> String {

@@ -11,14 +11,14 @@ use super::{Page, Palette, Tone, printable};
 const BEFORE: usize = 36;
 const SHOWN: usize = 66;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Message {
     cause: String,
     place: Option<Box<Place>>,
     help: Option<String>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Place {
     /// The file, and the line and column if they are known.
     location: String,
@@ -29,6 +29,10 @@ struct Place {
 impl Message {
     pub(crate) fn new(cause: impl Display) -> Self {
         Self { cause: cause.to_string(), place: None, help: None }
+    }
+
+    pub(crate) fn cause(&self) -> &str {
+        &self.cause
     }
 
     pub(crate) fn with_help(self, help: impl Into<String>) -> Self {

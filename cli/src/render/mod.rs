@@ -5,10 +5,11 @@ mod message;
 mod outcome;
 mod picture;
 mod steps;
+mod story;
 mod text;
 mod witness;
 
 pub(crate) use message::Message;
 pub(crate) use outcome::{invariants, outcome, summary};
 pub(crate) use picture::Picture;
-pub(crate) use text::{Page, Palette, Tone, json_line, printable};
+pub(crate) use text::{Page, Palette, Tone, counted, json_line, printable};

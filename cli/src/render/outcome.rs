@@ -4,11 +4,12 @@ use std::time::Duration;
 
 use flatmc_checker::{Evidence, Outcome, Proof, Verdict, Witness};
 
+use super::story::Story;
 use super::text::{counted, excerpt, unbroken};
 use super::{Page, Palette, Tone, explanation, printable, witness};
 use crate::properties::Property;
 
-/// Unless `whole`, the middle of a very long segment is left out.
+/// Unless `whole`, what would not fit a screen is left out.
 pub(crate) fn outcome(
     property: &Property,
     outcome: &Outcome,
@@ -36,10 +37,11 @@ pub(crate) fn outcome(
     };
     page.hang("  ", &printable(&format!("{reason} ({})", unbroken(&seconds(outcome.elapsed)))));
     if let Evidence::Witness(found) = &outcome.evidence {
+        let story = Story::new(found, &property.formula, whole);
         page.blank();
-        witness::write(&mut page, found, whole, palette);
+        witness::write(&mut page, &story, palette);
         page.blank();
-        explanation::write(&mut page, found, &property.formula);
+        explanation::write(&mut page, &story);
     }
     if labelled {
         page.blank();

@@ -1,10 +1,16 @@
 //! Witnesses as path schemas, for Graphviz.
 
-use counter_system::{Kind, Repeat, Step, System};
+use std::collections::BTreeMap;
+
+use cltl_syntax::Int;
+use counter_system::{Kind, Repeat, Segment, Step};
 use flatmc_checker::{Verdict, Witness};
 
-use super::steps::{drift, is_input, label, segments, state, symbol, updates, valuation};
+use super::explanation::headline;
+use super::steps::{is_input, label, state, symbol, transition, updates};
+use super::story::Story;
 use super::text::{excerpt, wrapped};
+use crate::passage::Passage;
 use crate::properties::Property;
 
 const HEADER: &str = "\
@@ -14,6 +20,9 @@ digraph witness {
   edge [fontname=\"Helvetica\", fontsize=10, arrowsize=0.7];
 ";
 const LOOP_COLOUR: &str = "#1a5fb4";
+/// For the positions that decide a violation, and for those that decide what was found.
+const FAILURE_COLOUR: &str = "#c01c28";
+const SUCCESS_COLOUR: &str = "#1b7a43";
 
 /// One cluster for each witness.
 #[derive(Default)]
@@ -23,63 +32,23 @@ pub(crate) struct Picture {
 
 impl Picture {
     pub(crate) fn add(&mut self, property: &Property, verdict: Verdict, witness: &Witness) {
-        let (system, id) = (witness.system(), self.clusters.len());
+        let (story, id) = (Story::new(witness, &property.formula, false), self.clusters.len());
         let name =
             if property.named { format!("{}: ", excerpt(&property.name)) } else { String::new() };
-        let title = quoted(&[format!("{name}{verdict}: {}", excerpt(property.text()))], 100);
-        let mut lines = vec![
+        let heading = format!("{name}{verdict}: {}", excerpt(property.text()));
+        let title = quoted(&[heading, captioned("parameters:", story.parameters())], 100);
+        let lines = vec![
             format!("label={title}; color=none;"),
             format!("w{id}_0 [shape=point, fillcolor=black];"),
         ];
-        let (mut node, mut incoming) = (0, "style=solid".to_owned());
-        for (segment, values) in &segments(witness) {
-            let (first, looped) = (node + 1, segment.repeat != Repeat::ONCE);
-            if looped {
-                let with = |verb, values: &Vec<_>| {
-                    (!values.is_empty()).then(|| format!("{verb} {}", valuation(system, values)))
-                };
-                let ends = [
-                    with("in:", &values.entry),
-                    values.exit.as_ref().map_or_else(
-                        || (!values.drift.is_empty()).then(|| drift(system, values)),
-                        |it| with("out:", it),
-                    ),
-                ];
-                let caption = quoted(&ends.into_iter().flatten().collect::<Vec<_>>(), 40);
-                lines.push(format!("subgraph cluster_{id}_{first} {{"));
-                lines.push(format!("  label={caption}; labelloc=b; margin=16; fontsize=10; style=\"rounded,filled\"; fillcolor=\"#e8f0fb\";"));
-            }
-            let mut edges = Vec::new();
-            for step in &segment.steps {
-                lines.push(format!(
-                    "{}w{id}_{} [label={}];",
-                    if looped { "  " } else { "" },
-                    node + 1,
-                    position(system, step)
-                ));
-                edges.push(format!("w{id}_{node} -> w{id}_{} [{incoming}, weight=8];", node + 1));
-                (node, incoming) =
-                    (node + 1, format!("label={}", quoted(&[updates(system, step)], 16)));
-            }
-            if looped {
-                lines.push("}".to_owned());
-                // The updates of the last step stand on the backward edge, and are not made again.
-                incoming = "style=dashed".to_owned();
-                let count =
-                    segment.repeat.times().map_or("ω".to_owned(), |count| format!("×{count}"));
-                let label = quoted(
-                    &[
-                        count,
-                        segment.steps.last().map(|it| updates(system, it)).unwrap_or_default(),
-                    ],
-                    24,
-                );
-                edges.push(format!(
-                    "w{id}_{first} -> w{id}_{node} [dir=back, label={label}, fontsize=12, color=\"{LOOP_COLOUR}\", fontcolor=\"{LOOP_COLOUR}\"];"
-                ));
-            }
-            lines.append(&mut edges);
+        let incoming = "style=solid".to_owned();
+        let mut cluster = Cluster { story: &story, id, lines, nodes: 0, incoming };
+        story.segments.iter().for_each(|(segment, passage)| cluster.segment(segment, passage));
+        if witness.run().is_finite() {
+            cluster.open_end();
         }
+        cluster.mark(if verdict == Verdict::Violated { FAILURE_COLOUR } else { SUCCESS_COLOUR });
+        let lines = cluster.lines;
         self.clusters
             .push(format!("  subgraph cluster_{id} {{\n    {}\n  }}\n", lines.join("\n    ")));
     }
@@ -92,9 +61,115 @@ impl Picture {
     }
 }
 
-fn position(system: &System, step: &Step) -> String {
+/// The drawing of one witness. Node 0 is the start point, and the written steps follow in order.
+struct Cluster<'a> {
+    story: &'a Story<'a>,
+    id: usize,
+    lines: Vec<String>,
+    /// How many nodes follow the start point so far.
+    nodes: usize,
+    /// The attributes of the arrow into the next node.
+    incoming: String,
+}
+
+impl Cluster<'_> {
+    fn segment(&mut self, segment: &Segment, passage: &Passage) {
+        let (story, id, first) = (self.story, self.id, self.nodes + 1);
+        let looped = segment.repeat != Repeat::ONCE;
+        if looped {
+            let end = match segment.repeat {
+                Repeat::Times(_) => captioned("out:", story.exit(passage)),
+                Repeat::Forever => story.drift(passage),
+            };
+            let caption = quoted(&[captioned("in:", story.entry(passage)), end], 40);
+            self.lines.push(format!("subgraph cluster_{id}_{first} {{"));
+            self.lines.push(format!("  label={caption}; labelloc=b; margin=16; fontsize=10;"));
+            self.lines.push("  style=\"rounded,filled\"; fillcolor=\"#e8f0fb\";".to_owned());
+        }
+        // An arrow that is written inside a loop's box would draw both its ends into it.
+        let mut arrows = Vec::new();
+        for step in &segment.steps {
+            arrows.push(self.node(&format!("label={}", position(story, step))));
+            self.incoming = format!("label={}", quoted(&[updates(story.system, step)], 16));
+        }
+        if looped {
+            self.lines.push("}".to_owned());
+            // The updates of the last step stand on the backward edge, and are not made again.
+            self.incoming = "style=dashed".to_owned();
+            let count = segment.repeat.times().map_or("ω".to_owned(), |count| format!("×{count}"));
+            let last_updates = segment.steps.last().map(|it| updates(story.system, it));
+            let label = quoted(&[count, last_updates.unwrap_or_default()], 24);
+            let colours = format!("color=\"{LOOP_COLOUR}\", fontcolor=\"{LOOP_COLOUR}\"");
+            arrows.push(format!(
+                "w{id}_{first} -> w{id}_{} [dir=back, label={label}, fontsize=12, {colours}];",
+                self.nodes
+            ));
+        }
+        self.lines.append(&mut arrows);
+    }
+
+    /// The position after a finite run.
+    fn open_end(&mut self) {
+        let parts = [self.story.last_state(), self.story.last_values(), "any way to go on".into()];
+        let arrow = self.node(&format!("label={}, style=\"rounded,dashed\"", quoted(&parts, 24)));
+        self.lines.push(arrow);
+    }
+
+    /// Adds the next node, and returns the arrow that leads to it.
+    fn node(&mut self, attributes: &str) -> String {
+        let (id, previous) = (self.id, self.nodes);
+        self.nodes += 1;
+        self.lines.push(format!("w{id}_{} [{attributes}];", self.nodes));
+        format!("w{id}_{previous} -> w{id}_{} [{}, weight=8];", self.nodes, self.incoming)
+    }
+
+    /// Outlines the positions that decide the formula, and says what holds or fails at each.
+    fn mark(&mut self, colour: &str) {
+        let mut notes = BTreeMap::<usize, Vec<String>>::new();
+        for finding in self.story.trace.explain(self.story.formula) {
+            // A scope that meets its bound is decided where it ends.
+            let end = finding.scope.as_ref().filter(|_| finding.met).map(|scope| &scope.end);
+            let remark =
+                end.map_or(String::new(), |end| format!(": its scope ends here, at {end}"));
+            let node = self.node_at(end.unwrap_or(&finding.position));
+            notes.entry(node).or_default().push(headline(self.story, &finding) + &remark);
+        }
+        let (id, colour) = (self.id, format!("\"{colour}\""));
+        for (node, texts) in notes {
+            let (marked, note, text) =
+                (format!("w{id}_{node}"), format!("n{id}_{node}"), quoted(&texts, 28));
+            self.lines.extend([
+                format!("{marked} [color={colour}, penwidth=2.5];"),
+                format!("{note} [label={text}, shape=plain, fontsize=10, fontcolor={colour}];"),
+                format!("{marked} -> {note} [dir=none, style=dotted, color={colour}];"),
+            ]);
+        }
+    }
+
+    /// The node that stands for a position, in whichever round.
+    fn node_at(&self, position: &Int) -> usize {
+        let mut first = 1;
+        for (segment, passage) in &self.story.segments {
+            let (offset, length) = (position - &passage.position, segment.steps.len());
+            if segment.repeat.times().is_none_or(|count| offset < count * length) {
+                return first + usize::try_from(offset % Int::from(length)).unwrap_or(0);
+            }
+            first += length;
+        }
+        first
+    }
+}
+
+/// Nothing, if there are no values.
+fn captioned(caption: &str, values: String) -> String {
+    if values.is_empty() { values } else { format!("{caption} {values}") }
+}
+
+fn position(story: &Story<'_>, step: &Step) -> String {
+    let system = story.system;
     let (state, props) = (state(system, step), label(system, step));
     match system.kind() {
+        _ if story.by_transitions => quoted(&[transition(system, step)], 24),
         Kind::Universal => quoted(&[props], 24),
         Kind::Mealy if is_input(system, step) => {
             quoted(&[state, format!("{} /", symbol(system, step))], 24)

@@ -1,34 +1,10 @@
-//! The parts of a run in the user's names, for the table and the picture alike.
+//! The steps of a run in the user's names, for the table and the picture alike.
 
 use cltl_syntax::{Int, quote_name};
-use counter_system::{Change, Kind, Repeat, Segment, SegmentValues, Step, System};
-use flatmc_checker::Witness;
+use counter_system::{Change, Step, System};
 
 use super::printable;
-use super::text::unbroken;
-
-/// The segments with their counter values. The last round of a Mealy loop is followed by another
-/// input than the others, so a run has it in the next row; here it is counted with the loop.
-pub(super) fn segments(witness: &Witness) -> Vec<(Segment, SegmentValues)> {
-    let (system, mut shown) = (witness.system(), Vec::<(Segment, SegmentValues)>::new());
-    let states =
-        |steps: &[Step]| steps.iter().map(|it| system.edge(it.edge).source).collect::<Vec<_>>();
-    for (segment, values) in witness.run().segments.iter().zip(witness.trace().segment_values()) {
-        let (mut segment, mut values) = (segment.clone(), values.clone());
-        if let Some((Segment { steps: round, repeat: Repeat::Times(count), .. }, _)) =
-            shown.last_mut()
-            && system.kind() == Kind::Mealy
-            && segment.repeat == Repeat::ONCE
-            && states(&segment.steps).starts_with(&states(round))
-        {
-            *count += 1;
-            values.position += round.len();
-            segment.steps.drain(..round.len());
-        }
-        shown.extend((!segment.steps.is_empty()).then_some((segment, values)));
-    }
-    shown
-}
+use crate::passage::action;
 
 pub(super) fn state(system: &System, step: &Step) -> String {
     printable(system.state_name(system.edge(step.edge).source)).into_owned()
@@ -37,6 +13,14 @@ pub(super) fn state(system: &System, step: &Step) -> String {
 /// The set, as `{p, q}`.
 pub(super) fn label(system: &System, step: &Step) -> String {
     format!("{{{}}}", propositions(system, step).join(", "))
+}
+
+/// The name of the transition or the rule that leaves a step.
+pub(super) fn transition(system: &System, step: &Step) -> String {
+    match (propositions(system, step), system.edge(step.edge).number()) {
+        (names, Some(number)) if names.is_empty() => format!("(edge {number})"),
+        (names, _) => names.join(", "),
+    }
 }
 
 /// In a Mealy machine, the edges of the file are the ones that leave an input.
@@ -67,26 +51,6 @@ pub(super) fn updates(system: &System, step: &Step) -> String {
             Change::Reset(value) => format!("{name}:={value}"),
         }
     };
-    let all: Vec<_> =
-        system.action(system.edge(step.edge).action).updates().iter().map(update).collect();
+    let all: Vec<_> = action(system, step).updates().iter().map(update).collect();
     printable(&all.join(", ")).into_owned()
-}
-
-pub(super) fn valuation(system: &System, values: &[Int]) -> String {
-    let one = |(counter, value)| {
-        unbroken(&format!("{} = {value}", quote_name(system.counter_name(counter))))
-    };
-    printable(&system.counters().zip(values).map(one).collect::<Vec<_>>().join(", ")).into_owned()
-}
-
-pub(super) fn drift(system: &System, values: &SegmentValues) -> String {
-    let moving = system.counters().zip(&values.drift).filter(|(_, drift)| !drift.is_zero());
-    let moves: Vec<_> = moving
-        .map(|(it, drift)| format!("{} {drift:+}", quote_name(system.counter_name(it))))
-        .collect();
-    if moves.is_empty() {
-        "no counter drifts".to_owned()
-    } else {
-        format!("drift each round: {}", printable(&moves.join(", ")))
-    }
 }

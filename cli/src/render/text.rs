@@ -6,7 +6,7 @@ use anstyle::{AnsiColor, Style};
 use textwrap::core::display_width;
 use textwrap::{Options, WordSplitter};
 
-const WIDTH: usize = 80;
+pub(super) const WIDTH: usize = 80;
 
 /// Characters that would command a terminal, or reorder the text around them.
 fn is_hostile(character: char) -> bool {
@@ -26,10 +26,13 @@ pub(crate) fn printable(text: &str) -> Cow<'_, str> {
 
 /// One printable line of a formula or a remark, cut short if it would fill the screen.
 pub(super) fn excerpt(text: &str) -> String {
-    const LONGEST: usize = 400;
+    excerpt_within(text, 400)
+}
+
+pub(super) fn excerpt_within(text: &str, longest: usize) -> String {
     let mut characters =
         text.split_whitespace().flat_map(|word| " ".chars().chain(word.chars())).skip(1);
-    let start: String = characters.by_ref().take(LONGEST).collect();
+    let start: String = characters.by_ref().take(longest).collect();
     printable(&start).into_owned() + if characters.next().is_some() { " …" } else { "" }
 }
 
@@ -46,7 +49,7 @@ pub(crate) fn json_line(value: &impl serde::Serialize) -> String {
 }
 
 /// `1 step`, `2 steps`.
-pub(super) fn counted(number: impl ToString, noun: &str) -> String {
+pub(crate) fn counted(number: impl ToString, noun: &str) -> String {
     let number = number.to_string();
     format!("{number} {noun}{}", if number == "1" { "" } else { "s" })
 }

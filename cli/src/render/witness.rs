@@ -1,147 +1,200 @@
 //! A witness as a table of steps, with its loops and counter values.
 
 use cltl_syntax::Int;
-use counter_system::{Kind, Repeat, Segment, SegmentValues, Step, System};
-use flatmc_checker::Witness;
+use counter_system::{Kind, Repeat, Segment, Step};
 use textwrap::core::display_width;
 
-use super::steps::{self, drift, is_input, label, state, symbol, updates, valuation};
+use super::steps::{is_input, label, state, symbol, transition, updates};
+use super::story::Story;
+use super::text::WIDTH;
 use super::{Page, Palette, Tone};
+use crate::passage::Passage;
 
-/// Of a longer segment only both ends are shown.
-const MOST_LINES: usize = 100;
+/// Of a longer table only both ends are shown.
+const MOST_ROWS: usize = 100;
+const MOST_ROWS_OF_TRANSITIONS: usize = 20;
 /// Longer positions leave too little room for the steps.
 const POSITION_DIGITS: usize = 22;
 /// A longer cell does not widen its column.
 const COLUMN: usize = 24;
 
-/// A step, or both steps of a Mealy move: its offset in the segment, and its cells.
-type Line = (usize, Vec<String>);
-
-struct Table<'a> {
-    page: &'a mut Page,
-    system: &'a System,
-    palette: Palette,
-    /// The width of the positions; 0 if they are not shown.
-    digits: usize,
-    columns: [usize; 3],
-    whole: bool,
+enum Row {
+    /// A step, both steps of a Mealy move, or all rounds of one transition.
+    Step {
+        position: Int,
+        in_loop: bool,
+        cells: Vec<String>,
+    },
+    LoopEntry {
+        count: String,
+        values: String,
+    },
+    LoopExit(String),
+    Remark(String),
 }
 
-pub(super) fn write(page: &mut Page, witness: &Witness, whole: bool, palette: Palette) {
-    let (system, run, segments) = (witness.system(), witness.run(), steps::segments(witness));
-    let lines: Vec<_> = segments.iter().map(|it| lines(system, &it.0.steps)).collect();
-    let digits = (run.prefix_length() + run.segments.last().map_or(0, |it| it.steps.len()))
-        .to_string()
-        .len();
-    let mut columns = [0; 3];
-    for (_, cells) in lines.iter().flatten() {
+pub(super) fn write(page: &mut Page, story: &Story<'_>, palette: Palette) {
+    let parameters = story.parameters();
+    if !parameters.is_empty() {
+        page.wrap("  ", "    ", &format!("parameters: {parameters}"));
+    }
+    let rows = shortened(story, rows(story));
+    let (mut digits, mut columns) = (0, [0; 3]);
+    for row in &rows {
+        let Row::Step { position, cells, .. } = row else { continue };
+        digits = position.to_string().len().max(digits);
         let widths = cells.iter().map(|cell| display_width(cell)).zip(&mut columns);
         widths
             .filter(|(width, _)| *width <= COLUMN)
             .for_each(|(width, column)| *column = width.max(*column));
     }
     let digits = if digits <= POSITION_DIGITS { digits } else { 0 };
-    let mut table = Table { page, system, palette, digits, columns, whole };
-    let (first, values) = &segments[0];
-    if first.repeat == Repeat::ONCE && !values.entry.is_empty() {
-        table.remark(" ", &format!("starting with {}", valuation(system, &values.entry)));
+    let one_line_a_step = story.by_transitions && !story.whole;
+    let mut table = Table { page, palette, digits, columns, one_line_a_step };
+    rows.iter().for_each(|row| table.row(row));
+}
+
+fn rows(story: &Story<'_>) -> Vec<Row> {
+    let mut rows = Vec::new();
+    let begins_in_row = story.segments.first().is_some_and(|(it, _)| !is_bracketed(story, it));
+    let first_values = with("starting", story.first_values());
+    if begins_in_row && !first_values.is_empty() {
+        rows.push(Row::Remark(first_values));
     }
-    for ((segment, values), lines) in segments.iter().zip(&lines) {
-        table.segment(segment, values, lines);
+    for (segment, passage) in &story.segments {
+        if is_bracketed(story, segment) {
+            let (count, ending) = match &segment.repeat {
+                Repeat::Times(count) => (format!("×{count}"), with("leaving", story.exit(passage))),
+                Repeat::Forever => ("for ever".to_owned(), story.drift(passage)),
+            };
+            rows.push(Row::LoopEntry { count, values: with(", entering", story.entry(passage)) });
+            rows.extend(steps(story, segment, passage));
+            rows.push(Row::LoopExit(ending));
+        } else {
+            rows.extend(steps(story, segment, passage));
+        }
     }
+    let run = story.witness.run();
+    if run.is_finite() {
+        let parts = [story.last_state(), with("ending", story.last_values())];
+        let text = parts.into_iter().filter(|it| !it.is_empty()).collect::<Vec<_>>().join(", ");
+        rows.extend((!text.is_empty()).then_some(Row::Remark(text)));
+    }
+    rows
+}
+
+/// A transition that fires many times in a row takes one line, with its count.
+fn is_bracketed(story: &Story<'_>, segment: &Segment) -> bool {
+    match segment.repeat {
+        Repeat::Forever => true,
+        _ if story.by_transitions && segment.steps.len() == 1 => false,
+        _ => segment.repeat != Repeat::ONCE,
+    }
+}
+
+/// Nothing, if there are no values.
+fn with(verb: &str, values: String) -> String {
+    if values.is_empty() { values } else { format!("{verb} with {values}") }
+}
+
+fn steps(story: &Story<'_>, segment: &Segment, passage: &Passage) -> Vec<Row> {
+    let (system, in_loop) = (story.system, is_bracketed(story, segment));
+    let (mut rows, mut after_input) = (Vec::new(), false);
+    for (offset, step) in segment.steps.iter().enumerate() {
+        if let Some(Row::Step { cells, .. }) = rows.last_mut()
+            && std::mem::take(&mut after_input)
+        {
+            cells[1] += &format!(" / {}", symbol(system, step));
+            continue;
+        }
+        let mut cells = cells(story, step);
+        if let Some(count) = segment.repeat.times().filter(|it| !in_loop && !it.is_one()) {
+            cells[0] += &format!(" ×{count}");
+        }
+        rows.push(Row::Step { position: &passage.position + offset, in_loop, cells });
+        after_input = system.kind() == Kind::Mealy && is_input(system, step);
+    }
+    rows
+}
+
+fn cells(story: &Story<'_>, step: &Step) -> Vec<String> {
+    let system = story.system;
+    let (state, props) = (state(system, step), label(system, step));
+    match system.kind() {
+        _ if story.by_transitions => vec![transition(system, step), updates(system, step)],
+        Kind::Mealy if is_input(system, step) => vec![state, symbol(system, step)],
+        Kind::Mealy => vec![state, format!("/ {}", symbol(system, step))],
+        Kind::Universal => vec![props],
+        _ => vec![state, if props == "{}" { String::new() } else { props }, updates(system, step)],
+    }
+}
+
+fn shortened(story: &Story<'_>, mut rows: Vec<Row>) -> Vec<Row> {
+    let most = if story.by_transitions { MOST_ROWS_OF_TRANSITIONS } else { MOST_ROWS };
+    if !story.whole && rows.len() > most + 1 {
+        let hidden = most / 2..rows.len() - most / 2;
+        let remark = Row::Remark(format!("… {} lines more, which -v shows", hidden.len()));
+        rows.splice(hidden, [remark]);
+    }
+    rows
+}
+
+struct Table<'a> {
+    page: &'a mut Page,
+    palette: Palette,
+    /// The width of the positions; 0 if they are not shown.
+    digits: usize,
+    columns: [usize; 3],
+    /// Whether updates that do not fit the line are left out.
+    one_line_a_step: bool,
 }
 
 impl Table<'_> {
-    fn segment(&mut self, segment: &Segment, values: &SegmentValues, lines: &[Line]) {
-        let system = self.system;
-        let looped = segment.repeat != Repeat::ONCE;
-        let with =
-            |verb: &str, values: &[Int]| format!("{verb} with {}", valuation(system, values));
-        if looped {
-            let count =
-                segment.repeat.times().map_or("for ever".to_owned(), |count| format!("×{count}"));
-            let entry = if values.entry.is_empty() {
-                String::new()
-            } else {
-                with(", entering", &values.entry)
-            };
-            self.remark("╭", &(self.palette.paint(Tone::Accent, &count) + &entry));
+    fn row(&mut self, row: &Row) {
+        match row {
+            Row::Step { position, in_loop, cells } => {
+                let position = if self.digits == 0 { String::new() } else { position.to_string() };
+                self.line(&position, [if *in_loop { "│" } else { " " }; 2], &self.aligned(cells));
+            }
+            Row::LoopEntry { count, values } => {
+                self.line("", ["╭", "│"], &(self.palette.paint(Tone::Accent, count) + values));
+            }
+            Row::LoopExit(text) => self.line("", ["╰", " "], text),
+            Row::Remark(text) => self.line("", [" ", " "], text),
         }
-        let bar = if looped { "│" } else { " " };
-        let hidden = if self.whole || lines.len() <= MOST_LINES {
-            0..0
-        } else {
-            MOST_LINES / 2..lines.len() - MOST_LINES / 2
-        };
-        for (index, (offset, cells)) in lines.iter().enumerate() {
-            if !hidden.contains(&index) {
-                self.step(&(&values.position + offset), bar, cells);
-            } else if index == hidden.start {
-                self.remark(bar, &format!("… {} lines more, which -v shows", hidden.len()));
+    }
+
+    fn aligned(&self, cells: &[String]) -> String {
+        let mut text = String::new();
+        for (cell, width) in cells.iter().zip(self.columns) {
+            let room = WIDTH.saturating_sub(display_width(&(self.margin("", " ") + &text)));
+            let may_be_cut = self.one_line_a_step && !text.is_empty();
+            text += &if may_be_cut { first_items(cell, room) } else { cell.clone() };
+            if width > 0 || !cell.is_empty() {
+                text += &" ".repeat(2 + width.saturating_sub(display_width(cell)));
             }
         }
-        match &values.exit {
-            _ if !looped => {}
-            _ if values.entry.is_empty() => self.remark("╰", ""),
-            Some(exit) => self.remark("╰", &with("leaving", exit)),
-            None => self.remark("╰", &drift(system, values)),
-        }
+        text
     }
 
-    fn step(&mut self, position: &Int, bar: &str, cells: &[String]) {
-        let padded = |(cell, width): (&String, usize)| {
-            let room = if width == 0 && cell.is_empty() {
-                0
-            } else {
-                2 + width.saturating_sub(display_width(cell))
-            };
-            cell.clone() + &" ".repeat(room)
-        };
-        let text: String = cells.iter().zip(self.columns).map(padded).collect();
-        let position = if self.digits == 0 { String::new() } else { position.to_string() };
-        self.line(&position, [bar, bar], &text);
-    }
-
-    fn remark(&mut self, bar: &str, text: &str) {
-        self.line("", [bar, if bar == "╭" { "│" } else { " " }], text);
-    }
-
+    /// `bars` stand on the first line, and on those that it wraps to.
     fn line(&mut self, position: &str, bars: [&str; 2], text: &str) {
-        let margin = |position: &str, bar| {
-            let position = self.palette.paint(Tone::Faint, &format!("{position:>0$}", self.digits));
-            format!("  {position} {} ", self.palette.paint(Tone::Accent, bar))
-        };
-        let (first, rest) = (margin(position, bars[0]), margin("", bars[1]) + "  ");
+        let (first, rest) = (self.margin(position, bars[0]), self.margin("", bars[1]) + "  ");
         self.page.wrap(&first, &rest, text);
+    }
+
+    fn margin(&self, position: &str, bar: &str) -> String {
+        let position = self.palette.paint(Tone::Faint, &format!("{position:>0$}", self.digits));
+        format!("  {position} {} ", self.palette.paint(Tone::Accent, bar))
     }
 }
 
-fn lines(system: &System, steps: &[Step]) -> Vec<Line> {
-    let mut lines: Vec<Line> = Vec::new();
-    let mut after_input = false;
-    for (offset, step) in steps.iter().enumerate() {
-        let (state, props, is_input) =
-            (state(system, step), label(system, step), is_input(system, step));
-        match (system.kind(), lines.last_mut()) {
-            (Kind::Mealy, _) if is_input => lines.push((offset, vec![state, symbol(system, step)])),
-            (Kind::Mealy, Some((_, cells))) if after_input => {
-                cells[1] += &format!(" / {}", symbol(system, step))
-            }
-            (Kind::Mealy, _) => {
-                lines.push((offset, vec![state, format!("/ {}", symbol(system, step))]))
-            }
-            (Kind::Universal, _) => lines.push((offset, vec![props])),
-            _ => lines.push((
-                offset,
-                vec![
-                    state,
-                    if props == "{}" { String::new() } else { props },
-                    updates(system, step),
-                ],
-            )),
-        }
-        after_input = is_input;
+/// As much of a list with commas as fits into `room` columns.
+fn first_items(list: &str, room: usize) -> String {
+    if display_width(list) <= room {
+        return list.to_owned();
     }
-    lines
+    let starts = list.match_indices(", ").map(|(comma, _)| &list[..comma + 2]);
+    starts.take_while(|start| display_width(start) < room).last().unwrap_or_default().to_owned()
+        + "…"
 }

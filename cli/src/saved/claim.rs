@@ -1,15 +1,18 @@
 //! Reading saved results.
 
+use std::collections::BTreeMap;
+
 use cltl_syntax::{Diagnostic, Formula, Int};
 use counter_system::Repeat;
-use serde::de::Error;
+use serde::de::{Error, IgnoredAny};
 use serde::{Deserialize, Deserializer, Serialize};
 
-/// The version of the format. Adding a field does not change it.
-pub(super) const VERSION: u64 = 1;
+/// The versions of the format. A line has the first that is enough to understand its witness.
+pub(super) const FIRST_VERSION: u64 = 1;
+pub(super) const LATEST_VERSION: u64 = 2;
 
-/// Counts can be products of a model's constants, so they may be longer than those.
-const COUNT_DIGITS: usize = 100 * cltl_syntax::limits::DIGITS;
+/// Counts and parameters can be products of a model's constants, so they may be longer than those.
+const NUMBER_DIGITS: usize = 100 * cltl_syntax::limits::DIGITS;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -32,12 +35,27 @@ pub(crate) struct Claim {
     pub(crate) initial: Option<String>,
     #[serde(default)]
     pub(crate) stutter: bool,
+    #[serde(default)]
+    pub(crate) stutter_all: bool,
+    #[serde(default, deserialize_with = "values")]
+    pub(crate) set: BTreeMap<String, Int>,
+    pub(crate) format: Option<String>,
     pub(super) witness: Option<Witness>,
 }
 
 #[derive(Debug, Deserialize)]
 pub(super) struct Witness {
+    #[serde(default, deserialize_with = "values")]
+    pub(super) parameters: BTreeMap<String, Int>,
     pub(super) segments: Vec<Segment>,
+    pub(super) rest: Option<Rest>,
+}
+
+/// What follows the segments of a witness that has no last loop.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Rest {
+    Any,
 }
 
 #[derive(Debug, Deserialize)]
@@ -45,6 +63,9 @@ pub(super) struct Segment {
     #[serde(deserialize_with = "repeat")]
     pub(super) repeat: Repeat,
     pub(super) steps: Vec<Step>,
+    /// Loops inside the loop. They change the run, so they must not be passed over.
+    #[serde(default)]
+    pub(super) inner: Vec<IgnoredAny>,
 }
 
 #[derive(Debug, Deserialize)]
@@ -65,9 +86,10 @@ impl Claim {
     pub(crate) fn read_all(text: &str) -> Result<Vec<Self>, Diagnostic<String>> {
         for header in serde_json::Deserializer::from_str(text).into_iter() {
             let Header { version } = header.map_err(|error| diagnose(text, &error))?;
-            if version != VERSION {
+            if !(FIRST_VERSION..=LATEST_VERSION).contains(&version) {
                 let cause = format!(
-                    "these results have format version {version}, and this flatmc reads {VERSION}"
+                    "these results have format version {version}, and this flatmc reads \
+                     {FIRST_VERSION} to {LATEST_VERSION}"
                 );
                 return Err(Diagnostic::new(cause)
                     .with_help("replay them with the flatmc that wrote them, or a later one"));
@@ -98,12 +120,20 @@ fn repeat<'de, D: Deserializer<'de>>(input: D) -> Result<Repeat, D::Error> {
     if text == "omega" {
         return Ok(Repeat::Forever);
     }
-    if text.len() > COUNT_DIGITS {
-        return Err(D::Error::custom(format!(
-            "the count is longer than the limit of {COUNT_DIGITS} digits"
+    number(&text, "`repeat` is a whole number or `omega`").map(Repeat::Times)
+}
+
+fn values<'de, D: Deserializer<'de>>(input: D) -> Result<BTreeMap<String, Int>, D::Error> {
+    let texts = BTreeMap::<String, String>::deserialize(input)?;
+    let expected = "the value of a parameter is a whole number";
+    texts.into_iter().map(|(name, text)| Ok((name, number(&text, expected)?))).collect()
+}
+
+fn number<E: Error>(text: &str, expected: &str) -> Result<Int, E> {
+    if text.len() > NUMBER_DIGITS {
+        return Err(E::custom(format!(
+            "a number is longer than the limit of {NUMBER_DIGITS} digits"
         )));
     }
-    text.parse::<Int>()
-        .map(Repeat::Times)
-        .map_err(|_| D::Error::custom("`repeat` is a whole number or `omega`"))
+    text.parse().map_err(|_| E::custom(expected))
 }

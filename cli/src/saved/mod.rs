@@ -6,6 +6,7 @@
 mod claim;
 mod record;
 mod replayer;
+mod witness;
 
 pub(crate) use claim::{Claim, Question};
 pub(crate) use record::Record;

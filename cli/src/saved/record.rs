@@ -1,16 +1,16 @@
 //! Writing one result as JSON.
 
-use std::collections::BTreeMap;
-
-use cltl_syntax::Int;
-use counter_system::{Kind, System};
-use flatmc_checker::{Evidence, Method, Outcome, Reason, Vacuity, Witness};
+use counter_system::formats::Format;
+use flatmc_checker::{Evidence, Method, Outcome, Reason, Vacuity};
 use serde::Serialize;
 
-use super::claim::{Question, VERSION};
-use crate::args;
+use super::claim::{FIRST_VERSION, Question};
+use super::witness::{Run, Values};
+use crate::args::Stutter;
+use crate::model::Reading;
 use crate::properties::Property;
 use crate::render::json_line;
+use crate::warning::Warning;
 
 #[derive(Serialize)]
 pub(crate) struct Record<'a> {
@@ -21,16 +21,31 @@ pub(crate) struct Record<'a> {
     mode: Question,
     formula: &'a str,
     verdict: String,
-    engine: &'static str,
+    engine: &'a str,
     backend: Option<&'a str>,
     depth: Option<usize>,
     seconds: f64,
+    #[serde(flatten)]
+    flags: Flags<'a>,
+    warnings: Vec<&'a Warning>,
+    #[serde(flatten)]
+    details: Details<'a>,
+}
+
+/// What `replay` needs in order to read the model in the same way.
+#[derive(Serialize)]
+struct Flags<'a> {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    format: Option<&'static str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     initial: Option<&'a str>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     stutter: bool,
-    #[serde(flatten)]
-    details: Details<'a>,
+    /// A field of its own, as readers of version 1 refuse a `stutter` that is no Boolean.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    stutter_all: bool,
+    #[serde(skip_serializing_if = "Values::is_empty")]
+    set: Values<'a>,
 }
 
 #[derive(Serialize)]
@@ -52,61 +67,37 @@ enum Details<'a> {
     },
 }
 
-#[derive(Serialize)]
-struct Run<'a> {
-    segments: Vec<Segment<'a>>,
-    length: String,
-}
-
-type Values<'a> = Option<BTreeMap<&'a str, String>>;
-
-#[derive(Serialize)]
-struct Segment<'a> {
-    repeat: String,
-    steps: Vec<Step<'a>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    entry: Values<'a>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    exit: Values<'a>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    drift: Values<'a>,
-}
-
-#[derive(Serialize)]
-struct Step<'a> {
-    state: &'a str,
-    props: Vec<&'a str>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    edge: Option<usize>,
-}
-
 impl<'a> Record<'a> {
     pub(crate) fn new(
         property: &'a Property,
         outcome: &'a Outcome,
         mode: Question,
-        engine: args::Engine,
-        model: Option<&'a args::Model>,
+        engine: &'a str,
+        reading: &'a Reading,
+        warnings: Vec<&'a Warning>,
     ) -> Self {
-        let origin = if let Evidence::Witness(witness) = &outcome.evidence {
-            witness.origin()
-        } else {
-            None
+        let origin = match &outcome.evidence {
+            Evidence::Witness(witness) => witness.origin(),
+            _ => None,
         };
+        let details = details(&outcome.evidence, reading);
         Self {
-            version: VERSION,
+            version: match &details {
+                Details::Witness { witness, .. } => witness.version,
+                _ => FIRST_VERSION,
+            },
             name: &property.name,
             description: property.description.as_deref(),
             mode,
             formula: property.text(),
             verdict: outcome.verdict.to_string(),
-            engine: if engine == args::Engine::Flat { "flat" } else { "auto" },
+            engine,
             backend: origin.map(|it| it.backend.as_str()),
             depth: origin.map(|it| it.depth),
             seconds: outcome.elapsed.as_micros() as f64 / 1e6,
-            initial: model.and_then(|it| it.initial.as_deref()),
-            stutter: model.is_some_and(|it| it.stutter),
-            details: details(&outcome.evidence),
+            flags: Flags::new(reading),
+            warnings,
+            details,
         }
     }
 
@@ -115,10 +106,23 @@ impl<'a> Record<'a> {
     }
 }
 
-fn details(evidence: &Evidence) -> Details<'_> {
+impl<'a> Flags<'a> {
+    fn new(reading: &'a Reading) -> Self {
+        let is_default = reading.format == Format::Dot && !reading.format_is_given;
+        Self {
+            format: (!is_default).then(|| reading.format.name()),
+            initial: reading.initial.as_deref(),
+            stutter: reading.stutter.is_some(),
+            stutter_all: reading.stutter == Some(Stutter::All),
+            set: reading.set.iter().map(|(name, value)| (&**name, value.to_string())).collect(),
+        }
+    }
+}
+
+fn details<'a>(evidence: &'a Evidence, reading: &'a Reading) -> Details<'a> {
     match evidence {
         Evidence::Witness(witness) => {
-            Details::Witness { minimal: witness.is_least(), witness: run(witness) }
+            Details::Witness { minimal: witness.is_least(), witness: Run::new(witness, reading) }
         }
         Evidence::Proof(proof) => Details::Proof {
             method: match proof.method {
@@ -140,32 +144,4 @@ fn details(evidence: &Evidence) -> Details<'_> {
             refuted_depth: undecided.refuted_depth,
         },
     }
-}
-
-fn run(witness: &Witness) -> Run<'_> {
-    let (system, trace) = (witness.system(), witness.trace());
-    let step = |step: &counter_system::Step| Step {
-        state: system.state_name(system.edge(step.edge).source),
-        props: step.props(system).iter().map(|&it| system.proposition_name(it)).collect(),
-        edge: system.edge(step.edge).number().filter(|_| system.kind() != Kind::Universal),
-    };
-    let segments =
-        witness.run().segments.iter().zip(trace.segment_values()).map(|(segment, values)| {
-            Segment {
-                repeat: segment.repeat.times().map_or("omega".to_owned(), Int::to_string),
-                steps: segment.steps.iter().map(step).collect(),
-                entry: named(system, &values.entry),
-                exit: values.exit.as_ref().and_then(|exit| named(system, exit)),
-                drift: named(system, &values.drift).filter(|_| values.exit.is_none()),
-            }
-        });
-    Run { segments: segments.collect(), length: witness.run().prefix_length().to_string() }
-}
-
-fn named<'a>(system: &'a System, values: &[Int]) -> Values<'a> {
-    let pairs = system
-        .counters()
-        .zip(values)
-        .map(|(it, value)| (system.counter_name(it), value.to_string()));
-    (!values.is_empty()).then(|| pairs.collect())
 }

@@ -1,8 +1,12 @@
 //! From the names in a saved witness back to a run, which the evaluator then judges.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
-use counter_system::{Kind, PropId, Repeat, Run, RunError, Segment, StateId, Step, System, Trace};
+use cltl_syntax::Int;
+use counter_system::{
+    CounterId, EdgeId, Kind, PropId, Repeat, Run, RunError, Segment, Start, StateId, Step, System,
+    Trace,
+};
 
 use super::claim::{self, Claim, Question};
 
@@ -10,15 +14,23 @@ pub(crate) struct Replayer {
     system: System,
     /// The positions of a Mealy machine share the names of its states.
     states: HashMap<String, Vec<StateId>>,
+    /// The edges that leave a state, by their number. A net has thousands at its one state.
+    edges: HashMap<(StateId, Option<usize>), Vec<EdgeId>>,
 }
+
+/// What is wrong with a witness.
+type Fault = String;
 
 impl Replayer {
     pub(crate) fn new(system: System) -> Self {
-        let mut states: HashMap<_, Vec<_>> = HashMap::new();
-        system
-            .states()
-            .for_each(|it| states.entry(system.state_name(it).to_owned()).or_default().push(it));
-        Self { system, states }
+        let (mut states, mut edges) = (HashMap::<_, Vec<_>>::new(), HashMap::<_, Vec<_>>::new());
+        for state in system.states() {
+            states.entry(system.state_name(state).to_owned()).or_default().push(state);
+        }
+        for id in system.edge_ids() {
+            edges.entry((system.edge(id).source, system.edge(id).number())).or_default().push(id);
+        }
+        Self { system, states, edges }
     }
 
     /// For a result of `sat`, whose witness is any word.
@@ -27,14 +39,12 @@ impl Replayer {
     }
 
     /// What is wrong with the witness; `None` if the verdict needs none.
-    pub(crate) fn replay(&self, claim: &Claim) -> Option<Result<(), String>> {
+    pub(crate) fn replay(&self, claim: &Claim) -> Option<Result<(), Fault>> {
         let witnessed = if claim.question == Question::Verify { "violated" } else { "found" };
         let unwitnessed =
             ["unknown", if claim.question == Question::Verify { "holds" } else { "none" }];
         match &claim.witness {
-            Some(witness) if claim.verdict == witnessed => {
-                Some(self.check(claim, &witness.segments))
-            }
+            Some(witness) if claim.verdict == witnessed => Some(self.check(claim, witness)),
             None if unwitnessed.contains(&claim.verdict.as_str()) => None,
             None => Some(Err(format!("the verdict `{}` comes with no witness", claim.verdict))),
             Some(_) => {
@@ -43,87 +53,147 @@ impl Replayer {
         }
     }
 
-    fn check(&self, claim: &Claim, saved: &[claim::Segment]) -> Result<(), String> {
-        let mut run = Run::new(0, self.segments(saved)?);
-        let mut fault = RunError::Start.to_string();
+    fn check(&self, claim: &Claim, saved: &claim::Witness) -> Result<(), Fault> {
+        let segments = self.segments(saved)?;
+        let mut run = match saved.rest {
+            Some(claim::Rest::Any) => Run::finite(0, segments),
+            None => Run::new(0, segments),
+        };
+        let values = self.counter_values(&saved.parameters)?;
+        let mut fault = None;
         // Several starts may lead to the first state, with different first values.
-        for start in 0..self.system.starts().len() {
-            run.start = start;
-            match Trace::new(&self.system, &run).map(|trace| trace.satisfies(&claim.formula)) {
-                Ok(holds) if holds == (claim.question != Question::Verify) => return Ok(()),
-                Ok(true) => {
-                    fault = "the run satisfies the formula, so it is no violation".to_owned()
-                }
-                Ok(false) => fault = "the run does not satisfy the formula".to_owned(),
+        for (index, start) in self.system.starts().iter().enumerate() {
+            let Some(parameters) = self.parameters(start, &values) else { continue };
+            (run.start, run.parameters) = (index, parameters);
+            match Trace::new(&self.system, &run).map(|trace| judge(&trace, claim)) {
+                Ok(Ok(())) => return Ok(()),
+                Ok(Err(wrong_truth)) => fault = Some(wrong_truth),
                 Err(RunError::Start) => {}
-                Err(error) => fault = error.to_string(),
+                Err(error) => fault = Some(error.to_string()),
             }
         }
-        Err(fault)
+        let has_parameters = !values.is_empty() || !self.system.parameters().is_empty();
+        let remark = if has_parameters { ", with parameters that the model allows" } else { "" };
+        Err(fault.unwrap_or_else(|| format!("{}{remark}", RunError::Start)))
     }
 
-    fn segments(&self, saved: &[claim::Segment]) -> Result<Vec<Segment>, String> {
+    fn counter_values(
+        &self,
+        named: &BTreeMap<String, Int>,
+    ) -> Result<BTreeMap<CounterId, Int>, Fault> {
+        let counter = |name: &str| {
+            self.system.counter(name).ok_or_else(|| format!("the model has no parameter `{name}`"))
+        };
+        named.iter().map(|(name, value)| Ok((counter(name)?, value.clone()))).collect()
+    }
+
+    /// The parameters of `start`, if `values` has them all and the start agrees with its others,
+    /// which `--set` has fixed.
+    fn parameters(
+        &self,
+        start: &Start,
+        values: &BTreeMap<CounterId, Int>,
+    ) -> Option<Vec<(CounterId, Int)>> {
+        let open = start.parameters.iter().map(|it| Some((*it, values.get(it)?.clone())));
+        let open = open.collect::<Option<Vec<_>>>()?;
+        let first = self.system.first_values_with(start, &open)?;
+        let agrees = |(counter, value): (&CounterId, &Int)| {
+            start.parameters.binary_search(counter).is_ok() || first[counter.index()] == *value
+        };
+        values.iter().all(agrees).then_some(open)
+    }
+
+    fn segments(&self, saved: &claim::Witness) -> Result<Vec<Segment>, Fault> {
         let mut segments = Vec::new();
-        for (index, segment) in saved.iter().enumerate() {
-            let after =
-                saved.get(index + 1).filter(|_| segment.repeat == Repeat::ONCE).unwrap_or(segment);
-            let successors = segment.steps.iter().skip(1).chain(after.steps.first());
-            let step = |(number, (step, next))| {
-                self.step(step, next)
-                    .map_err(|fault| format!("step {number} of segment {index}: {fault}"))
+        for (index, segment) in saved.segments.iter().enumerate() {
+            if !segment.inner.is_empty() {
+                return Err(format!(
+                    "segment {index} has `inner` loops, which this flatmc cannot replay"
+                ));
+            }
+            let after = if segment.repeat == Repeat::ONCE {
+                saved.segments.get(index + 1)
+            } else {
+                Some(segment)
             };
-            let steps: Result<Vec<_>, _> =
-                segment.steps.iter().zip(successors).enumerate().map(step).collect();
-            segments.push(Segment::new(steps?, segment.repeat.clone()));
+            let mut steps = Vec::new();
+            for (number, step) in segment.steps.iter().enumerate() {
+                let next = segment.steps.get(number + 1).or_else(|| after?.steps.first());
+                let place = |fault| format!("step {number} of segment {index}: {fault}");
+                steps.push(self.step(step, next).map_err(place)?);
+            }
+            segments.push(Segment::new(steps, segment.repeat.clone()));
         }
         Ok(segments)
     }
 
-    fn step(&self, step: &claim::Step, next: &claim::Step) -> Result<Step, String> {
-        let ((state, props), next) = (self.position(step)?, self.position(next)?.0);
+    /// An edge without a number is told from its like by where the `next` step stands.
+    fn step(&self, step: &claim::Step, next: Option<&claim::Step>) -> Result<Step, Fault> {
         let system = &self.system;
-        let fits = |edge: &counter_system::Edge| {
-            edge.target == next
-                && (edge.number() == step.edge
-                    || step.edge.is_none() && system.kind() != Kind::Counters)
+        let edges = self.edges_for(step)?;
+        let onward = next.map(|next| self.edges_for(next)).transpose()?;
+        let leads_on = |edge: &EdgeId| {
+            let follows = |&next: &EdgeId| system.edge(next).source == system.edge(*edge).target;
+            onward.as_ref().is_none_or(|onward| onward.iter().any(follows))
         };
-        let edge = system
-            .outgoing(state)
-            .iter()
-            .find(|&&edge| fits(system.edge(edge)))
-            .ok_or_else(|| {
-                let edge =
-                    step.edge.map_or("without a number".to_owned(), |number| number.to_string());
-                format!(
-                    "the model has no edge {edge} from `{}` to `{}`",
-                    step.state,
-                    system.state_name(next)
-                )
-            })?;
-        Ok(Step::choosing(*edge, props.into_iter().filter(|_| system.kind() == Kind::Universal)))
+        let edge = edges.into_iter().find(leads_on).ok_or_else(|| {
+            format!("{} to `{}`", no_edge(step), next.map_or("", |next| &next.state))
+        })?;
+        let chosen = self.props(step).filter(|_| system.kind() == Kind::Universal);
+        Ok(Step::choosing(edge, chosen.unwrap_or_default()))
     }
 
-    fn position(&self, step: &claim::Step) -> Result<(StateId, Vec<PropId>), String> {
-        let named = self
+    /// The edges that have the state, the number and the propositions of `step`: at least one.
+    fn edges_for(&self, step: &claim::Step) -> Result<Vec<EdgeId>, Fault> {
+        let system = &self.system;
+        let states = self
             .states
             .get(&step.state)
             .ok_or_else(|| format!("the model has no state `{}`", step.state))?;
-        let props: Option<Vec<_>> =
-            step.props.iter().map(|name| self.system.proposition(name)).collect();
-        let found = props.and_then(|mut props| {
-            props.sort_unstable();
-            props.dedup();
-            let fits = |&&state: &&StateId| {
-                self.system.kind() == Kind::Universal || self.system.props(state) == props
-            };
-            Some((*named.iter().find(fits)?, props))
+        let numbered = |&state: &StateId| match step.edge {
+            None if matches!(system.kind(), Kind::Mealy | Kind::Universal) => {
+                system.outgoing(state)
+            }
+            number => self.edges.get(&(state, number)).map_or(&[][..], Vec::as_slice),
+        };
+        let mut edges: Vec<_> = states.iter().flat_map(numbered).copied().collect();
+        if edges.is_empty() {
+            return Err(no_edge(step));
+        }
+        let props = self.props(step);
+        edges.retain(|&edge| {
+            let fits =
+                |props| system.kind() == Kind::Universal || system.position_props(edge) == props;
+            props.as_deref().is_some_and(fits)
         });
-        found.ok_or_else(|| {
-            format!(
-                "state `{}` does not have the propositions {{{}}}",
-                step.state,
-                step.props.join(", ")
-            )
-        })
+        if edges.is_empty() {
+            let (state, props) = (&step.state, step.props.join(", "));
+            return Err(format!("state `{state}` does not have the propositions {{{props}}}"));
+        }
+        Ok(edges)
     }
+
+    /// In order; `None` if the model lacks one.
+    fn props(&self, step: &claim::Step) -> Option<Vec<PropId>> {
+        let props = step.props.iter().map(|name| self.system.proposition(name));
+        let mut props = props.collect::<Option<Vec<_>>>()?;
+        props.sort_unstable();
+        props.dedup();
+        Some(props)
+    }
+}
+
+fn no_edge(step: &claim::Step) -> Fault {
+    let edge = step.edge.map_or("without a number".to_owned(), |number| number.to_string());
+    format!("the model has no edge {edge} from `{}`", step.state)
+}
+
+fn judge(trace: &Trace<'_>, claim: &Claim) -> Result<(), Fault> {
+    let fault = match trace.truth(&claim.formula) {
+        Some(holds) if holds == (claim.question != Question::Verify) => return Ok(()),
+        Some(true) => "the run satisfies the formula, so it is no violation",
+        Some(false) => "the run does not satisfy the formula",
+        None => "the run is finite, and the truth of the formula depends on how it goes on",
+    };
+    Err(fault.to_owned())
 }

@@ -1,0 +1,197 @@
+//! The properties that a command is given, before it is known which are asked for.
+
+use std::collections::HashSet;
+use std::path::Path;
+use std::rc::Rc;
+
+use cltl_syntax::{Formula, PropertyFile, Span};
+use counter_system::formats::{
+    ModelProperty, Question, RefusedProperty, is_contest_xml, read_contest_properties,
+};
+use counter_system::{ModelError, nearest};
+
+use crate::args;
+use crate::model::Model;
+use crate::render::Message;
+use crate::source::Source;
+
+pub(super) struct Candidate {
+    pub(super) name: String,
+    pub(super) named: bool,
+    pub(super) description: Option<String>,
+    pub(super) content: Content,
+    pub(super) source: Rc<Source>,
+    pub(super) span: Span,
+}
+
+pub(super) enum Content {
+    Parsed(Formula),
+    /// The source is a reader's translation. It can be long, so it is parsed only if it is selected.
+    Translated(Question),
+    /// It has no translation, which is an error only if it is selected.
+    Refused(ModelError),
+}
+
+#[derive(Default)]
+pub(super) struct Candidates {
+    pub(super) all: Vec<Candidate>,
+    /// The propositions that a file declares, which the model need not have.
+    pub(super) declared: Vec<String>,
+}
+
+impl Candidates {
+    /// Those of `-f` and `-F` in the order given, or else the model's own.
+    pub(super) fn gather(
+        options: &args::Properties,
+        model: Option<&Model>,
+    ) -> Result<Self, Message> {
+        let mut inputs: Vec<_> = (0..options.formulas.len() + options.files.len()).collect();
+        inputs.sort_by_key(|&input| options.order.get(input));
+        let mut candidates = Self::default();
+        for &input in &inputs {
+            match input.checked_sub(options.formulas.len()) {
+                None => candidates.add_formula(&options.formulas[input])?,
+                Some(file) => candidates.add_file(&options.files[file], model)?,
+            }
+        }
+        if let Some(model) = model.filter(|_| inputs.is_empty()) {
+            model
+                .properties
+                .iter()
+                .for_each(|it| candidates.add_translated(it.clone(), &model.source));
+        }
+        if candidates.all.is_empty() {
+            let own = model.map(|it| format!(", and {} states none", it.source.name));
+            let message = Message::new(format!("no property is given{}", own.unwrap_or_default()));
+            return Err(message.with_help("give one with -f FORMULA, or several with -F FILE"));
+        }
+        Ok(candidates)
+    }
+
+    fn add_formula(&mut self, text: &str) -> Result<(), Message> {
+        let source = Rc::new(Source { name: "<formula>".to_owned(), text: text.to_owned() });
+        let formula = Formula::parse(text).map_err(|error| match source.message(&error) {
+            message if Path::new(text).is_file() => message.with_help("that is a file; use -F"),
+            message => message,
+        })?;
+        self.all.push(Candidate {
+            name: String::new(),
+            named: false,
+            description: None,
+            content: Content::Parsed(formula),
+            source,
+            span: 0..text.len(),
+        });
+        Ok(())
+    }
+
+    fn add_file(&mut self, path: &Path, model: Option<&Model>) -> Result<(), Message> {
+        let source = Rc::new(Source::read(path).map_err(|message| {
+            if path.exists() {
+                message
+            } else {
+                message.with_help("-F takes a file, and -f a formula")
+            }
+        })?);
+        let before = self.all.len();
+        if is_contest_xml(&source.text) {
+            self.add_contest_file(&source, model)?;
+        } else {
+            self.add_formula_file(&source)?;
+        }
+        if self.all.len() == before {
+            let message = Message::new(format!("{} has no formula", source.name));
+            return Err(message.with_help("write one formula a line; `#` starts a comment"));
+        }
+        Ok(())
+    }
+
+    fn add_contest_file(
+        &mut self,
+        source: &Rc<Source>,
+        model: Option<&Model>,
+    ) -> Result<(), Message> {
+        let Some(model) = model else {
+            let message = Message::new(format!("the properties in {} need a net", source.name));
+            return Err(message.with_help("use `verify` with the model"));
+        };
+        let properties = read_contest_properties(&source.text, &model.system);
+        for property in properties.map_err(|error| source.message(&error))? {
+            match property {
+                Ok(property) => self.add_translated(property, source),
+                Err(RefusedProperty { name, error, .. }) => self.all.push(Candidate {
+                    name,
+                    named: true,
+                    description: None,
+                    span: error.span().unwrap_or_default(),
+                    content: Content::Refused(error),
+                    source: Rc::clone(source),
+                }),
+            }
+        }
+        Ok(())
+    }
+
+    fn add_formula_file(&mut self, source: &Rc<Source>) -> Result<(), Message> {
+        let file = PropertyFile::parse(&source.text).map_err(|error| source.message(&error))?;
+        self.declared.extend(file.declared);
+        self.all.extend(file.properties.into_iter().map(|it| Candidate {
+            name: it.name,
+            named: it.named,
+            description: it.description,
+            content: Content::Parsed(it.formula),
+            source: Rc::clone(source),
+            span: it.span,
+        }));
+        Ok(())
+    }
+
+    fn add_translated(&mut self, property: ModelProperty, file: &Source) {
+        let ModelProperty { name, description, text, question, .. } = property;
+        let (content, span) = (Content::Translated(question), 0..text.len());
+        let source = Rc::new(Source { name: format!("<{name} in {}>", file.name), text });
+        self.all.push(Candidate { name, named: true, description, content, source, span });
+    }
+
+    /// A formula without a name gets its place, or the next number that no other has.
+    pub(super) fn number(&mut self) -> Result<(), Message> {
+        let mut taken = HashSet::new();
+        for it in self.all.iter().filter(|it| it.named) {
+            if !taken.insert(it.name.clone()) {
+                let message = Message::new(format!("two properties are named `{}`", it.name));
+                return Err(message.with_help("rename one").at(
+                    &it.source.name,
+                    &it.source.text,
+                    Some(it.span.clone()),
+                ));
+            }
+        }
+        let mut next = 0;
+        for (place, it) in self.all.iter_mut().enumerate().filter(|(_, it)| !it.named) {
+            next = next.max(place);
+            while taken.contains(&next.to_string()) {
+                next += 1;
+            }
+            it.name = next.to_string();
+            next += 1;
+        }
+        Ok(())
+    }
+
+    pub(super) fn select(&mut self, options: &args::Properties) -> Result<(), Message> {
+        let only: Vec<_> = options.only.iter().map(|name| name.trim()).collect();
+        let names = || self.all.iter().map(|it| it.name.as_str());
+        if let Some(unknown) = only.iter().find(|&&name| !names().any(|it| it == name)) {
+            let help = format!("did you mean `{}`?", nearest(unknown, names()).unwrap_or_default());
+            return Err(
+                Message::new(format!("--only: no property is named `{unknown}`")).with_help(help)
+            );
+        }
+        self.all.retain(|it| only.is_empty() || only.contains(&it.name.as_str()));
+        // Shard 0 is shard N, so job arrays that count from 0 cover everything too.
+        let (index, count) = options.shard.unwrap_or((1, 1));
+        let mut places = 1..;
+        self.all.retain(|_| places.next().is_some_and(|place| place % count == index % count));
+        Ok(())
+    }
+}

@@ -1,0 +1,59 @@
+//! Warnings, on standard error and in JSON.
+#![cfg(all(unix, feature = "z3"))]
+
+mod common;
+
+use common::{Folder, Ran};
+
+/// The kinds of the warnings of each line.
+fn kinds(ran: &Ran) -> Vec<Vec<String>> {
+    let kind = |warning: &serde_json::Value| warning["kind"].as_str().unwrap().to_owned();
+    ran.json()
+        .iter()
+        .map(|it| it["warnings"].as_array().unwrap().iter().map(kind).collect())
+        .collect()
+}
+
+#[test]
+fn every_line_has_the_models_warnings_and_its_own_even_when_quiet() {
+    let folder = Folder::new();
+    folder.write("m.dot", "digraph { __start -> a -> a -> b; a [props=p] }");
+    let check = "flatmc find m.dot -f p -f 'p | q' -f '!q' --allow-unknown --json";
+    let quiet = folder.run(&format!("{check} -q"));
+    let with_name = vec!["dead-end", "unknown-name"];
+    assert_eq!(kinds(&quiet), [vec!["dead-end"], with_name.clone(), with_name]);
+    assert_eq!(quiet.json()[1]["warnings"][1]["message"], "the model has no proposition `q`");
+    assert_eq!(quiet.err, "");
+    assert_eq!(folder.run(check).err.matches("warning:").count(), 2);
+}
+
+#[test]
+fn a_model_without_runs_is_named_in_every_line_and_said_once() {
+    let folder = Folder::new();
+    folder.write("m.dot", r#"digraph { 0 -> 0 [updates="x+=1", guards="x<=3"] }"#);
+    let ran = folder.run("flatmc verify m.dot -f 'G x < 1' -f 'G x < 2' --json -q");
+    assert_eq!(kinds(&ran), [["dead-end", "no-run"]; 2]);
+    assert_eq!(ran.err.matches("WARNING").count(), 1);
+}
+
+#[test]
+fn many_warnings_of_one_kind_are_cut_short_and_counted() {
+    let folder = Folder::new();
+    let ends: String = (1..=50).map(|end| format!("0 -> {end};")).collect();
+    let ran = folder
+        .write("m.dot", format!("digraph {{ 0 -> 0; {ends} }}"))
+        .run("flatmc find m.dot -f true --json");
+    assert_eq!(kinds(&ran)[0], [vec!["dead-end"; 20], vec!["more"]].concat());
+    assert_eq!(ran.err.matches("is a dead end").count(), 3);
+    assert!(ran.err.contains("the model has 50 warnings"), "{ran:?}");
+}
+
+#[test]
+fn a_property_file_reports_each_unknown_name_once() {
+    let folder = Folder::new();
+    folder.write("p.cltl", "F akc\nG (rqe -> F akc)\nG pendng >= 0\nF ack\n");
+    let ran = folder.run("flatmc verify examples/server.dot -F p.cltl");
+    let places: Vec<_> =
+        ran.err.lines().filter_map(|it| it.strip_prefix("  --> p.cltl:")).collect();
+    assert_eq!((ran.code, ran.out.as_str(), places), (2, "", vec!["1:3", "2:4", "3:3"]));
+}
