@@ -5,21 +5,12 @@
 
 use std::collections::BTreeMap;
 
-use counter_system::{EdgeId, StateId};
+use counter_system::StateId;
 
 use crate::brake::{Brake, EncodeError};
+use crate::choice::{Choice, Ends};
 use crate::query::{Query, TermId};
 use crate::subject::Subject;
-
-/// The edges that can leave one position in one direction.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Choice {
-    /// An edge may be taken if its source is the position's state and its term holds.
-    pub(crate) edges: Vec<(EdgeId, TermId)>,
-    /// A selector for each effect of those edges, and whether a loop can have that effect. All the
-    /// selected effects apply, so nothing needs to keep two from being selected.
-    pub(crate) effects: BTreeMap<usize, (TermId, bool)>,
-}
 
 /// The variables of one position.
 #[derive(Clone, Debug)]
@@ -34,6 +25,9 @@ pub(crate) struct Slot {
     pub(crate) continues: TermId,
     /// Whether a loop ends here.
     pub(crate) ends: TermId,
+    /// Whether a finite run ends here, so that the last loop is this position alone, with no edge
+    /// and one visit. It is `false` except at the last position.
+    pub(crate) open: TermId,
     pub(crate) forward: Choice,
     pub(crate) backward: Choice,
 }
@@ -52,6 +46,11 @@ impl Aps {
     ) -> Result<Self, EncodeError> {
         let mut aps = Self::origins(subject, depth, query, brake)?;
         aps.loops(subject, query, brake)?;
+        if subject.allows_finite {
+            let end = &mut aps.slots[depth - 1];
+            end.open = query.flag("open", depth - 1);
+            query.imply(&[end.open, end.continued], TermId::FALSE);
+        }
         let mut homes = BTreeMap::new();
         for position in 0..depth {
             brake.check(query)?;
@@ -71,7 +70,8 @@ impl Aps {
         let mut previous = None::<Vec<StateId>>;
         for position in 0..depth {
             brake.check(query)?;
-            let further = depth - 1 - position;
+            // A finite run need not reach its last loop within the schema.
+            let further = if subject.allows_finite { usize::MAX } else { depth - 1 - position };
             let candidates =
                 subject.skeleton.candidates(&subject.system, previous.as_deref(), further);
             let selectors: Vec<_> = match candidates[..] {
@@ -88,6 +88,7 @@ impl Aps {
                 continued: no,
                 continues: no,
                 ends: no,
+                open: no,
                 forward: Choice::default(),
                 backward: Choice::default(),
             });
@@ -122,6 +123,7 @@ impl Aps {
                 slot.continues = flag("continues", onward().any(|edge| skeleton.is_cyclic(edge)));
                 slot.last = query.and([slot.continues, next.last]);
                 if slot.last != TermId::FALSE && next.last != TermId::TRUE {
+                    // A name keeps the conjunction from nesting as deep as the schema is long.
                     let (both, named) = (slot.last, query.flag("last", position));
                     query.imply(&[named], both);
                     query.imply(&[slot.continues, next.last], named);
@@ -192,7 +194,8 @@ impl Aps {
                 (true, false) => off_last,
                 (true, true) => TermId::TRUE,
             };
-            forward = choose(subject, (position, slot), TermId::TRUE, &next.states, allowed, query);
+            let ends = Ends { sources: &slot.states, targets: &next.states };
+            forward = Choice::encode(subject, position, TermId::TRUE, ends, allowed, query);
 
             // Implied by the rest, but it lets a solver reason backwards too.
             let mut sources: BTreeMap<_, Vec<_>> = BTreeMap::new();
@@ -212,41 +215,11 @@ impl Aps {
                 (true, false) => inner,
                 (true, true) => TermId::TRUE,
             };
-            backward = choose(subject, (position, slot), slot.ends, homes, allowed, query);
+            let goes_on = query.not(slot.open);
+            let needed = query.and([slot.ends, goes_on]);
+            let ends = Ends { sources: &slot.states, targets: homes };
+            backward = Choice::encode(subject, position, needed, ends, allowed, query);
         }
         (self.slots[position].forward, self.slots[position].backward) = (forward, backward);
     }
-}
-
-/// Demands that, where `needed`, an allowed edge lead from the slot's state to one of `targets`.
-fn choose(
-    subject: &Subject,
-    (position, slot): (usize, &Slot),
-    needed: TermId,
-    targets: &BTreeMap<StateId, TermId>,
-    allowed: impl Fn(EdgeId) -> TermId,
-    query: &mut Query,
-) -> Choice {
-    let Subject { system, skeleton, .. } = subject;
-    let options = |state| {
-        let edges = skeleton.outgoing(state).iter().filter(|&&it| allowed(it) != TermId::FALSE);
-        edges.filter_map(|&edge| Some((edge, *targets.get(&system.edge(edge).target)?)))
-    };
-    let mut choice = Choice::default();
-    for (edge, _) in slot.states.keys().flat_map(|&state| options(state)) {
-        let entry = choice.effects.entry(subject.effect(edge)).or_insert((TermId::TRUE, false));
-        entry.1 |= skeleton.is_cyclic(edge);
-    }
-    if choice.effects.len() > 1 {
-        choice.effects.values_mut().for_each(|entry| entry.0 = query.flag("effect", position));
-    }
-    for (&state, &here) in &slot.states {
-        let first = choice.edges.len();
-        for (edge, there) in options(state) {
-            let effect = choice.effects[&subject.effect(edge)].0;
-            choice.edges.push((edge, query.and([there, effect, allowed(edge)])));
-        }
-        query.imply_any(&[needed, here], choice.edges[first..].iter().map(|it| it.1).collect());
-    }
-    choice
 }

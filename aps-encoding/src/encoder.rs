@@ -21,7 +21,7 @@ impl Encoder {
     /// An encoder for the runs of `system` that satisfy `formula`. A proposition that the system
     /// lacks never holds, and a counter that it lacks is 0.
     pub fn new(system: impl Into<Arc<System>>, formula: NormalForm) -> Self {
-        Self { subject: Subject::new(system.into(), formula) }
+        Self { subject: Subject::new(&system.into(), &formula) }
     }
 
     /// An encoder that uses each edge only as `usage` allows. If no satisfying run breaks these
@@ -32,9 +32,24 @@ impl Encoder {
         self
     }
 
+    /// An encoder whose witnesses all have a last loop. Otherwise they may be finite, if the system
+    /// [stutters when blocked](System::stutters_when_blocked).
+    #[must_use]
+    pub fn without_finite_runs(mut self) -> Self {
+        self.subject.allows_finite = false;
+        self
+    }
+
+    /// The formula to which the labels of a schema refer: the given one, with comparisons in place
+    /// of each `enabled(t)`.
+    pub fn formula(&self) -> &NormalForm {
+        &self.subject.formula
+    }
+
     /// A depth below which no query is satisfiable; `None` if none is at any depth.
     pub fn least_depth(&self) -> Option<usize> {
-        self.subject.skeleton.least_depth()
+        let with_last_loop = self.subject.skeleton.least_depth()?;
+        Some(if self.subject.allows_finite { 1 } else { with_last_loop })
     }
 
     /// The query for the schemas of `depth` positions. A witness at one depth gives one at every

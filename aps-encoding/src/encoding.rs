@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use counter_system::{EdgeId, Repeat, StateId, System};
 
-use crate::aps::{Aps, Choice};
+use crate::aps::Aps;
 use crate::brake::{Brake, EncodeError};
+use crate::choice::Choice;
 use crate::consistency::Labels;
 use crate::query::{Model, Query, TermId};
 use crate::run::RunVariables;
@@ -45,8 +46,8 @@ impl Encoding {
     pub fn decode(&self, model: &Model) -> Option<Schema> {
         let truths = self.query.truths(model)?;
         let holds = |term: TermId| truths[term.index()];
-        let start = self.run.starts.iter().position(|&chosen| holds(chosen))?;
-        let mut schema = Schema { start, positions: Vec::new(), loops: Vec::new() };
+        let (start, parameters) = self.run.beginning.decode(&self.system, model, &truths)?;
+        let mut schema = Schema { start, parameters, positions: Vec::new(), loops: Vec::new() };
         let mut begin = 0;
         for (position, slot) in self.aps.slots.iter().enumerate() {
             let (&state, _) = slot.states.iter().find(|&(_, &selector)| holds(selector))?;
@@ -61,7 +62,7 @@ impl Encoding {
             if !holds(slot.continued) {
                 begin = position;
             }
-            if holds(slot.ends) {
+            if holds(slot.ends) && !holds(slot.open) {
                 let finite = || Repeat::Times(model.sum(&self.run.turns[position]) + 1);
                 let visits = if holds(slot.last) { Repeat::Forever } else { finite() };
                 let backward = self.taken(&slot.backward, state, &truths)?;
@@ -71,7 +72,7 @@ impl Encoding {
         Some(schema)
     }
 
-    /// An edge from `state` that the model allows. Any of them does, as all their effects apply.
+    /// An edge from `state` that the model allows. If there are several, they have one effect.
     fn taken(&self, choice: &Choice, state: StateId, truths: &[bool]) -> Option<EdgeId> {
         let allowed = choice.edges.iter().filter(|(_, term)| truths[term.index()]);
         allowed.map(|&(edge, _)| edge).find(|&edge| self.system.edge(edge).source == state)

@@ -18,7 +18,9 @@
 //! ```
 
 mod aps;
+mod beginning;
 mod brake;
+mod choice;
 mod consistency;
 mod encoder;
 mod encoding;

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use cltl_syntax::{Int, Literal, NormalForm};
-use counter_system::{EdgeId, PropId, Repeat, Run, Segment, StateId, Step, System};
+use counter_system::{CounterId, EdgeId, PropId, Repeat, Run, Segment, StateId, Step, System};
 
 /// One position of a [`Schema`].
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -37,9 +37,12 @@ pub struct Loop {
 pub struct Schema {
     /// Which of the system's starts it begins with.
     pub start: usize,
+    /// The values of that start's parameters.
+    pub parameters: Vec<(CounterId, Int)>,
     /// The positions, as many as the depth.
     pub positions: Vec<Position>,
-    /// The loops in order. The last ends at the last position and repeats for ever.
+    /// The loops in order. The last ends at the last position and repeats for ever, unless the run
+    /// is finite: then it ends at the last position, which is on no loop.
     pub loops: Vec<Loop>,
 }
 
@@ -89,6 +92,11 @@ impl Schema {
             segments.push(Segment::new(steps(positions.clone(), Some(*backward)), turns));
             row_start = positions.start;
         }
-        Run::new(self.start, segments)
+        if self.loops.last().is_some_and(|last| last.visits == Repeat::Forever) {
+            return Run::new(self.start, segments).with_parameters(self.parameters.clone());
+        }
+        let row = steps(row_start..self.positions.len(), None);
+        segments.extend((!row.is_empty()).then(|| Segment::new(row, Repeat::ONCE)));
+        Run::finite(self.start, segments).with_parameters(self.parameters.clone())
     }
 }

@@ -48,7 +48,10 @@ impl Skeleton {
             Adjacency::new(states, edges.iter().map(|&edge| (ends(edge).1, ends(edge).0)));
         let last = edges.iter().filter(|edge| recurrent[edge.index()]).map(|&edge| ends(edge).0);
         let remaining = graph::distances(states, last, |it| incoming.of(it).iter().copied());
-        let possible = system.starts().iter().filter(|it| system.first_values(it).is_some());
+        let possible = system
+            .starts()
+            .iter()
+            .filter(|it| !system.start_condition(it).alternatives().is_empty());
         let initial = possible.map(|start| start.state).collect();
         Self { outgoing, cyclic, recurrent, component, remaining, initial }
     }

@@ -3,8 +3,10 @@
 #![cfg(feature = "z3")]
 
 use aps_encoding::{Encoder, Schema};
-use cltl_syntax::{Formula, Int};
-use counter_system::{Repeat, Run, Segment, Trace};
+use cltl_syntax::{Constraint, Formula, Int};
+use counter_system::{
+    Action, Change, CounterId, Guard, Repeat, Run, Segment, SystemBuilder, Trace,
+};
 use flatmc_backends::{Answer, Cancel, from_spec};
 use flatmc_testkit::{Language, Problem, Word, formula, lassos, seeds};
 
@@ -21,7 +23,9 @@ fn solve(problem: &Problem, depth: usize) -> Option<Schema> {
     let run = schema.run();
     let trace = Trace::new(&problem.system, &run)
         .unwrap_or_else(|error| panic!("{error}: {problem}\n{run:?}"));
-    assert!(trace.satisfies(&problem.formula), "{problem} --depth {}\n{run:?}", depth);
+    // The normal form can be settled by a finite run on which the formula as written is not.
+    let truth = trace.truth(&problem.formula);
+    assert!(truth.unwrap_or(run.is_finite()), "{problem} --depth {depth}\n{run:?}");
     Some(schema)
 }
 
@@ -164,4 +168,51 @@ fn correction_6_parallel_edges_resets_and_alternatives() {
         r#"0 -> 0 [updates="x+=1", guards="[x<=5],[x>=10]"]; 0 -> 9 [guards="x=20"]; {end}"#
     );
     assert!(!has_witness(&gap, "F q", 5));
+}
+
+/// A net with two counters: `fill` while `x < n`, and `drain` once, when `x = n`. `n ≥ 1000`.
+fn tank(formula: &str) -> Problem {
+    let mut builder = SystemBuilder::new();
+    let [x, n, done] = ["x", "n", "done"].map(|name| builder.counter(name));
+    let [fill, drain] = ["fill", "drain"].map(|name| builder.proposition(name));
+    let at_least = |terms: &[(i32, CounterId)], bound: i32| Constraint {
+        terms: terms.iter().map(|&(factor, counter)| (factor.into(), counter)).collect(),
+        bound: bound.into(),
+    };
+    let when = |tests| Action::default().with_when(Guard::any([tests]));
+    let only = builder.state("0", []);
+    builder.start_with_parameters(only, [n], when(vec![at_least(&[(1, n)], 1000)]));
+    let filling = when(vec![at_least(&[(1, n), (-1, x)], 1)]).with_update(x, Change::Add(Int::ONE));
+    let draining = when(vec![at_least(&[(1, x), (-1, n)], 0), at_least(&[(-1, done)], 0)]);
+    builder.labelled_edge(only, only, filling, [fill]);
+    builder.labelled_edge(only, only, draining.with_update(done, Change::Add(Int::ONE)), [drain]);
+    let mut problem = Problem::new("digraph { 0 -> 0 }", formula);
+    problem.system = builder.build().with_stutter_all();
+    problem
+}
+
+#[test]
+fn the_last_visit_of_a_loop_has_the_propositions_of_the_edge_that_leaves_it() {
+    assert!(solve(&tank("fill U drain"), 3).is_some());
+    assert!(solve(&tank("G fill"), 5).is_none());
+    assert!(solve(&tank("F drain & F[drain >= 2] true"), 5).is_none());
+    assert!(solve(&tank("n = 2000 & F[fill >= 2000] drain"), 4).is_some());
+    assert!(solve(&tank("n = 2000 & F[fill >= 2001] true"), 5).is_none());
+}
+
+#[test]
+fn a_deadlock_loop_is_taken_only_where_all_else_is_blocked() {
+    assert!(solve(&tank("F G deadlock"), 3).is_some());
+    assert!(solve(&tank("!drain U deadlock"), 5).is_none());
+    assert!(solve(&tank("F (deadlock & (enabled(fill) | enabled(drain)))"), 5).is_none());
+}
+
+#[test]
+fn a_finite_run_is_a_witness_only_if_it_settles_the_formula() {
+    let schema = solve(&tank("F (x = 5000 & enabled(fill))"), 2).unwrap();
+    assert!(schema.run().is_finite() && schema.parameters[0].1 > Int::from(5000));
+    assert!(solve(&tank("n < 1000"), 2).is_none());
+    for unsettled in ["X true & X x = 0", "G x = 0", "!fill", "!F[fill >= 3] true"] {
+        assert!(solve(&tank(unsettled), 1).is_none(), "{unsettled}");
+    }
 }

@@ -27,6 +27,8 @@ struct Rules<'a, 'b> {
     hold: Literal,
     goal: Literal,
     negated: bool,
+    /// Whether no position takes from the term.
+    never_falls: bool,
     /// For each position, a lower bound on what it adds to the term.
     weights: Vec<Sum>,
 }
@@ -45,7 +47,9 @@ impl Labeller<'_> {
         let counting = if negated { counting.dual() } else { counting.clone() };
         let (slots, turns) = (&self.aps.slots, &self.run.turns);
         let depth = slots.len();
-        let mut rules = Rules { labeller: self, hold, goal, negated, weights: Vec::new() };
+        let never_falls = counting.terms.iter().all(|(factor, _)| *factor > Int::ZERO);
+        let mut rules =
+            Rules { labeller: self, hold, goal, negated, never_falls, weights: Vec::new() };
         let (mut first, mut last) = (Vec::new(), Vec::new());
         for (position, slot) in slots.iter().enumerate() {
             rules.brake()?;
@@ -190,9 +194,13 @@ impl Rules<'_, '_> {
     /// Justifies a claim by the empty scope, or by `later` for the longer ones: by one of the two
     /// if the until must hold, and by both if it must fail.
     fn justify(&mut self, position: usize, claim: &Claim, applies: TermId, later: TermId) {
-        let Labeller { query, labels, .. } = &mut *self.labeller;
+        let Labeller { query, labels, aps, .. } = &mut *self.labeller;
         let (hold, goal) = (labels.at(self.hold, position), labels.at(self.goal, position));
         let empty_scope = query.ge(&Sum::ZERO, &claim.value);
+        // After the end of a finite run all that is known is which way the term can move.
+        let open = aps.slots[position].open;
+        let beyond = if self.negated && self.never_falls { empty_scope } else { TermId::FALSE };
+        let later = query.branch(("later", position), open, beyond, later);
         if self.negated {
             query.imply_any(&[claim.made, applies], vec![goal, empty_scope]);
             let holds = query.not(hold);

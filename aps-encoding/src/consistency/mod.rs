@@ -6,7 +6,7 @@
 mod counted;
 mod temporal;
 
-use cltl_syntax::{Core, Int, Literal, NormalForm, Pattern};
+use cltl_syntax::{Core, Int, Literal, NormalForm};
 use counter_system::{Kind, PropId};
 
 use crate::aps::Aps;
@@ -103,7 +103,7 @@ impl Labeller<'_> {
         let (subject, negated) = (self.subject, literal.is_negated());
         match &subject.formula.nodes()[literal.node()] {
             Core::True => Ok(vec![if negated { TermId::FALSE } else { TermId::TRUE }; needed]),
-            Core::Proposition(pattern) => self.proposition(pattern, negated, needed),
+            Core::Proposition(_) => self.proposition(literal, needed),
             Core::Constraint(constraint) => {
                 let test = constraint.map(|name| subject.system.counter(name));
                 let test = if negated { test.dual() } else { test };
@@ -141,28 +141,60 @@ impl Labeller<'_> {
         (0..needed).map(label).collect()
     }
 
-    fn proposition(
-        &mut self,
-        pattern: &Pattern,
-        negated: bool,
-        needed: usize,
-    ) -> Result<Vec<TermId>, EncodeError> {
-        let system = &self.subject.system;
-        let matching = system.matching(pattern);
-        let has = |state| system.props(state).iter().any(|it| matching.binary_search(it).is_ok());
-        let label = |position: usize| {
+    fn proposition(&mut self, literal: Literal, needed: usize) -> Result<Vec<TermId>, EncodeError> {
+        let is_on_edges = self.subject.is_on_edges(literal.node());
+        let mut row = Vec::new();
+        for position in 0..needed {
             self.brake.check(self.query)?;
-            let states = self.aps.slots[position].states.iter();
-            let (with, without): (Vec<_>, Vec<_>) = states.partition(|&(&state, _)| has(state));
-            let free = matching
-                .iter()
-                .filter_map(|it| Some(self.labels.free.get(it.index())?.1[position]));
-            let holds = match without[..] {
-                [] => TermId::TRUE,
-                _ => self.query.or(with.iter().map(|it| *it.1).chain(free)),
-            };
-            Ok(if negated { self.query.not(holds) } else { holds })
-        };
-        (0..needed).map(label).collect()
+            let by_state = self.by_state(literal.node(), position);
+            let by_state = if literal.is_negated() { self.query.not(by_state) } else { by_state };
+            row.push(match (is_on_edges, literal.is_negated()) {
+                (false, _) => by_state,
+                (true, false) => {
+                    let by_edges = self.every_edge_has(literal.node(), position);
+                    self.query.or([by_state, by_edges])
+                }
+                (true, true) => {
+                    let by_edges = self.no_edge_has(literal.node(), position);
+                    self.query.and([by_state, by_edges])
+                }
+            });
+        }
+        Ok(row)
+    }
+
+    /// Exactly whether a position has a proposition whichever edge leaves it.
+    fn by_state(&mut self, node: usize, position: usize) -> TermId {
+        let states = self.aps.slots[position].states.iter();
+        let (with, without): (Vec<_>, Vec<_>) =
+            states.partition(|&(&state, _)| self.subject.state_has(state, node));
+        if without.is_empty() {
+            return TermId::TRUE;
+        }
+        let free = self.subject.matching[node].iter();
+        let free = free.filter_map(|it| Some(self.labels.free.get(it.index())?.1[position]));
+        self.query.or(with.iter().map(|it| *it.1).chain(free))
+    }
+
+    /// The end of a loop is left by the backward edge at its earlier visits, and by the forward edge
+    /// at its last. A label is about all of them.
+    fn every_edge_has(&mut self, node: usize, position: usize) -> TermId {
+        let (slot, query) = (&self.aps.slots[position], &mut *self.query);
+        let backward = slot.backward.has(self.subject, node, query);
+        if position + 1 == self.aps.slots.len() {
+            return backward;
+        }
+        let both =
+            [slot.forward.has(self.subject, node, query), query.implication(slot.ends, backward)];
+        query.and(both)
+    }
+
+    /// Nothing is known of the edge that leaves the end of a finite run.
+    fn no_edge_has(&mut self, node: usize, position: usize) -> TermId {
+        let (slot, query) = (&self.aps.slots[position], &mut *self.query);
+        let [forward, backward] =
+            [&slot.forward, &slot.backward].map(|it| it.has(self.subject, node, query));
+        let possible = query.or([forward, backward, slot.open]);
+        query.not(possible)
     }
 }

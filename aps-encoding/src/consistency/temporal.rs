@@ -70,6 +70,8 @@ impl Labeller<'_> {
         *at_begin =
             self.query.branch(("lblAtBeg", position), slot.continued, *at_begin, row[position]);
         let again = self.query.implication(slot.ends, *at_begin);
-        self.query.and(row.get(position + 1).copied().into_iter().chain([again]))
+        // Nothing is known of what follows the end of a finite run.
+        let goes_on = self.query.not(slot.open);
+        self.query.and(row.get(position + 1).copied().into_iter().chain([again, goes_on]))
     }
 }

@@ -1,6 +1,7 @@
 //! The idioms from which the encoding is written.
 
 use cltl_syntax::Constraint;
+use counter_system::{CounterId, Guard};
 
 use super::{Query, Sort, Sum, Term, TermId};
 
@@ -86,6 +87,34 @@ impl Query {
         if !premises.contains(&TermId::FALSE) {
             let equal = self.eq(left, right);
             self.imply(premises, equal);
+        }
+    }
+
+    /// The term that says that all tests of some alternative of `guard` hold.
+    pub(crate) fn guard(
+        &mut self,
+        guard: &Guard,
+        mut holds: impl FnMut(&Constraint<CounterId>, &mut Self) -> TermId,
+    ) -> TermId {
+        let mut alternatives = Vec::new();
+        for tests in guard.alternatives() {
+            let parts: Vec<_> = tests.iter().map(|test| holds(test, self)).collect();
+            alternatives.push(self.and(parts));
+        }
+        self.or(alternatives)
+    }
+
+    /// Asserts that the premises imply that `guard` fails: one clause for each alternative.
+    pub(crate) fn refute_guard(
+        &mut self,
+        premises: &[TermId],
+        guard: &Guard,
+        mut holds: impl FnMut(&Constraint<CounterId>, &mut Self) -> TermId,
+    ) {
+        for tests in guard.alternatives() {
+            let mut all: Vec<_> = tests.iter().map(|test| holds(test, self)).collect();
+            all.extend(premises);
+            self.imply(&all, TermId::FALSE);
         }
     }
 

@@ -2,7 +2,7 @@
 //! first and at the last visit holds in between. Both visits must satisfy the same alternative.
 
 use cltl_syntax::Constraint;
-use counter_system::{CounterId, Guard};
+use counter_system::{CounterId, StateId};
 
 use super::{RunVariables, Valuation};
 use crate::aps::Slot;
@@ -19,25 +19,57 @@ impl RunVariables {
         slot: &Slot,
         query: &mut Query,
     ) {
-        for (&effect, &(selected, _)) in &slot.forward.effects {
+        let leaves = query.not(slot.continues);
+        for (&effect, &selected) in &slot.forward.effects {
+            let effect = &subject.effects[effect];
             // The edge that leaves a loop is taken at the last visit only.
-            let holds = any(&subject.effects[effect].precondition, query, |test, query| {
+            let holds = query.guard(&effect.precondition, |test, query| {
                 let at_first = self.holds_from_first(test, position, slot, query);
-                let parts = [
-                    self.holds(test, position, Valuation::last, query),
-                    query.implication(slot.continues, at_first),
-                ];
-                query.and(parts)
+                let at_last = self.holds(test, position, Valuation::last, query);
+                let on_the_way = query.implication(slot.continues, at_first);
+                query.and([at_last, on_the_way])
             });
             query.imply(&[selected], holds);
+            if let Some(state) = effect.deadlock {
+                self.block(subject, state, position, Valuation::last, &[selected, leaves], query);
+                let stays = [selected, slot.continues];
+                self.block(subject, state, position, Valuation::first, &stays, query);
+            }
         }
-        for (&effect, &(selected, _)) in &slot.backward.effects {
-            let holds = any(&subject.effects[effect].precondition, query, |test, query| {
+        for (&effect, &selected) in &slot.backward.effects {
+            let effect = &subject.effects[effect];
+            let holds = query.guard(&effect.precondition, |test, query| {
                 let last_but_one = self.holds(test, position, |it| &it.last() - &it.drift, query);
                 let parts = [last_but_one, self.holds_from_first(test, position, slot, query)];
                 query.and(parts)
             });
-            query.imply(&[slot.ends, selected], holds);
+            query.imply(&[selected], holds);
+            if let Some(state) = effect.deadlock {
+                self.block(subject, state, position, Valuation::first, &[selected], query);
+            }
+        }
+    }
+
+    /// Demands, under the premises, that no edge of `state` but its deadlock loop can be taken at
+    /// one visit. The visit at which that loop is first taken is enough: every later step is the
+    /// same loop or fails its own guard, so the counters stay as they are.
+    fn block(
+        &self,
+        subject: &Subject,
+        state: StateId,
+        position: usize,
+        visit: fn(&Valuation) -> Sum,
+        premises: &[TermId],
+        query: &mut Query,
+    ) {
+        if premises.contains(&TermId::FALSE) {
+            return;
+        }
+        for rival in subject.rivals_of_deadlock(state) {
+            let guard = &subject.effect(rival).precondition;
+            query.refute_guard(premises, guard, |test, query| {
+                self.holds(test, position, visit, query)
+            });
         }
     }
 
@@ -62,7 +94,7 @@ impl RunVariables {
         slot: &Slot,
         query: &mut Query,
     ) -> TermId {
-        let at_first = self.holds(test, position, |it| it.first.clone(), query);
+        let at_first = self.holds(test, position, Valuation::first, query);
         if slot.last == TermId::FALSE {
             return at_first;
         }
@@ -84,15 +116,6 @@ impl RunVariables {
     fn term(&self, test: &Test, position: usize, value: impl Fn(&Valuation) -> Sum) -> Sum {
         let summands =
             test.terms.iter().map(|(factor, c)| &value(&self.valuations[c][position]) * factor);
-        summands.fold(Sum::ZERO, |sum, summand| sum + &summand)
+        summands.sum()
     }
-}
-
-fn any(guard: &Guard, query: &mut Query, holds: impl Fn(&Test, &mut Query) -> TermId) -> TermId {
-    let alternative = |all: &Vec<Test>| {
-        let parts: Vec<_> = all.iter().map(|test| holds(test, query)).collect();
-        query.and(parts)
-    };
-    let alternatives: Vec<_> = guard.alternatives().iter().map(alternative).collect();
-    query.or(alternatives)
 }

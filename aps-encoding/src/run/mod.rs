@@ -3,23 +3,23 @@
 mod guards;
 mod valuations;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use counter_system::CounterId;
 
 use crate::aps::Aps;
+use crate::beginning::Beginning;
 use crate::brake::{Brake, EncodeError};
 use crate::query::{Query, Sum, TermId};
 use crate::subject::Subject;
-use valuations::Valuation;
+use valuations::{Track, Valuation};
 
 #[derive(Clone, Debug)]
 pub(crate) struct RunVariables {
     /// For each position on a loop, how often the loop's backward edge is taken: at least once, and
     /// the paper's `itr` less one. The last loop has a finite count too, to measure its slopes by.
     pub(crate) turns: Vec<Sum>,
-    /// For each start, a term that says that the run may begin with it.
-    pub(crate) starts: Vec<TermId>,
+    pub(crate) beginning: Beginning,
     valuations: BTreeMap<CounterId, Vec<Valuation>>,
 }
 
@@ -30,44 +30,28 @@ impl RunVariables {
         query: &mut Query,
         brake: &Brake<'_>,
     ) -> Result<Self, EncodeError> {
-        let mut run = Self {
-            turns: turns(subject, aps, query),
-            starts: Vec::new(),
-            valuations: BTreeMap::new(),
-        };
-        let first = run.begin(subject, aps, query);
-        for (&counter, first) in subject.counters.iter().zip(first) {
-            let track = valuations::Track::new(subject, aps, &run.turns, counter);
-            run.valuations.insert(counter, track.encode(first, query, brake)?);
+        let turns = turns(subject, aps, query);
+        let is_at = |state| aps.slots[0].states.get(&state).copied().unwrap_or(TermId::FALSE);
+        let beginning = Beginning::encode(subject, is_at, query);
+        let tested = tested_on_loops(subject);
+        let mut valuations = BTreeMap::new();
+        for (&counter, first) in subject.counters.iter().zip(&beginning.values) {
+            let track = Track::new(aps, &turns, counter, tested.contains(&counter));
+            valuations.insert(counter, track.encode(first.clone(), query, brake)?);
         }
+        let run = Self { turns, beginning, valuations };
         for (position, slot) in aps.slots.iter().enumerate() {
             brake.check(query)?;
             run.guards(subject, position, slot, query);
         }
         Ok(run)
     }
+}
 
-    /// Chooses a start, and gives the first value of each counter.
-    fn begin(&mut self, subject: &Subject, aps: &Aps, query: &mut Query) -> Vec<Sum> {
-        let system = &subject.system;
-        let mut cases = vec![Vec::new(); subject.counters.len()];
-        for start in system.starts() {
-            let mut chosen = TermId::FALSE;
-            if let (Some(&state), Some(values)) =
-                (aps.slots[0].states.get(&start.state), system.first_values(start))
-            {
-                chosen =
-                    if system.starts().len() == 1 { TermId::TRUE } else { query.flag("start", 0) };
-                query.imply(&[chosen], state);
-                for (cases, counter) in cases.iter_mut().zip(&subject.counters) {
-                    cases.push((chosen, Sum::constant(values[counter.index()].clone())));
-                }
-            }
-            self.starts.push(chosen);
-        }
-        query.imply_any(&[], self.starts.clone());
-        cases.into_iter().map(|cases| query.select("first", 0, cases)).collect()
-    }
+/// The counters that the guard of some edge on a cycle reads.
+fn tested_on_loops(subject: &Subject) -> BTreeSet<CounterId> {
+    let cyclic = subject.system.edge_ids().filter(|&edge| subject.skeleton.is_cyclic(edge));
+    cyclic.flat_map(|edge| subject.effect(edge).precondition.counters()).collect()
 }
 
 fn turns(subject: &Subject, aps: &Aps, query: &mut Query) -> Vec<Sum> {
