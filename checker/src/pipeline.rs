@@ -38,9 +38,10 @@ pub(crate) struct Problem {
 
 impl Problem {
     pub(crate) fn new(system: &Arc<System>, formula: &Formula, mode: Mode) -> Self {
+        let formula = system.resolve(formula);
         let normal = formula.normal_form();
         let sought = Arc::new(if mode == Mode::Verify { normal.negated() } else { normal });
-        Self { system: Arc::clone(system), formula: formula.clone(), mode, sought }
+        Self { system: Arc::clone(system), formula, mode, sought }
     }
 
     pub(crate) fn is_witness(&self, run: &Run) -> Result<bool, RunError> {

@@ -3,7 +3,7 @@
 use std::str::FromStr;
 use std::sync::Arc;
 
-use crate::{Comparison, Counting, NormalForm, Pattern, Span, SyntaxError, parser};
+use crate::{Ambiguity, Comparison, Counting, NormalForm, Pattern, Span, SyntaxError, parser};
 
 /// A subformula of one [`Formula`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -52,6 +52,34 @@ pub enum Node {
     WeakUntil(NodeId, Option<Counting>, NodeId),
 }
 
+impl Node {
+    /// The operands of the operator, without the formulas that it counts.
+    pub fn operands(&self) -> Vec<NodeId> {
+        match self {
+            Self::Constant(_) | Self::Proposition(_) | Self::Comparison(_) => Vec::new(),
+            Self::And(operands) | Self::Or(operands) => operands.clone(),
+            Self::Not(a) | Self::Next(a) | Self::Eventually(_, a) | Self::Always(_, a) => vec![*a],
+            Self::Implies(a, b)
+            | Self::Iff(a, b)
+            | Self::Until(a, _, b)
+            | Self::Release(a, _, b)
+            | Self::WeakUntil(a, _, b) => vec![*a, *b],
+        }
+    }
+
+    /// The operator's counting constraint.
+    pub fn counting(&self) -> Option<&Counting> {
+        match self {
+            Self::Eventually(counting, _)
+            | Self::Always(counting, _)
+            | Self::Until(_, counting, _)
+            | Self::Release(_, counting, _)
+            | Self::WeakUntil(_, counting, _) => counting.as_ref(),
+            _ => None,
+        }
+    }
+}
+
 /// A name that a formula uses.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -62,6 +90,8 @@ pub enum Mention {
     Counter(String),
     /// A word such as `Xon`, which is read as `X on` and may have been meant as one name.
     Split(String),
+    /// A word such as `TRUE`: a constant, unless the model has a proposition of that name.
+    Constant(Pattern),
 }
 
 /// A CLTL formula. Cloning is cheap; equality ignores spacing and spelling.
@@ -70,6 +100,7 @@ pub struct Formula {
     pub(crate) nodes: Arc<[Node]>,
     pub(crate) root: NodeId,
     pub(crate) mentions: Arc<[(Mention, Span)]>,
+    pub(crate) ambiguities: Arc<[(Ambiguity, Span)]>,
 }
 
 impl Formula {
@@ -80,7 +111,8 @@ impl Formula {
 
     /// The formula `true`.
     pub fn truth() -> Self {
-        Self { nodes: [Node::Constant(true)].into(), root: NodeId(0), mentions: [].into() }
+        let nodes = [Node::Constant(true)].into();
+        Self { nodes, root: NodeId(0), mentions: [].into(), ambiguities: [].into() }
     }
 
     /// Every subformula once, operands before their operator.
@@ -96,6 +128,26 @@ impl Formula {
     /// Every name in the formula, with the place where it first stands.
     pub fn mentions(&self) -> &[(Mention, Span)] {
         &self.mentions
+    }
+
+    /// The places in the text that can be read in two ways.
+    pub fn ambiguities(&self) -> &[(Ambiguity, Span)] {
+        &self.ambiguities
+    }
+
+    /// Makes constants of `TRUE`, `True`, `1`, `FALSE`, `False` and `0`, except of those that
+    /// `is_name` accepts. Until then they are propositions. Every subformula keeps its id.
+    #[must_use]
+    pub fn resolve(&self, is_name: impl Fn(&str) -> bool) -> Self {
+        let constant = |node: &Node| match node {
+            Node::Proposition(word) => word.constant().filter(|_| !is_name(&word.text())),
+            _ => None,
+        };
+        if self.nodes.iter().all(|node| constant(node).is_none()) {
+            return self.clone();
+        }
+        let resolved = |node| constant(node).map_or_else(|| node.clone(), Node::Constant);
+        Self { nodes: self.nodes.iter().map(resolved).collect(), ..self.clone() }
     }
 
     /// An equivalent formula in the paper's grammar.

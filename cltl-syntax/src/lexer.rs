@@ -17,6 +17,9 @@ pub(crate) enum Token {
     Until,
     Release,
     WeakUntil,
+    StrongRelease,
+    Xor,
+    LeadsTo,
     And,
     Or,
     Implies,
@@ -27,6 +30,9 @@ pub(crate) enum Token {
     Slash,
     Comma,
     Colon,
+    Dots,
+    /// `?`
+    Hole,
     Open,
     Close,
     OpenBracket,
@@ -39,7 +45,18 @@ pub(crate) enum Token {
 pub(crate) enum Words {
     Keywords,
     Names,
+    /// Names, in a text that may have `?`.
+    NamesAndHoles,
 }
+
+/// The signs that guards and updates do not have. They are tried before [`SIGNS`].
+const FORMULA_SIGNS: &[(&[&str], Token)] = &[
+    (&["/\\"], Token::And),
+    (&["\\/"], Token::Or),
+    (&["^", "⊕"], Token::Xor),
+    (&["~>", "↝", "⇝"], Token::LeadsTo),
+    (&[".."], Token::Dots),
+];
 
 /// Longer spellings stand before their prefixes.
 const SIGNS: &[(&[&str], Token)] = &[
@@ -92,10 +109,15 @@ pub(crate) fn tokenize(text: &str, words: Words) -> Result<Vec<(Token, Span)>, S
                 }
                 word = &word[..1];
             }
-            let name = || Token::Name(Pattern::named(word));
-            (keyword(word).filter(|_| words == Words::Keywords).unwrap_or_else(name), word.len())
+            let token = match words {
+                Words::Keywords => {
+                    keyword(word).unwrap_or_else(|| Token::Name(Pattern::bare(word)))
+                }
+                _ => Token::Name(Pattern::named(word)),
+            };
+            (token, word.len())
         } else {
-            other_token(rest, first).map_err(|error| error.relocate(|offset| at + offset))?
+            other_token(rest, first, words).map_err(|error| error.relocate(|offset| at + offset))?
         };
         tokens.push((token, at..at + length));
         at += length;
@@ -110,7 +132,7 @@ fn opens_enabledness(text: &str, tokens: &[(Token, Span)]) -> bool {
     matches!(tokens, [.., (_, word), (Token::Open, _)] if &text[word.clone()] == "enabled")
 }
 
-fn other_token(rest: &str, first: char) -> Result<(Token, usize), SyntaxError> {
+fn other_token(rest: &str, first: char, words: Words) -> Result<(Token, usize), SyntaxError> {
     if first.is_ascii_digit() {
         let length = rest.find(|c: char| !c.is_ascii_digit()).unwrap_or(rest.len());
         if let [b'_', b'0'..=b'9', ..] | [b'x', b'0'..=b'9' | b'a'..=b'f' | b'A'..=b'F', ..] =
@@ -127,7 +149,11 @@ fn other_token(rest: &str, first: char) -> Result<(Token, usize), SyntaxError> {
     if first == '"' || first == '“' {
         return quoted(rest, first);
     }
-    for (spellings, token) in SIGNS {
+    if first == '?' && words != Words::Names {
+        return Ok((Token::Hole, 1));
+    }
+    let formula_signs = if words == Words::Keywords { FORMULA_SIGNS } else { &[] };
+    for (spellings, token) in formula_signs.iter().chain(SIGNS) {
         if let Some(spelling) = spellings.iter().find(|&spelling| rest.starts_with(spelling)) {
             return Ok((token.clone(), spelling.len()));
         }
@@ -137,6 +163,9 @@ fn other_token(rest: &str, first: char) -> Result<(Token, usize), SyntaxError> {
         ';' => "commas separate the parts of an attribute, and nothing ends a formula",
         '#' => "inside `[ ]` a name is counted as it stands: `F[ack - req > 0] done`",
         '^' | '%' => "terms are linear, and numbers are written out",
+        '{' if words == Words::Keywords => {
+            "`ltl name { … }` goes in a property file; regular expressions are not supported"
+        }
         _ => "a name with such a character goes in double quotes",
     };
     Err(SyntaxError::new(SyntaxCause::Character(first)).at(0..first.len_utf8()).with_help(help))
@@ -166,14 +195,27 @@ fn starts_word(character: char) -> bool {
     character == '_' || is_xid_start(character)
 }
 
-fn continues_word(character: char) -> bool {
+pub(crate) fn continues_word(character: char) -> bool {
     character != '·' && is_xid_continue(character)
 }
 
 /// How many leading letters of `word` are the operators `F`, `G` and `X`.
 fn prefix_operators(word: &str) -> usize {
     let rest = word.trim_start_matches(['F', 'G', 'X']);
-    if rest.chars().next().is_none_or(char::is_lowercase) { word.len() - rest.len() } else { 0 }
+    let letters = word.len() - rest.len();
+    if letters > 0 && &word[letters - 1..] == "False" {
+        return letters - 1;
+    }
+    if rest.chars().next().is_none_or(char::is_lowercase) { letters } else { 0 }
+}
+
+/// The spellings of constants that a model may also have as names.
+pub(crate) fn spelled_constant(word: &str) -> Option<bool> {
+    match word {
+        "TRUE" | "True" | "1" => Some(true),
+        "FALSE" | "False" | "0" => Some(false),
+        _ => None,
+    }
 }
 
 fn keyword(word: &str) -> Option<Token> {
@@ -198,4 +240,5 @@ pub(crate) fn is_plain_name(name: &str) -> bool {
         && !matches!(name.as_bytes(), [b'_', b'0'..=b'9', ..])
         && prefix_operators(name) == 0
         && keyword(name).is_none()
+        && spelled_constant(name).is_none()
 }

@@ -16,6 +16,7 @@
 //! # Ok::<(), cltl_syntax::SyntaxError>(())
 //! ```
 
+mod ambiguity;
 mod diagnostic;
 mod encoding;
 mod error;
@@ -28,7 +29,10 @@ mod parser;
 mod pattern;
 mod printer;
 mod properties;
+mod template;
+mod words;
 
+pub use ambiguity::{Ambiguity, Grouping};
 /// An integer of any size.
 pub use dashu_int::IBig as Int;
 pub use diagnostic::{Diagnostic, Span};
@@ -37,9 +41,10 @@ pub use error::{SyntaxCause, SyntaxError};
 pub use formula::{Formula, Mention, Node, NodeId};
 pub use linear::{Comparison, Constraint, Counting, Relation, div_ceil, gcd, write_sum};
 pub use normal::{Core, Literal, NormalForm, NormalFormBuilder};
-pub use parser::{Assignment, parse_guards, parse_updates};
+pub use parser::{Assignment, StartUpdates, parse_guards, parse_start_updates, parse_updates};
 pub use pattern::{Pattern, quote_name};
 pub use properties::{Property, PropertyFile};
+pub use template::{Direction, Template};
 
 /// Runs `recursion` with enough stack for one more level of a nested formula.
 fn descend<T>(recursion: impl FnOnce() -> T) -> T {

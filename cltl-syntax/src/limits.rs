@@ -8,3 +8,6 @@ pub const DIGITS: usize = 10_000;
 
 /// Bytes of one formula.
 pub const FORMULA_BYTES: usize = 16 << 20;
+
+/// Steps of one formula that are written out as `X`: the `n` of `X[n]`, and the `m` of `[m..n]`.
+pub const STEPS: usize = 10_000;

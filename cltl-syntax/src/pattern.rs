@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::fmt;
 
 use crate::canonical_name;
-use crate::lexer::is_plain_name;
+use crate::lexer::{is_plain_name, spelled_constant};
 
 /// A proposition of a formula: a name, in which each `*` stands for any text.
 /// It may also be `enabled(t)`, and then the name is that of `t`.
@@ -12,12 +12,20 @@ use crate::lexer::is_plain_name;
 pub struct Pattern {
     /// The text around the wildcards; never empty.
     pieces: Vec<String>,
-    enabledness: bool,
+    role: Role,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Role {
+    Name,
+    Enabledness,
+    /// A bare `TRUE` or `0`, which only a model can make a name.
+    Constant(bool),
 }
 
 impl Pattern {
     pub(crate) fn new(pieces: Vec<String>) -> Self {
-        Self { pieces, enabledness: false }
+        Self { pieces, role: Role::Name }
     }
 
     /// The proposition `name`, in which a `*` is a character like any other.
@@ -27,13 +35,27 @@ impl Pattern {
 
     /// `enabled(t)`, for this as `t`.
     pub(crate) fn into_enabledness(self) -> Self {
-        Self { enabledness: true, ..self }
+        Self { role: Role::Enabledness, ..self }
+    }
+
+    /// What `word` stands for in a formula if it has no quotes.
+    pub(crate) fn bare(word: &str) -> Self {
+        Self {
+            role: spelled_constant(word).map_or(Role::Name, Role::Constant),
+            ..Self::named(word)
+        }
+    }
+
+    /// The value of a bare `TRUE`, `True`, `1`, `FALSE`, `False` or `0`. It is that constant unless
+    /// the model has a proposition of this name: see [`Formula::resolve`](crate::Formula::resolve).
+    pub fn constant(&self) -> Option<bool> {
+        if let Role::Constant(value) = self.role { Some(value) } else { None }
     }
 
     /// Whether this is `enabled(t)`: some edge with the proposition `t` can be taken here.
     /// The other methods speak of `t`.
     pub fn is_enabledness(&self) -> bool {
-        self.enabledness
+        self.role == Role::Enabledness
     }
 
     /// The name, if there is no wildcard in it.
@@ -70,7 +92,11 @@ impl fmt::Display for Pattern {
             let pieces: Vec<_> = self.pieces.iter().map(|piece| escape(piece)).collect();
             format!("\"{}\"", pieces.join("*")).into()
         });
-        if self.enabledness { write!(f, "enabled({spelling})") } else { f.write_str(&spelling) }
+        match self.role {
+            Role::Name => f.write_str(&spelling),
+            Role::Enabledness => write!(f, "enabled({spelling})"),
+            Role::Constant(_) => f.write_str(&self.text()),
+        }
     }
 }
 

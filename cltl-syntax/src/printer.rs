@@ -29,10 +29,28 @@ impl Formula {
     pub fn display_term<'a>(&'a self, counting: &'a Counting) -> impl Display + 'a {
         Printed(move |f: &mut Formatter<'_>| {
             write_sum(f, &counting.comparison().terms, |f, &counted| {
+                if self.ends_in_digit_constant(counted) {
+                    return write!(f, "({})", self.display(counted));
+                }
                 let negation = matches!(self.nodes[counted.index()], Node::Not(_));
                 self.write(f, counted, if negation { Binding::Prefix } else { Binding::Atom })
             })
         })
+    }
+
+    /// Whether `node` is `1` or `0` behind prefix operators. In a sum it would read as a number.
+    fn ends_in_digit_constant(&self, mut node: NodeId) -> bool {
+        loop {
+            match &self.nodes[node.index()] {
+                Node::Not(a) | Node::Next(a) | Node::Eventually(_, a) | Node::Always(_, a) => {
+                    node = *a;
+                }
+                Node::Proposition(word) => {
+                    return word.constant().is_some() && matches!(word.name(), Some("0" | "1"));
+                }
+                _ => return false,
+            }
+        }
     }
 
     /// Writes `node`, in parentheses unless it binds at least as tightly as `context`.

@@ -58,3 +58,64 @@ fn what_is_no_text_is_refused() {
     assert_eq!(decode(b"\x7fELF\0\0\0\0".to_vec()), Err(EncodingError::Binary));
     assert_eq!(decode(b"\xef\xbb\xbfp\xff".to_vec()), Err(EncodingError::Malformed("UTF-8")));
 }
+
+/// Each property as `name: text`.
+fn properties(text: &str) -> Vec<String> {
+    let file = PropertyFile::parse(text).unwrap_or_else(|error| panic!("{text}: {error}"));
+    for property in &file.properties {
+        assert_eq!(property.text.parse().as_ref(), Ok(&property.formula));
+    }
+    file.properties.iter().map(|it| format!("{}: {}", it.name, it.text)).collect()
+}
+
+#[test]
+fn a_formula_goes_on_while_it_is_visibly_unfinished() {
+    assert_eq!(
+        properties("G (a # why\n  -> b\n)\nc &\n\n d\n  | e\nlong:\n  f\n  until g\nU: F[1:2] h\n"),
+        ["0: G (a -> b )", "1: c & d | e", "long: f until g", "U: F[1:2] h"]
+    );
+    let text = "a: G (p\nb: F q\n";
+    assert_eq!(PropertyFile::parse(text).unwrap_err().span(), Some(7..7));
+}
+
+#[test]
+fn lines_that_are_formulas_by_themselves_stay_apart() {
+    assert_eq!(
+        properties("a & M\nxor\n-x > 0\n-- y > 0\nltl\nLTLSPEC -z > 0\nLTLSPEC n: p\n// c: q"),
+        ["0: a & M", "1: xor", "2: -x > 0", "3: -- y > 0", "4: ltl", "5: LTLSPEC -z > 0"]
+            .into_iter()
+            .chain(["LTLSPEC n: p", "// c: q"])
+            .collect::<Vec<_>>()
+    );
+}
+
+#[test]
+fn spin_blocks_are_read() {
+    let text = "/* it's \"two\nltl no { a } */ ltl one { [] a } ltl { <> \"}\" };\n\
+                ltl three\n{ a // why\n  && b; }\nG c\n";
+    assert_eq!(properties(text), ["one: [] a", "1: <> \"}\"", "three: a && b", "3: G c"]);
+}
+
+#[test]
+fn smv_specifications_are_read() {
+    let text = "-- note: a\nLTLSPEC G a; -- why\nLTLSPEC NAME live :=\n  G (a -> -- so\n F b)\n  \
+                & c;\nLTLSPEC\n  F TRUE\n";
+    assert_eq!(properties(text), ["0: G a", "live: G (a -> F b) & c", "2: F TRUE"]);
+}
+
+#[test]
+fn what_the_other_tool_would_read_another_way_is_refused() {
+    for (text, place, cause) in [
+        ("ltl { a -> b => c }", "=>", SyntaxCause::ForeignGrouping("SPIN")),
+        ("ltl { a U b V c }", "V", SyntaxCause::ForeignGrouping("SPIN")),
+        ("LTLSPEC a -> b <-> c", "<->", SyntaxCause::ForeignGrouping("SMV")),
+        ("LTLSPEC a | b xor c", "xor", SyntaxCause::ForeignGrouping("SMV")),
+        ("#define p q\nltl { p }", "#define p q", SyntaxCause::Macro),
+        ("ltl p { a", "{", SyntaxCause::Unclosed("brace")),
+        ("ltl p { a } /* b", "/*", SyntaxCause::Unclosed("comment")),
+        ("LTLSPEC a\nCTLSPEC AG a", "CTLSPEC", SyntaxCause::Branching("CTLSPEC".into())),
+    ] {
+        let error = PropertyFile::parse(text).unwrap_err();
+        assert_eq!((&text[error.span().unwrap()], error.cause()), (place, &cause));
+    }
+}

@@ -23,11 +23,13 @@
 //! ```
 
 mod action;
+mod alphabets;
 mod builder;
 mod enabledness;
 mod evaluator;
 mod folding;
 pub mod formats;
+mod formula_lint;
 pub mod graph;
 mod ids;
 pub mod limits;
@@ -46,6 +48,7 @@ pub use formats::{
     Document, Format, ModelCause, ModelError, ModelProperty, Question, RefusedProperty,
     is_contest_xml, read_contest_properties,
 };
+pub use formula_lint::{FormulaOddity, FormulaWarning};
 pub use ids::{ActionId, CounterId, EdgeId, LabelId, PropId, StateId};
 pub use lint::{Oddity, Warning};
 pub use names::{NameCause, NameError, nearest};

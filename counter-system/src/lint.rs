@@ -55,6 +55,55 @@ pub enum Oddity {
         /// What formulas call the node.
         goes_by: String,
     },
+    /// A label that can be split into an input and an output in several ways.
+    #[error("this label is read as the input `{input}` and the output `{output}`")]
+    UnclearMove {
+        /// The input, as it is read.
+        input: String,
+        /// The output, as it is read.
+        output: String,
+    },
+    /// A symbol of an automaton that has the name of another of its propositions.
+    #[error("`{name}` is {first} and also {second}, and holds at either")]
+    TwoMeanings {
+        /// The symbol.
+        name: String,
+        /// One of its meanings.
+        first: &'static str,
+        /// The other.
+        second: &'static str,
+    },
+    /// The labels of an automaton have probabilities.
+    #[error("the probabilities are dropped: every edge is possible")]
+    Probabilities,
+    /// An edge of a `strict` graph whose ends another edge has, with another key.
+    #[error("this edge is dropped: the graph is strict, and has one with another key")]
+    DroppedEdge,
+    /// A name without quotes that has a no-break space or the like in it.
+    #[error("the name `{0}` has a space in it that is no separator in DOT")]
+    SpaceInName(String),
+}
+
+impl Oddity {
+    /// A stable name for the variant, for programs.
+    pub fn kind(&self) -> &'static str {
+        match self {
+            Self::DeadEnd(_) => "dead_end",
+            Self::Blocked { .. } => "blocked",
+            Self::GuardAfterReset { .. } => "guard_after_reset",
+            Self::NeverUpdated(_) => "never_updated",
+            Self::Replaced(_) => "replaced",
+            Self::Unreachable(_) => "unreachable",
+            Self::MissingComma(_) => "missing_comma",
+            Self::UpdatedAndUnchanged(_) => "updated_and_unchanged",
+            Self::NameTaken { .. } => "name_taken",
+            Self::UnclearMove { .. } => "unclear_move",
+            Self::TwoMeanings { .. } => "two_meanings",
+            Self::Probabilities => "probabilities",
+            Self::DroppedEdge => "dropped_edge",
+            Self::SpaceInName(_) => "space_in_name",
+        }
+    }
 }
 
 impl System {

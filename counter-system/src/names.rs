@@ -1,6 +1,6 @@
 //! Names that a formula uses and its model lacks.
 
-use cltl_syntax::{Diagnostic, Formula, Mention, Pattern, quote_name};
+use cltl_syntax::{Ambiguity, Diagnostic, Formula, Mention, Node, Pattern, Relation, quote_name};
 
 use crate::{Kind, System};
 
@@ -23,12 +23,24 @@ pub enum NameCause {
     /// A name of the model that a formula reads as an operator and a shorter name.
     #[error("`{0}` is a name in the model, but a formula reads its first letter as an operator")]
     Split(String),
+    /// `enabled(t)`, where no edge has the proposition `t`.
+    #[error("no edge of the model has the proposition `{0}`, so it is never enabled")]
+    NoEdge(String),
     /// Counters and patterns get their meaning from a model.
     #[error("`{0}` needs a model: without one, a formula has only plain propositions")]
     NeedsModel(String),
 }
 
 impl System {
+    /// `formula` as it reads on this system: `TRUE`, `False`, `1` and the like are constants, unless
+    /// the system has a proposition of that name. Every subformula keeps its id.
+    ///
+    /// The checker and [`Trace`](crate::Trace) do this themselves. Call it before taking a formula's
+    /// normal form for anything else.
+    pub fn resolve(&self, formula: &Formula) -> Formula {
+        formula.resolve(|word| self.kind != Kind::Universal && self.proposition(word).is_some())
+    }
+
     /// The names in `formula` that neither the system nor `declared` has. If the formula is checked
     /// all the same, such a proposition never holds and such a counter stays 0.
     pub fn unknown_names(&self, formula: &Formula, declared: &[String]) -> Vec<NameError> {
@@ -50,17 +62,21 @@ impl System {
                     );
                     continue;
                 }
-                Mention::Split(word) if word == "False" => {
-                    let error = NameError::new(NameCause::Proposition(word.clone()));
-                    errors.push(error.with_help("write `false`").at(span.clone()));
-                    continue;
-                }
                 Mention::Counter(name) if self.counter(name).is_some() => continue,
                 Mention::Counter(name) => (NameCause::Counter(name.clone()), name.clone()),
                 Mention::Proposition(pattern)
                     if pattern.is_enabledness() && self.kind == Kind::Universal =>
                 {
                     (NameCause::NeedsModel(pattern.to_string()), pattern.to_string())
+                }
+                Mention::Proposition(pattern)
+                    if pattern.is_enabledness() && self.is_only_on_states(pattern) =>
+                {
+                    let error = NameError::new(NameCause::NoEdge(pattern.text()));
+                    let help =
+                        "`enabled` speaks of the `props` of edges; those of states just hold";
+                    errors.push(error.with_help(help).at(span.clone()));
+                    continue;
                 }
                 Mention::Proposition(pattern) if self.knows(pattern, declared) => continue,
                 Mention::Proposition(pattern) => match pattern.name() {
@@ -72,7 +88,9 @@ impl System {
             let error = if self.kind == Kind::Universal {
                 NameError::new(NameCause::NeedsModel(text)).with_help("use `find` with a model")
             } else if errors.len() < SUGGESTIONS {
-                NameError::new(cause).with_help(self.suggestion(mention, &text))
+                let help = self.other_notation(formula, mention, &text);
+                NameError::new(cause)
+                    .with_help(help.unwrap_or_else(|| self.suggestion(mention, &text)))
             } else {
                 NameError::new(cause)
             };
@@ -86,6 +104,45 @@ impl System {
             return false;
         }
         !self.matching(pattern).is_empty() || declared.iter().any(|name| pattern.matches(name))
+    }
+
+    fn is_only_on_states(&self, pattern: &Pattern) -> bool {
+        let matching = self.matching(pattern);
+        let mut on_edges = self.edge_ids().flat_map(|edge| self.edge_props(edge));
+        !matching.is_empty() && !on_edges.any(|it| matching.binary_search(it).is_ok())
+    }
+
+    /// Advice on an unknown name that makes sense in the notation of another tool.
+    fn other_notation(&self, formula: &Formula, mention: &Mention, text: &str) -> Option<String> {
+        if matches!(mention, Mention::Counter(_)) {
+            return formula.nodes().iter().find_map(|node| self.compared_symbol(node, text));
+        }
+        formula.ambiguities().iter().find_map(|(ambiguity, _)| match ambiguity {
+            Ambiguity::Whole { word, reading } if word == text => {
+                self.proposition(reading.rsplit(' ').next()?)?;
+                Some(format!("write `{reading}`, with spaces"))
+            }
+            _ => None,
+        })
+    }
+
+    /// LTSmin writes the input `push` as `input == "push"`.
+    fn compared_symbol(&self, node: &Node, name: &str) -> Option<String> {
+        let Node::Comparison(comparison) = node else { return None };
+        let [(_, left), (_, right)] = &comparison.terms[..] else { return None };
+        let sign = match comparison.relation {
+            Relation::Equal => "",
+            Relation::Unequal => "!",
+            _ => return None,
+        };
+        self.proposition(right).filter(|_| name == left || name == right)?;
+        let symbol = quote_name(right);
+        Some(match self.proposition(left) {
+            Some(_) => {
+                format!("these are propositions; write `{sign}({} & {symbol})`", quote_name(left))
+            }
+            None => format!("`{symbol}` is a proposition; write `{sign}{symbol}` alone"),
+        })
     }
 
     fn suggestion(&self, mention: &Mention, text: &str) -> String {
@@ -108,7 +165,7 @@ impl System {
                 return format!("`{text}` is a state; to speak of it, give it `props=\"{text}\"`");
             }
             Mention::Counter(_) => (&self.counters, "counters; `updates` on an edge makes one"),
-            _ => (&self.propositions, "propositions; `props` on a node gives it some"),
+            _ => (&self.propositions, "propositions; `props` on a node or an edge gives it some"),
         };
         match nearest(&text.replace('*', ""), names.iter().map(|name| &**name)) {
             Some(name) => format!("did you mean `{}`?", quote_name(name)),

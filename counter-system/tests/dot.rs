@@ -179,7 +179,7 @@ fn unknown_names_get_a_suggestion() {
         ("F \"requ*x\"", "`request`"),
         ("Finished", "`\"Finished\"`"),
         ("F count", "is a counter"),
-        ("G False", "`false`"),
+        ("G fALSE", "`false`"),
         ("F \"0\"", "is a state"),
         ("GXon", "`\"Xon\"`"),
     ] {

@@ -25,6 +25,37 @@ pub fn parse_updates(text: &str) -> Result<Vec<Assignment>, SyntaxError> {
     list(&mut cursor, &Token::End, assignment).map_err(|error| error.with_help(help))
 }
 
+/// The updates of a start edge.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct StartUpdates {
+    /// Those with a constant.
+    pub assignments: Vec<Assignment>,
+    /// The counter of each `n := ?`, and where its name stands.
+    pub parameters: Vec<(String, Span)>,
+}
+
+/// Reads `n := ?, x := 1`.
+pub fn parse_start_updates(text: &str) -> Result<StartUpdates, SyntaxError> {
+    let mut cursor = Cursor::new(text, Words::NamesAndHoles)?;
+    let mut updates = StartUpdates::default();
+    let update = |cursor: &mut Cursor<'_>| {
+        let rest = [1, 2, 3].map(|distance| cursor.ahead(distance));
+        if rest == [&Token::Colon, &Token::Relation(Relation::Equal), &Token::Hole] {
+            let span = cursor.span();
+            updates.parameters.push((counter(cursor)?, span));
+            (0..3).for_each(|_| cursor.advance());
+        } else {
+            updates.assignments.push(assignment(cursor)?);
+        }
+        Ok(())
+    };
+    let help = "an update is `x+=1`, `x-=1` or `x:=1`, with a constant, or `n:=?` for a parameter; \
+                commas separate them";
+    list(&mut cursor, &Token::End, update).map_err(|error| error.with_help(help))?;
+    Ok(updates)
+}
+
 fn assignment(cursor: &mut Cursor<'_>) -> Result<Assignment, SyntaxError> {
     let span = cursor.span();
     let counter = counter(cursor).map_err(|_| cursor.unexpected("a counter"))?;

@@ -1,17 +1,33 @@
 //! A position in a list of tokens, and the linear sums that formulas and guards share.
 
+use crate::ambiguity::doubtful_words;
 use crate::lexer::{Token, Words, tokenize};
-use crate::{Comparison, Int, Span, SyntaxCause, SyntaxError};
+use crate::words::formula_tokens;
+use crate::{Ambiguity, Comparison, Int, Span, SyntaxCause, SyntaxError};
 
 pub(super) struct Cursor<'a> {
     text: &'a str,
     tokens: Vec<(Token, Span)>,
     next: usize,
+    is_formula: bool,
 }
 
 impl<'a> Cursor<'a> {
     pub(super) fn new(text: &'a str, words: Words) -> Result<Self, SyntaxError> {
-        Ok(Self { text, tokens: tokenize(text, words)?, next: 0 })
+        let tokens = match words {
+            Words::Keywords => formula_tokens(text)?,
+            _ => tokenize(text, words)?,
+        };
+        Ok(Self { text, tokens, next: 0, is_formula: words == Words::Keywords })
+    }
+
+    /// Where each `?` stands.
+    pub(super) fn holes(&self) -> impl Iterator<Item = Span> {
+        self.tokens.iter().filter(|it| it.0 == Token::Hole).map(|it| it.1.clone())
+    }
+
+    pub(super) fn doubtful_words(&self) -> Vec<(Ambiguity, Span)> {
+        doubtful_words(self.text, &self.tokens)
     }
 
     /// The words from which `F`, `G` or `X` was split off, with up to three of those letters.
@@ -73,7 +89,12 @@ impl<'a> Cursor<'a> {
             Token::End => "the end".to_owned(),
             _ => format!("`{}`", self.current().chars().take(40).collect::<String>()),
         };
-        self.error(SyntaxCause::Unexpected { expected, found })
+        self.error(match self.peek() {
+            Token::Hole if self.is_formula => SyntaxCause::MisplacedHole(
+                "here: it is the constant of a comparison or a count, or the end of a range",
+            ),
+            _ => SyntaxCause::Unexpected { expected, found },
+        })
     }
 
     pub(super) fn number(&mut self) -> Option<Int> {
@@ -97,16 +118,29 @@ impl<'a> Cursor<'a> {
 pub(super) trait Sums<'a> {
     fn cursor(&mut self) -> &mut Cursor<'a>;
 
+    /// Notes that the bound of the comparison being read has `?` in it, times `factor`.
+    fn hole_in_bound(&mut self, _factor: i8) {}
+
     fn comparison<V>(
         &mut self,
         starts_variable: fn(&Token) -> bool,
         mut variable: impl FnMut(&mut Self) -> Result<V, SyntaxError>,
     ) -> Result<Comparison<V>, SyntaxError> {
         let (mut terms, mut bound) = (Vec::new(), Int::ZERO);
+        let mut hole = None;
         let mut sum = |this: &mut Self, side: i8| {
             let mut sign = this.cursor().sign().or(Some(1));
             while let Some(direction) = sign {
-                let cursor = this.cursor();
+                let (span, cursor) = (this.cursor().span(), this.cursor());
+                if cursor.eat(&Token::Hole) {
+                    if *cursor.peek() == Token::Times || starts_variable(cursor.peek()) {
+                        let cause = SyntaxCause::MisplacedHole("a factor: terms are linear");
+                        return Err(SyntaxError::new(cause).at(span));
+                    }
+                    hole = Some(-side * direction);
+                    sign = cursor.sign();
+                    continue;
+                }
                 let number = cursor.number();
                 let is_term =
                     number.is_none() || cursor.eat(&Token::Times) || starts_variable(cursor.peek());
@@ -136,6 +170,9 @@ pub(super) trait Sums<'a> {
         };
         self.cursor().advance();
         sum(self, -1)?;
+        if let Some(factor) = hole {
+            self.hole_in_bound(factor);
+        }
         Ok(Comparison { terms, relation, bound })
     }
 }

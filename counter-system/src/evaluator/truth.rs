@@ -88,7 +88,7 @@ impl Trace<'_> {
 
     pub(super) fn signals(&self, formula: &Formula) -> Signals {
         let mut signals = Signals::default();
-        for node in formula.nodes() {
+        for node in self.system.resolve(formula).nodes() {
             let possibly = self.end.as_ref().map(|_| self.signal(node, Side::Possibly, &signals));
             signals.surely.push(self.signal(node, Side::Surely, &signals));
             signals.possibly.extend(possibly);
