@@ -135,6 +135,21 @@ fn cancelling_before_during_and_after_a_check() {
 }
 
 #[test]
+fn running_out_of_memory_is_unknown_and_does_no_lasting_harm() {
+    let (easy, hard) = (pigeons(3), pigeons(16));
+    for (backend, configuration) in backends().filter(|_| cfg!(target_os = "linux")) {
+        let mut session = open_session(&backend, configuration);
+        backend.limit_memory(1 << 10);
+        let out_of_memory = Answer::Unknown(Unknown::OutOfMemory);
+        assert_eq!(backend.check(&hard, configuration, &Cancel::new()).unwrap(), out_of_memory);
+        assert_eq!(session.solve(&hard, &[], &Cancel::new()).unwrap(), out_of_memory);
+        backend.limit_memory(1 << 40);
+        assert_eq!(backend.check(&easy, configuration, &Cancel::new()).unwrap(), Answer::Unsat);
+        assert_eq!(session.solve(&hard, &[TermId::FALSE], &Cancel::new()).unwrap(), Answer::Unsat);
+    }
+}
+
+#[test]
 fn no_moment_of_cancelling_turns_unsat_into_sat() {
     let query = pigeons(6);
     for_each_backend(|check| {
