@@ -5,14 +5,14 @@ use std::time::{Duration, Instant};
 
 use aps_encoding::{EncodeError, Encoder, Encoding};
 use cltl_syntax::Formula;
-use counter_system::{Kind, System, Warning};
+use counter_system::{System, Warning};
 use flatmc_backends::Cancel;
 
-use crate::blocked::{self, Trap};
-use crate::checker::Settings;
-use crate::pipeline::{self, Problem};
+use crate::dead_ends::{self, Trap};
+use crate::problem::Problem;
 use crate::reduction::Reduced;
-use crate::{CheckError, Checker, Evidence, Mode, Outcome, Reason, Vacuity};
+use crate::settings::Settings;
+use crate::{CheckError, Checker, Evidence, Mode, Outcome, Reason, Vacuity, pipeline};
 
 /// The search for any run at all gets this long, or twice as long as the proof that calls for it.
 const VACUITY_TIME: Duration = Duration::from_secs(1);
@@ -72,10 +72,10 @@ impl<'a> Batch<'a> {
         formula: &Formula,
         depth: usize,
     ) -> Result<Encoding, CheckError> {
-        let Problem { system, sought, .. } = self.problem(mode, formula)?;
+        let unreduced = Reduced::unchanged(&self.problem(mode, formula)?).simplified;
         let cancel = &self.checker.cancel;
-        let reduced = Reduced::new(&system, &sought, cancel).ok_or(EncodeError::Stopped)?;
-        let encoder = Encoder::new(reduced.merged, Arc::unwrap_or_clone(sought));
+        let merged = Reduced::new(&unreduced, cancel).ok_or(EncodeError::Stopped)?.merged;
+        let encoder = Encoder::new(merged.system, Arc::unwrap_or_clone(merged.sought));
         Ok(encoder.encode_until(depth, &|_| cancel.is_cancelled())?)
     }
 
@@ -99,7 +99,7 @@ impl<'a> Batch<'a> {
     }
 
     fn nearby_dead_ends(&self) -> &(Vec<Warning>, bool) {
-        self.nearby_dead_ends.get_or_init(|| blocked::nearby(&self.system))
+        self.nearby_dead_ends.get_or_init(|| dead_ends::nearby(&self.system))
     }
 
     fn problem(&self, mode: Mode, formula: &Formula) -> Result<Problem, CheckError> {
@@ -111,7 +111,10 @@ impl<'a> Batch<'a> {
     }
 
     fn look_for_any_run(&self, patience: &Cancel) -> Vacuity {
-        if self.system.kind() == Kind::Universal {
+        let system = &self.system;
+        if system.is_never_stuck()
+            && system.starts().iter().any(|it| system.first_values(it).is_some())
+        {
             return Vacuity::HasRun;
         }
         match self.search(&self.system, &Formula::truth(), patience) {
@@ -121,7 +124,7 @@ impl<'a> Batch<'a> {
         }
     }
 
-    /// A search for the sake of a warning, to which the user's depths do not apply.
+    /// A search for the sake of a warning, to which the user's engines and depths do not apply.
     fn search(
         &self,
         system: &Arc<System>,
@@ -129,8 +132,15 @@ impl<'a> Batch<'a> {
         patience: &Cancel,
     ) -> Option<Evidence> {
         let Checker { settings, pool, .. } = self.checker;
-        let settings =
-            Settings { depth: None, max_depth: None, minimal: false, ..settings.clone() };
+        let engines = crate::engines::of_group(crate::Engine::Auto);
+        let settings = Settings {
+            engines,
+            depth: None,
+            max_depth: None,
+            minimal: false,
+            confirm: false,
+            ..settings.clone()
+        };
         let problem = Problem::new(system, formula, Mode::Find);
         pipeline::decide(&problem, &settings, pool, patience).ok().map(|(evidence, _)| evidence)
     }

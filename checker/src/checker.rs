@@ -9,40 +9,8 @@ use counter_system::System;
 use flatmc_backends::{Backend, Cancel};
 
 use crate::pool::Pool;
-use crate::{Batch, CheckError, Outcome, limits};
-
-/// The methods that a check may use.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Engine {
-    /// The flat search, exploration and proofs, sharing the time.
-    #[default]
-    Auto,
-    /// The flat search alone. Every witness comes from a solver, and nothing is ever proved.
-    Flat,
-}
-
-/// What a check is doing at one moment.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Progress {
-    /// The depths that solvers are working on, in order.
-    pub depths: Vec<usize>,
-    /// Whether a proof attempt or the exploration is running.
-    pub proving: bool,
-    /// The greatest depth that is refuted.
-    pub refuted_depth: usize,
-}
-
-#[derive(Clone)]
-pub(crate) struct Settings {
-    pub(crate) engine: Engine,
-    pub(crate) depth: Option<usize>,
-    pub(crate) max_depth: Option<usize>,
-    pub(crate) minimal: bool,
-    pub(crate) backends: Vec<Arc<dyn Backend>>,
-    pub(crate) progress: Arc<dyn Fn(&Progress) + Send + Sync>,
-}
+use crate::settings::{Engine, Progress, Settings};
+use crate::{Batch, CheckError, Outcome, UnknownEngine, engines, limits};
 
 /// Settings and a pool of worker threads. Build one and use it for many checks.
 ///
@@ -58,14 +26,7 @@ pub struct Checker {
 
 impl Default for Checker {
     fn default() -> Self {
-        let settings = Settings {
-            engine: Engine::Auto,
-            depth: None,
-            max_depth: None,
-            minimal: false,
-            backends: flatmc_backends::built_in(),
-            progress: Arc::new(|_| ()),
-        };
+        let settings = Settings::new(engines::of_group(Engine::Auto));
         let (timeout, cancel) = (Duration::from_secs(60), Cancel::new());
         Self { settings, timeout, cancel, allow_unknown: false, pool: Pool::new(None) }
     }
@@ -74,7 +35,7 @@ impl Default for Checker {
 impl fmt::Debug for Checker {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = f.debug_struct("Checker");
-        fields.field("engine", &self.settings.engine).field("timeout", &self.timeout);
+        fields.field("engines", &self.settings.engines).field("timeout", &self.timeout);
         fields.finish_non_exhaustive()
     }
 }
@@ -88,7 +49,32 @@ impl Checker {
     /// Sets the methods that a check may use.
     #[must_use]
     pub fn engine(mut self, engine: Engine) -> Self {
-        self.settings.engine = engine;
+        self.settings.engines = engines::of_group(engine);
+        self
+    }
+
+    /// Sets the engines by their [names](crate::engine_names).
+    pub fn engines(
+        mut self,
+        names: impl IntoIterator<Item = impl AsRef<str>>,
+    ) -> Result<Self, UnknownEngine> {
+        let groups = names.into_iter().map(|it| engines::named(it.as_ref()));
+        self.settings.engines = groups.collect::<Result<Vec<_>, _>>()?.concat();
+        Ok(self)
+    }
+
+    /// Sets whether a second backend must repeat each refutation that a proof rests on.
+    #[must_use]
+    pub fn confirm(mut self, confirm: bool) -> Self {
+        self.settings.confirm = confirm;
+        self
+    }
+
+    /// Sets the bytes that a check may use beside the model, its solvers included. An engine that has
+    /// used its part gives up, and the others go on.
+    #[must_use]
+    pub fn memory(mut self, bytes: usize) -> Self {
+        self.settings.memory = bytes;
         self
     }
 

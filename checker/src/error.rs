@@ -17,6 +17,17 @@ pub struct Failure {
     pub error: Arc<BackendError>,
 }
 
+/// A name that is none of [`engine_names`](crate::engine_names).
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("there is no engine `{name}`; use {}", .known.join(", "))]
+#[non_exhaustive]
+pub struct UnknownEngine {
+    /// The name that was given.
+    pub name: String,
+    /// The names that there are.
+    pub known: Vec<&'static str>,
+}
+
 /// Why a check has no [`Outcome`](crate::Outcome). Running out of time or depth is no error.
 #[derive(Clone, Debug, thiserror::Error)]
 #[non_exhaustive]

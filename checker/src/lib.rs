@@ -23,36 +23,36 @@
 //! The crate installs no signal handler and keeps no global state. The features `z3` (on by
 //! default) and `cvc5` link those solvers.
 
-mod automaton;
 mod batch;
-mod blocked;
 mod budget;
 mod checker;
-mod configurations;
+mod dead_ends;
+mod engine;
+mod engines;
 mod error;
-mod exploration;
-mod fairness;
+mod evidence;
 pub mod limits;
-mod outcome;
 mod pipeline;
 mod pool;
 mod portfolio;
+mod problem;
 mod product;
-mod proof;
 mod reduction;
-mod shrink;
-mod witness;
+mod settings;
 
 pub use aps_encoding as encoding;
 pub use batch::Batch;
-pub use checker::{Checker, Engine, Progress};
+pub use checker::Checker;
 pub use cltl_syntax::{self as syntax, Formula};
 pub use counter_system::{self as model, System};
-pub use error::{CheckError, Failure};
-pub use flatmc_backends::{self as backends, Cancel};
-pub use outcome::{
-    Evidence, Invariant, Method, Mode, Outcome, Proof, Reason, Undecided, Vacuity, Verdict,
+pub use engines::engine_names;
+pub use error::{CheckError, Failure, UnknownEngine};
+pub use evidence::{
+    Evidence, Invariant, Method, Origin, Outcome, Proof, Reason, Undecided, Vacuity, Verdict,
+    Witness,
 };
-pub use witness::{Origin, Witness};
+pub use flatmc_backends::{self as backends, Cancel};
+pub use problem::Mode;
+pub use settings::{Engine, Progress};
 
 type Table<T> = indexmap::IndexSet<T, rustc_hash::FxBuildHasher>;

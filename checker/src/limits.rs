@@ -1,7 +1,9 @@
 //! Bounds on what a check may use. Past one, that method gives up and the others go on.
 
-/// Bytes for exploring a finite model exactly: about two million configurations of a few counters,
-/// under a small formula. A proof may use as much again.
+/// Bytes for a whole check, unless [`Checker::memory`](crate::Checker::memory) sets them.
+pub const MEMORY_BYTES: usize = 2_000_000_000;
+
+/// Bytes for one reduction, or for one product with the control graph.
 pub const PRODUCT_BYTES: usize = 400 << 20;
 
 /// The search tries no depth whose query is larger than this, as

@@ -1,53 +1,26 @@
-//! The stages of one check: a glance at the configurations, the reduction, the race, and a second
-//! opinion on a refutation that came from outside.
+//! The stages of one check: a glance, the reductions, the race, and a second opinion on a refuted
+//! depth that came from outside.
 
 use std::sync::Arc;
 use std::time::Duration;
 
-use aps_encoding::{EncodeError, Encoder};
-use cltl_syntax::{Formula, NormalForm};
-use counter_system::{Run, RunError, System, Trace};
+use aps_encoding::EncodeError;
 use flatmc_backends::Cancel;
 
-use crate::budget::Halt;
-use crate::checker::Settings;
-use crate::exploration::{Decision, Explorer, Prospect};
+use crate::engine::{Job, Report, Slice, Task};
+use crate::engines;
+use crate::error::{CheckError, Failure};
+use crate::evidence::{Evidence, Proof, Reason, Witness};
 use crate::pool::Pool;
-use crate::portfolio::{Race, Search};
-use crate::proof::Prover;
+use crate::portfolio::{Ending, Race};
+use crate::problem::Problem;
 use crate::reduction::Reduced;
-use crate::{CheckError, Engine, Evidence, Failure, Mode, Reason, Undecided, Witness};
+use crate::settings::{Engine, Settings};
 
-/// Most finite models are decided within this, before any thread or solver starts.
-const GLANCE: Duration = Duration::from_millis(5);
-const GLANCE_IF_CERTAIN: Duration = Duration::from_millis(200);
-/// The evaluator cannot be interrupted. Up to this many steps × subformulas it need not be.
-const QUICK_EVALUATION: usize = 1_000_000;
+/// The evaluator cannot be interrupted, so only formulas up to this size get a glance on the thread
+/// that keeps the deadline.
+const MOST_NODES_AT_A_GLANCE: usize = 2_000;
 const SECOND_OPINION: Duration = Duration::from_secs(1);
-
-/// Every check is a search for a run: `verify` looks for one on which the formula fails.
-#[derive(Clone, Debug)]
-pub(crate) struct Problem {
-    pub(crate) system: Arc<System>,
-    /// As the user wrote it, for the evaluator.
-    pub(crate) formula: Formula,
-    mode: Mode,
-    /// What a witness satisfies, for the engines.
-    pub(crate) sought: Arc<NormalForm>,
-}
-
-impl Problem {
-    pub(crate) fn new(system: &Arc<System>, formula: &Formula, mode: Mode) -> Self {
-        let formula = system.resolve(formula);
-        let normal = formula.normal_form();
-        let sought = Arc::new(if mode == Mode::Verify { normal.negated() } else { normal });
-        Self { system: Arc::clone(system), formula, mode, sought }
-    }
-
-    pub(crate) fn is_witness(&self, run: &Run) -> Result<bool, RunError> {
-        Ok(Trace::new(&self.system, run)?.satisfies(&self.formula) == (self.mode == Mode::Find))
-    }
-}
 
 pub(crate) fn decide(
     problem: &Problem,
@@ -59,92 +32,87 @@ pub(crate) fn decide(
     if depths.any(|depth| !(1..=aps_encoding::limits::DEPTH).contains(depth)) {
         return Err(EncodeError::Depth.into());
     }
-    let auto = settings.engine == Engine::Auto && !deadline.is_cancelled();
-    let mut explorer = auto.then(|| Explorer::new(problem));
-    let mut witness = None;
-    let glance = |explorer: &mut Explorer| {
-        let time = if explorer.prospect == Prospect::Certain { GLANCE_IF_CERTAIN } else { GLANCE };
-        explorer.resume(&deadline.child(time))
+    let unreduced = Task::new(problem, Reduced::unchanged(problem).into(), settings);
+    let mut witness = match glance(&unreduced, deadline)? {
+        Some(Evidence::Witness(witness)) if settings.minimal => Some(witness),
+        Some(evidence) => return Ok((evidence, Vec::new())),
+        None => None,
     };
-    match explorer.as_mut().map(glance) {
-        Some(Ok(Decision::Proof(proof))) => return Ok((Evidence::Proof(proof), Vec::new())),
-        Some(Ok(Decision::Run(run))) => match accept(problem, run, pool, deadline)? {
-            Some(found) if !settings.minimal => return Ok((Evidence::Witness(found), Vec::new())),
-            found => (witness, explorer) = (found, None),
-        },
-        Some(Err(Halt::Size)) => explorer = None,
-        Some(Err(Halt::Time)) | None => {}
-    }
 
-    let Some(search) = prepare(problem, pool, deadline)? else {
-        let undecided =
-            Evidence::Undecided(Undecided { reason: Reason::Timeout, refuted_depth: 0 });
+    let cancel = deadline.clone();
+    let reduce = move || Reduced::new(&unreduced.reduced.simplified, &cancel);
+    let Some(reduced) = pool.run(deadline, reduce)?.flatten().map(Arc::new) else {
         witness.iter_mut().for_each(|witness| witness.least = Some(false));
-        return Ok((witness.map_or(undecided, Evidence::Witness), Vec::new()));
+        return Ok((
+            witness.map_or(Evidence::undecided(Reason::Timeout), Evidence::Witness),
+            Vec::new(),
+        ));
     };
-    let prover =
-        (auto && witness.is_none()).then(|| Prover::new(&search.reduced.folded, &problem.sought));
-    let race = Race::new(search.clone(), settings, pool)
-        .with_provers(explorer, prover)
-        .with_witness(witness);
-    let ending = race.run(deadline)?;
+    let task = Task::new(problem, reduced, settings);
+    let ending = race(&task, witness, pool, deadline)?;
     if let Some((refuter, refuted)) = &ending.refuter {
-        second_opinion(
-            search,
-            settings,
-            pool,
-            (refuter, *refuted),
-            &deadline.child(SECOND_OPINION),
-        )?;
+        second_opinion(&task, refuter, *refuted, pool, &deadline.child(SECOND_OPINION))?;
     }
     Ok((ending.evidence, ending.failures))
 }
 
-fn accept(
-    problem: &Problem,
-    run: Run,
-    pool: &Pool,
-    deadline: &Cancel,
-) -> Result<Option<Witness>, CheckError> {
-    if run.written_steps() * problem.formula.nodes().len() <= QUICK_EVALUATION {
-        return Witness::accept(problem, &run, None, deadline).map(Some);
+/// Most easy problems are decided here, before any thread or solver starts.
+fn glance(task: &Arc<Task>, deadline: &Cancel) -> Result<Option<Evidence>, CheckError> {
+    let is_small = task.problem.formula.nodes().len() <= MOST_NODES_AT_A_GLANCE;
+    for entry in engines::chosen(&task.settings).filter(|_| is_small) {
+        let slice = Slice { time: (entry.glance)(task), stop: deadline.clone() };
+        if slice.time.is_zero() || deadline.is_cancelled() {
+            continue;
+        }
+        match (entry.start)(task).work(Job::default(), &slice) {
+            Report::Witness(mut witness) => {
+                witness.found_by = entry.name;
+                return Ok(Some(Evidence::Witness(*witness)));
+            }
+            Report::Proof(proof) => {
+                return Ok(Some(Evidence::Proof(Proof { proved_by: entry.name, ..*proof })));
+            }
+            Report::Fatal(error) => return Err(error),
+            Report::Advanced | Report::Paused | Report::GaveUp | Report::Failed(_) => {}
+        }
     }
-    let (problem, cancel) = (problem.clone(), deadline.clone());
-    pool.run(deadline, move || Witness::accept(&problem, &run, None, &cancel))?.transpose()
+    Ok(None)
 }
 
-fn prepare(
-    problem: &Problem,
+fn race(
+    task: &Arc<Task>,
+    witness: Option<Witness>,
     pool: &Pool,
     deadline: &Cancel,
-) -> Result<Option<Search>, CheckError> {
-    let (problem, cancel) = (problem.clone(), deadline.clone());
-    let search = pool.run(deadline, move || {
-        let reduced = Arc::new(Reduced::new(&problem.system, &problem.sought, &cancel)?);
-        let encoder = Encoder::new(Arc::clone(&reduced.merged), NormalForm::clone(&problem.sought));
-        Some(Search { problem, reduced, encoder: encoder.into() })
-    })?;
-    Ok(search.flatten())
+) -> Result<Ending, CheckError> {
+    let shared = Arc::clone(task);
+    let start = move || {
+        engines::chosen(&shared.settings).map(|it| (it.name, (it.start)(&shared))).collect()
+    };
+    let engines = pool.run(deadline, start)?.unwrap_or_default();
+    Race::new(Arc::clone(task), engines, witness, pool).run(deadline)
 }
 
-/// A refutation cannot be checked as a witness can. If the result rests on one from a solver that is
-/// not built in, the other solvers get a moment to contradict it.
+/// A refutation cannot be checked as a witness can. If the result cites a depth that a solver from
+/// outside has refuted, the other solvers get a moment to contradict it.
 fn second_opinion(
-    search: Search,
-    settings: &Settings,
+    task: &Task,
+    refuter: &str,
+    refuted: usize,
     pool: &Pool,
-    (refuter, refuted): (&str, usize),
     patience: &Cancel,
 ) -> Result<(), CheckError> {
-    let mut others = Settings { max_depth: Some(refuted), minimal: false, ..settings.clone() };
+    let mut others = task.settings.clone();
+    (others.engines, others.max_depth, others.minimal) =
+        (engines::of_group(Engine::Flat), Some(refuted), false);
     others.backends.retain(|backend| backend.name() != refuter);
     if others.backends.is_empty()
         || flatmc_backends::built_in().iter().any(|it| it.name() == refuter)
     {
         return Ok(());
     }
-    let found = Race::new(search, &others, pool).run(patience).map(|ending| ending.evidence);
-    match found {
+    let task = Task::new(&task.problem, Arc::clone(&task.reduced), &others);
+    match race(&task, None, pool, patience).map(|ending| ending.evidence) {
         Ok(Evidence::Witness(witness)) => witness.origin().map_or(Ok(()), |origin| {
             let (refuter, finder, found) =
                 (refuter.to_owned(), origin.backend.clone(), origin.depth);

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use flatmc_backends::Cancel;
 
-use crate::CheckError;
+use crate::error::CheckError;
 
 /// How often a waiting thread looks at its token.
 const POLL: Duration = Duration::from_millis(5);

@@ -1,6 +1,10 @@
 //! All the small runs of a system.
 
-use counter_system::{EdgeId, Repeat, Run, Segment, StateId, System, Trace};
+use cltl_syntax::Int;
+use counter_system::{CounterId, EdgeId, Repeat, Run, Segment, Start, StateId, System, Trace};
+
+/// Of the values of a start's parameters, so many are tried.
+const MOST_VALUATIONS: usize = 6;
 
 /// Every run that is a row and then a loop, with at most so many steps in all.
 pub fn lassos(system: &System, steps: usize) -> Vec<Run> {
@@ -8,39 +12,61 @@ pub fn lassos(system: &System, steps: usize) -> Vec<Run> {
 }
 
 /// Every run with at most so many written steps and at most one inner loop, whose count is one of
-/// `counts`.
+/// `counts`; for a few small values of the parameters.
 pub fn schemas(system: &System, steps: usize, counts: &[usize]) -> Vec<Run> {
     let mut runs = Vec::new();
     for (start, first) in system.starts().iter().enumerate() {
-        for path in paths(system, first.state, steps) {
-            let is_cycle = |from: usize, to: usize| {
-                system.edge(path[from]).source == system.edge(path[to - 1]).target
-            };
-            let mut add = |parts: &[(usize, Repeat)]| {
-                let starts = [0].into_iter().chain(parts.iter().map(|part| part.0));
-                let segments = starts.zip(parts).map(|(from, (to, repeat))| {
-                    Segment::new(path[from..*to].to_vec(), repeat.clone())
-                });
-                let run = Run::new(start, segments.filter(|it| !it.steps.is_empty()).collect());
-                runs.extend(Trace::new(system, &run).is_ok().then_some(run));
-            };
-            for last in (0..path.len()).filter(|&last| is_cycle(last, path.len())) {
-                let ending = [(last, Repeat::ONCE), (path.len(), Repeat::Forever)];
-                add(&ending);
-                let inner = (1..=last).flat_map(|to| (0..to).map(move |from| (from, to)));
-                for (from, to) in inner.filter(|&(from, to)| is_cycle(from, to)) {
-                    for &count in counts {
-                        add(&[
-                            [(from, Repeat::ONCE), (to, Repeat::Times(count.into()))],
-                            ending.clone(),
-                        ]
-                        .concat());
-                    }
-                }
+        for parameters in valuations(system, first) {
+            let beginning = Run::new(start, Vec::new()).with_parameters(parameters);
+            for path in paths(system, first.state, steps) {
+                let all =
+                    cuts(system, &path, counts).into_iter().map(|it| beginning.with_segments(it));
+                runs.extend(all.filter(|run| Trace::new(system, run).is_ok()));
             }
         }
     }
     runs
+}
+
+fn valuations(system: &System, start: &Start) -> Vec<Vec<(CounterId, Int)>> {
+    let mut all = vec![Vec::new()];
+    for &parameter in &start.parameters {
+        let extend = |known: &Vec<_>| {
+            [0, 1, 2, -1, 4].map(|it| [&known[..], &[(parameter, it.into())]].concat())
+        };
+        all = all.iter().flat_map(extend).collect();
+    }
+    all.retain(|it| system.first_values_with(start, it).is_some());
+    let stride = all.len().div_ceil(MOST_VALUATIONS).max(1);
+    all.into_iter().step_by(stride).collect()
+}
+
+/// The ways to read a path as rows and loops.
+fn cuts(system: &System, path: &[EdgeId], counts: &[usize]) -> Vec<Vec<Segment>> {
+    let is_cycle =
+        |from: usize, to: usize| system.edge(path[from]).source == system.edge(path[to - 1]).target;
+    let segments = |parts: &[(usize, Repeat)]| {
+        let starts = [0].into_iter().chain(parts.iter().map(|part| part.0));
+        let segments = starts
+            .zip(parts)
+            .map(|(from, (to, repeat))| Segment::new(path[from..*to].to_vec(), repeat.clone()));
+        segments.filter(|it| !it.steps.is_empty()).collect()
+    };
+    let mut all = Vec::new();
+    for last in (0..path.len()).filter(|&last| is_cycle(last, path.len())) {
+        let ending = [(last, Repeat::ONCE), (path.len(), Repeat::Forever)];
+        all.push(segments(&ending));
+        let inner = (1..=last).flat_map(|to| (0..to).map(move |from| (from, to)));
+        for (from, to) in inner.filter(|&(from, to)| is_cycle(from, to)) {
+            for &count in counts {
+                all.push(segments(
+                    &[[(from, Repeat::ONCE), (to, Repeat::Times(count.into()))], ending.clone()]
+                        .concat(),
+                ));
+            }
+        }
+    }
+    all
 }
 
 fn paths(system: &System, from: StateId, longest: usize) -> Vec<Vec<EdgeId>> {

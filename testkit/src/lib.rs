@@ -1,6 +1,7 @@
 //! Seeded random problems, and oracles that are too simple to be wrong.
 
 mod brute;
+mod families;
 mod naive;
 mod random;
 

@@ -1,7 +1,7 @@
 //! The definition of the logic, applied to a run that is written out in full.
 
 use cltl_syntax::{Comparison, Constraint, Counting, Formula, Int, Node, NodeId, Relation};
-use counter_system::{CounterId, EdgeId, Run, Step, System};
+use counter_system::{CounterId, EdgeId, Run, StateId, Step, System};
 
 /// The positions of a run, up to a round of its last loop that all later rounds are like.
 #[derive(Debug)]
@@ -18,11 +18,13 @@ impl<'a> Word<'a> {
     pub fn unroll(system: &'a System, run: &Run, formula: &'a Formula) -> Option<Self> {
         let (last, finite) = run.segments.split_last()?;
         let mut word = Self { system, formula, positions: Vec::new(), period: last.steps.len() };
-        let mut values = system.first_values(&system.starts()[run.start])?;
+        let mut values = system.first_values_with(&system.starts()[run.start], &run.parameters)?;
         let mut walk = |steps: &[Step], positions: &mut Vec<_>| {
             steps.iter().try_for_each(|step| {
                 positions.push((step.clone(), values.clone()));
-                system.action(system.edge(step.edge).action).fire(&mut values).then_some(())
+                let edge = system.edge(step.edge);
+                let may = !edge.is_deadlock() || enabled(system, edge.source, &values).is_empty();
+                (may && system.action(edge.action).fire(&mut values)).then_some(())
             })
         };
         for segment in finite {
@@ -52,12 +54,11 @@ impl<'a> Word<'a> {
     }
 
     fn tests(&self, edge: EdgeId) -> Vec<Constraint<CounterId>> {
-        let mut tests = self
-            .system
-            .action(self.system.edge(edge).action)
-            .precondition()
-            .alternatives()
-            .concat();
+        // `enabled(t)` reads the guards of edges that are not taken.
+        let edges = self.system.outgoing(self.system.edge(edge).source).iter();
+        let guards =
+            edges.map(|&it| self.system.action(self.system.edge(it).action).precondition());
+        let mut tests: Vec<_> = guards.flat_map(|it| it.alternatives().concat()).collect();
         for node in self.formula.nodes() {
             if let Node::Comparison(comparison) = node {
                 tests.extend(
@@ -117,6 +118,11 @@ impl<'a> Word<'a> {
         };
         match node {
             Node::Constant(value) => *value,
+            Node::Proposition(pattern) if pattern.is_enabledness() => {
+                let edges = enabled(self.system, self.system.edge(step.edge).source, values);
+                let mut props = edges.into_iter().flat_map(|it| self.system.edge_props(it));
+                props.any(|&it| pattern.matches(self.system.proposition_name(it)))
+            }
             Node::Proposition(pattern) => step
                 .props(self.system)
                 .iter()
@@ -152,6 +158,14 @@ impl<'a> Word<'a> {
         });
         self.positions.len() + self.period * (2 + rounds)
     }
+}
+
+fn enabled(system: &System, state: StateId, values: &[Int]) -> Vec<EdgeId> {
+    let fires = |&it: &EdgeId| {
+        !system.edge(it).is_deadlock()
+            && system.action(system.edge(it).action).fire(&mut values.to_vec())
+    };
+    system.outgoing(state).iter().copied().filter(fires).collect()
 }
 
 fn compare<V>(comparison: &Comparison<V>, sum: &Int) -> bool {

@@ -44,6 +44,12 @@ impl Problem {
         Self::new(&dot, &text)
     }
 
+    /// The same problem, with blocked configurations repeating for ever.
+    #[must_use]
+    pub fn stuttering(self) -> Self {
+        Self { system: self.system.with_stutter_all(), ..self }
+    }
+
     /// The problem with these texts.
     pub fn new(dot: &str, formula: &str) -> Self {
         let system = System::from_dot(dot).unwrap_or_else(|error| panic!("{error}: {dot}"));
@@ -54,20 +60,29 @@ impl Problem {
 
 impl fmt::Display for Problem {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "echo '{}' | flatmc find - --allow-unknown -f '{}'", self.dot, self.formula)
+        let stutter = if self.system.stutters_when_blocked() { " --stutter=all" } else { "" };
+        write!(
+            f,
+            "echo '{}' | flatmc find -{stutter} --allow-unknown -f '{}'",
+            self.dot, self.formula
+        )
     }
 }
 
-fn pick<'a>(rng: &mut Rng, choices: &[&'a str]) -> &'a str {
+pub(crate) fn pick<'a>(rng: &mut Rng, choices: &[&'a str]) -> &'a str {
     choices[rng.usize(..choices.len())]
 }
 
-fn list(rng: &mut Rng, most: usize, mut item: impl FnMut(&mut Rng) -> String) -> Vec<String> {
+pub(crate) fn list(
+    rng: &mut Rng,
+    most: usize,
+    mut item: impl FnMut(&mut Rng) -> String,
+) -> Vec<String> {
     let length = if rng.bool() { 1 } else { rng.usize(1..=most) };
     (0..length).map(|_| item(rng)).collect()
 }
 
-fn comparison(rng: &mut Rng) -> String {
+pub(crate) fn comparison(rng: &mut Rng) -> String {
     let term = pick(rng, &["x", "x", "x", "y", "y", "m", "x - y", "x + y", "2x - 3y", "x + m"]);
     let relation = pick(rng, &["<", "<=", "<=", "=", "!=", ">=", ">=", ">"]);
     format!("{term} {relation} {}", rng.i32(-2..=4))
@@ -119,16 +134,24 @@ pub fn system(rng: &mut Rng, language: Language) -> String {
 /// The text of a formula whose operators nest up to `depth`. Every operator can occur, in either
 /// polarity.
 pub fn formula(rng: &mut Rng, depth: usize, language: Language) -> String {
-    let Some(below) = depth.checked_sub(1) else {
-        return match rng.u8(..10) {
-            0..3 if language.counters => comparison(rng),
-            3 => pick(rng, &["true", "false"]).to_owned(),
-            _ => pick(rng, &["p", "q", "!p", "!q"]).to_owned(),
-        };
-    };
+    formula_over(rng, depth, language, &|rng| match rng.u8(..10) {
+        0..3 if language.counters => comparison(rng),
+        3 => pick(rng, &["true", "false"]).to_owned(),
+        _ => pick(rng, &["p", "q", "!p", "!q"]).to_owned(),
+    })
+}
+
+/// Like [`formula`], with these atoms. It counts `p` and `q` too.
+pub(crate) fn formula_over(
+    rng: &mut Rng,
+    depth: usize,
+    language: Language,
+    atom: &dyn Fn(&mut Rng) -> String,
+) -> String {
+    let Some(below) = depth.checked_sub(1) else { return atom(rng) };
     let operand = |rng: &mut Rng| {
         let depth = rng.usize(..=below).max(rng.usize(..=below));
-        format!("({})", formula(rng, depth, language))
+        format!("({})", formula_over(rng, depth, language, atom))
     };
     let counting = |rng: &mut Rng| {
         if !language.counting || rng.u8(..3) == 0 {
@@ -172,6 +195,8 @@ pub fn formula(rng: &mut Rng, depth: usize, language: Language) -> String {
 /// may fail on it.
 pub fn run(rng: &mut Rng, system: &System, most: usize) -> Option<Run> {
     let start = rng.usize(..system.starts().len());
+    let parameters =
+        system.starts()[start].parameters.iter().map(|&it| (it, rng.i32(-1..=4).into())).collect();
     let (mut state, mut row, mut segments) = (system.starts()[start].state, Vec::new(), Vec::new());
     loop {
         row.push(*rng.choice(system.outgoing(state))?);
@@ -185,7 +210,7 @@ pub fn run(rng: &mut Rng, system: &System, most: usize) -> Option<Run> {
         segments.extend((!row.is_empty()).then(|| Segment::new(row.drain(..), Repeat::ONCE)));
         if segments.len() > 3 || rng.u8(..3) == 0 {
             segments.push(Segment::new(cycle, Repeat::Forever));
-            return Some(Run::new(start, segments));
+            return Some(Run::new(start, segments).with_parameters(parameters));
         }
         segments.push(Segment::new(cycle, Repeat::Times(rng.usize(1..=most).into())));
     }

@@ -2,125 +2,127 @@
 
 use std::time::Duration;
 
-use aps_encoding::EncodeError;
 use flatmc_backends::BackendError;
 
-use super::job::Report;
-use super::schedule::Job;
+use super::schedule::Key;
 use super::{Ending, Finished, Race};
+use crate::engine::{Job, Report};
+use crate::error::{CheckError, Failure};
+use crate::evidence::{Evidence, Proof, Reason, Undecided, Witness};
 use crate::pool::Caught;
-use crate::{CheckError, Evidence, Failure, Reason, Undecided};
 
 impl Race<'_> {
     /// Takes in a report, and gives the proof if it is one.
     pub(super) fn note(
         &mut self,
-        job: Job,
+        key: Key,
         finished: Caught<Finished>,
     ) -> Result<Option<Evidence>, CheckError> {
-        let (report, size, time) = match (finished, job) {
-            (Ok(finished), _) => finished,
-            (Err(panic), Job::Flat { .. }) => {
-                (Report::Failed(BackendError::Crashed(panic)), None, Duration::ZERO)
+        let (engine, job) = (self.engines[key.0].0, key.1);
+        let (report, time) = match finished {
+            Ok(finished) => finished,
+            Err(panic) if job.solver.is_some() => {
+                (Report::Failed(BackendError::Crashed(panic)), Duration::ZERO)
             }
-            (Err(panic), _) => return Err(CheckError::Internal(panic)),
+            Err(panic) => return Err(CheckError::Internal(panic)),
         };
-        tracing::debug!("{}: {} after {time:.1?}", self.describe(job), report.word());
-        self.schedule.charge(job, time, matches!(report, Report::Paused(_)));
-        if let (Job::Flat { depth, .. }, Some(size)) = (job, size) {
-            self.schedule.measured(depth, size);
-        }
-        match (report, job) {
-            (Report::Fatal(error), _) => return Err(error),
-            (Report::Proof(_), _) if self.best.is_some() => {
+        tracing::debug!("{engine} {}: {} after {time:.1?}", self.describe(job), report.word());
+        self.schedule.charge(key, time);
+        match report {
+            Report::Fatal(error) => return Err(error),
+            Report::Proof(_) if self.best.is_some() => {
                 return Err(CheckError::Internal("a proof contradicts a witness".to_owned()));
             }
-            (Report::Proof(proof), _) => return Ok(Some(Evidence::Proof(proof))),
-            (Report::Paused(work), _) => self.paused.extend(work.map(|work| (job, work))),
-            (Report::Narrowed(work, encoder), _) => {
-                self.paused.push((job, work));
-                self.ladder.start_at(encoder.least_depth());
-                self.search.encoder = encoder;
+            Report::Proof(proof) => {
+                return Ok(Some(Evidence::Proof(Proof { proved_by: engine, ..*proof })));
             }
-            (Report::Witness(witness), Job::Flat { depth, .. }) => {
-                if self.ladder.found.is_none_or(|found| depth < found) {
-                    (self.ladder.found, self.best) = (Some(depth), Some((witness, job)));
+            Report::Witness(mut witness) => {
+                witness.found_by = engine;
+                self.keep_if_better(*witness);
+                self.schedule.give_up(key);
+            }
+            Report::Advanced => {}
+            Report::Paused => self.schedule.pause(key),
+            Report::GaveUp => self.schedule.give_up(key),
+            Report::Failed(error) => {
+                self.schedule.give_up(key);
+                let backend = job.solver.map(|it| it.backend);
+                if let Some(backend) = backend.filter(|&it| self.task.standings().retire(it)) {
+                    self.failures
+                        .push(Failure { backend: self.name(backend), error: error.into() });
                 }
             }
-            (Report::Witness(witness), _) => drop(self.best.get_or_insert((witness, job))),
-            (Report::Refuted, Job::Flat { depth, backend, .. }) => {
-                self.ladder.refute(depth, Some(backend))
-            }
-            (Report::TooLarge, _) if self.settings.depth.is_some() => {
-                return Err(EncodeError::TooLarge.into());
-            }
-            (Report::TooLarge, Job::Flat { depth, .. }) => {
-                self.ladder.too_large = depth.min(self.ladder.too_large)
-            }
-            (Report::Failed(error), Job::Flat { backend, .. }) if self.schedule.retire(backend) => {
-                self.failures.push(Failure { backend: self.name(backend), error: error.into() });
-            }
-            _ => self.schedule.give_up(job),
         }
         self.check_agreement().map(|()| None)
     }
 
-    fn check_agreement(&self) -> Result<(), CheckError> {
-        let Some((_, Job::Flat { depth: found, backend: finder, .. })) = self.best else {
-            return Ok(());
-        };
-        if found > self.ladder.refuted {
-            return Ok(());
+    fn keep_if_better(&mut self, witness: Witness) {
+        let mut standings = self.task.standings();
+        let depth = witness.origin().map(|it| it.depth);
+        if self.best.is_none()
+            || depth.is_some_and(|it| standings.found.is_none_or(|found| it < found))
+        {
+            (standings.found, self.best) = (depth, Some(witness));
         }
-        Err(CheckError::Contradiction {
-            refuter: self
-                .ladder
-                .refuter
-                .map_or_else(|| "the prover".to_owned(), |it| self.name(it)),
-            refuted: self.ladder.refuted,
-            finder: self.name(finder),
-            found,
-        })
+    }
+
+    fn check_agreement(&self) -> Result<(), CheckError> {
+        let standings = self.task.standings();
+        match self.best.as_ref().and_then(Witness::origin) {
+            Some(origin) if origin.depth <= standings.refuted => Err(CheckError::Contradiction {
+                refuter: standings
+                    .refuter
+                    .map_or_else(|| "the prover".to_owned(), |it| self.name(it)),
+                refuted: standings.refuted,
+                finder: origin.backend.clone(),
+                found: origin.depth,
+            }),
+            _ => Ok(()),
+        }
     }
 
     /// Without a `reason`, no job is left.
     pub(super) fn end(&mut self, reason: Option<Reason>) -> Result<Ending, CheckError> {
-        let (ladder, failures) = (&self.ladder, std::mem::take(&mut self.failures));
-        let refuted_depth = if ladder.has_cycle() { ladder.refuted } else { 0 };
-        let mut refuter = ladder.refuter.map(|backend| (self.name(backend), refuted_depth));
-        let evidence = if let Some((mut witness, _)) = self.best.take() {
-            witness.least =
-                self.settings.minimal.then_some(ladder.found == Some(refuted_depth + 1));
+        self.check_agreement()?;
+        let (standings, failures) =
+            (self.task.standings().clone(), std::mem::take(&mut self.failures));
+        let settings = &self.task.settings;
+        let refuted_depth = standings.least.map_or(0, |_| standings.refuted);
+        let mut refuter = standings.refuter.map(|backend| (self.name(backend), refuted_depth));
+        if let Some(mut witness) = self.best.take() {
+            witness.least = settings.minimal.then_some(standings.found == Some(refuted_depth + 1));
             refuter.take_if(|_| witness.least != Some(true));
-            Evidence::Witness(witness)
-        } else {
-            let is_limited = self.settings.depth.or(self.settings.max_depth).is_some();
-            let reason = match reason {
-                None if !ladder.has_cycle() => Reason::NoCycle,
-                _ if refuted_depth == ladder.ceiling && (reason.is_none() || is_limited) => {
-                    Reason::Depth
-                }
-                _ if !self.schedule.has_solvers() => return Err(CheckError::NoBackend(failures)),
-                Some(reason) => reason,
-                None if ladder.depths(|_| true).is_empty() => Reason::Size,
-                None => Reason::GaveUp,
-            };
-            Evidence::Undecided(Undecided { reason, refuted_depth })
+            return Ok(Ending { evidence: Evidence::Witness(witness), failures, refuter });
+        }
+        let is_limited = settings.depth_limit().is_some();
+        let needs_solver = self.engines.iter().any(|(_, engine)| engine.needs_solver());
+        let reason = match reason {
+            None if standings.least.is_none() => Reason::NoCycle,
+            _ if refuted_depth == standings.ceiling && (reason.is_none() || is_limited) => {
+                Reason::Depth
+            }
+            _ if needs_solver && standings.solvers.is_empty() => {
+                return Err(CheckError::NoBackend(failures));
+            }
+            Some(reason) => reason,
+            None if standings.too_large < usize::MAX => Reason::Size,
+            None => Reason::GaveUp,
         };
-        Ok(Ending { evidence, failures, refuter })
+        Ok(Ending {
+            evidence: Evidence::Undecided(Undecided { reason, refuted_depth }),
+            failures,
+            refuter,
+        })
     }
 
     fn name(&self, backend: usize) -> String {
-        self.settings.backends[backend].name()
+        self.task.settings.backends[backend].name()
     }
 
-    fn describe(&self, job: Job) -> String {
-        match job {
-            Job::Explorer => "exploration".to_owned(),
-            Job::Prover => "proof attempt".to_owned(),
-            Job::Flat { depth, backend, configuration } => {
-                format!("depth {depth}, {} #{configuration}", self.name(backend))
-            }
+    fn describe(&self, Job { number, solver }: Job) -> String {
+        match solver {
+            Some(it) => format!("{number}, {} #{}", self.name(it.backend), it.configuration),
+            None => number.to_string(),
         }
     }
 }

@@ -1,11 +1,9 @@
-//! The race: flat queries over depth × backend × configuration, and the methods that need no solver.
+//! The race: slices of time for the jobs of any engines, until one of them decides.
 //!
-//! The calling thread hands out slices of time and reads the reports. It does no long work itself,
-//! so it can return at the deadline whatever the workers are doing.
+//! The calling thread hands out the slices and reads the reports. It does no long work itself, so it
+//! can return at the deadline whatever the workers are doing.
 
 mod conclusions;
-mod job;
-mod ladder;
 mod schedule;
 
 use std::sync::Arc;
@@ -14,170 +12,133 @@ use std::time::{Duration, Instant};
 
 use flatmc_backends::Cancel;
 
-use crate::checker::Settings;
-use crate::exploration::Explorer;
+use crate::engine::{Bid, Engine, Report, Slice, Task};
+use crate::error::{CheckError, Failure};
+use crate::evidence::{Evidence, Reason, Witness};
 use crate::pool::{Caught, Pool, receive};
-use crate::proof::Prover;
-use crate::{CheckError, Evidence, Failure, Progress, Reason, Witness, limits};
-pub(crate) use job::Search;
-use job::{Report, Resumable, Slice};
-use ladder::Ladder;
-use schedule::{Job, Schedule};
+use crate::settings::Progress;
+use schedule::{Key, Schedule};
 
-/// A report, the size of the query if there was one, and the time that the job took.
-type Finished = (Report, Option<usize>, Duration);
+/// Who limits the depth expects an end. A job that has none holds such a check open only this long.
+const PATIENCE_WITH_THE_ENDLESS: Duration = Duration::from_millis(300);
+
+/// A report, and the time that the job took.
+type Finished = (Report, Duration);
+
+/// An engine that has been started, with its name.
+pub(crate) type Entrant = (&'static str, Arc<dyn Engine>);
 
 pub(crate) struct Race<'a> {
-    search: Search,
-    settings: &'a Settings,
+    task: Arc<Task>,
     pool: &'a Pool,
-    ladder: Ladder,
+    engines: Vec<Entrant>,
     schedule: Schedule,
-    paused: Vec<(Job, Resumable)>,
-    running: Vec<(Job, Cancel)>,
-    /// The best witness so far, and the job that found it.
-    best: Option<(Witness, Job)>,
+    running: Vec<(Key, Cancel)>,
+    /// The best witness so far.
+    best: Option<Witness>,
     failures: Vec<Failure>,
 }
 
 pub(crate) struct Ending {
     pub(crate) evidence: Evidence,
     pub(crate) failures: Vec<Failure>,
-    /// The backend whose refutation the evidence cites, and the depth.
+    /// The backend whose refutation of a depth the evidence cites, and that depth.
     pub(crate) refuter: Option<(String, usize)>,
 }
 
 impl<'a> Race<'a> {
-    pub(crate) fn new(search: Search, settings: &'a Settings, pool: &'a Pool) -> Self {
-        let mut ladder = Ladder::new(settings);
-        ladder.start_at(search.encoder.least_depth());
-        let solvers = settings.backends.iter().enumerate().flat_map(|(backend, it)| {
-            let shares = it.configurations().iter().enumerate().filter(|(_, share)| **share > 0.0);
-            shares.map(move |(configuration, &share)| (backend, configuration, share))
-        });
-        let schedule = Schedule::new(solvers.collect());
-        Self {
-            search,
-            settings,
-            pool,
-            ladder,
-            schedule,
-            paused: Vec::new(),
-            running: Vec::new(),
-            best: None,
-            failures: Vec::new(),
-        }
-    }
-
-    pub(crate) fn with_provers(
-        mut self,
-        explorer: Option<Explorer>,
-        prover: Option<Prover>,
+    /// `best` is a witness of no known depth, for a race that is only to find the least one.
+    pub(crate) fn new(
+        task: Arc<Task>,
+        engines: Vec<Entrant>,
+        best: Option<Witness>,
+        pool: &'a Pool,
     ) -> Self {
-        self.paused.extend(explorer.map(|it| (Job::Explorer, Resumable::Explorer(it.into()))));
-        self.paused.extend(prover.map(|it| (Job::Prover, Resumable::Prover(it.into()))));
-        self
-    }
-
-    /// Starts from a witness of no known depth.
-    pub(crate) fn with_witness(mut self, witness: Option<Witness>) -> Self {
-        self.best = witness.map(|it| (it, Job::Explorer));
-        self
+        let (schedule, running, failures) = Default::default();
+        Self { task, pool, engines, schedule, running, best, failures }
     }
 
     pub(crate) fn run(mut self, deadline: &Cancel) -> Result<Ending, CheckError> {
         let (sender, reports) = channel();
         let mut shown = None;
-        while !deadline.is_cancelled() && (self.best.is_none() || self.settings.minimal) {
-            self.start_jobs(&sender, deadline)?;
-            if self.running.iter().all(|(job, _)| !self.is_wanted(*job))
-                && self.next_job().is_none()
-            {
+        while !deadline.is_cancelled() && (self.best.is_none() || self.task.settings.minimal) {
+            let bids = self.bids();
+            if !bids.iter().any(|(key, bid)| self.holds_the_race_open(*key, bid)) {
                 return self.end(None);
             }
-            let progress = Some(self.progress());
-            if progress != shown {
-                progress.iter().for_each(|it| (self.settings.progress)(it));
-                shown = progress;
+            for (key, stop) in &self.running {
+                if bids.iter().all(|(wanted, _)| wanted != key) {
+                    stop.cancel();
+                }
             }
-            let Some((job, finished)) = receive(&reports, deadline) else { break };
-            self.running.retain(|it| it.0 != job);
-            if let Some(evidence) = self.note(job, finished)? {
-                return Ok(Ending {
-                    evidence,
-                    failures: std::mem::take(&mut self.failures),
-                    refuter: None,
-                });
+            self.start_jobs(&bids, &sender, deadline)?;
+            let progress = self.progress(&bids);
+            if shown.as_ref() != Some(&progress) {
+                (self.task.settings.progress)(&progress);
+                shown = Some(progress);
             }
-            self.running.iter().filter(|it| !self.is_wanted(it.0)).for_each(|it| it.1.cancel());
+            let Some((key, finished)) = receive(&reports, deadline) else { break };
+            self.running.retain(|it| it.0 != key);
+            if let Some(evidence) = self.note(key, finished)? {
+                let failures = std::mem::take(&mut self.failures);
+                return Ok(Ending { evidence, failures, refuter: None });
+            }
         }
         self.end(Some(Reason::Timeout))
     }
 
-    fn is_wanted(&self, job: Job) -> bool {
-        match job {
-            Job::Flat { depth, .. } => self.ladder.is_open(depth),
-            Job::Explorer => self.best.is_none(),
-            // What it narrows helps to refute the depths below a witness.
-            Job::Prover => self.best.is_none() || !self.ladder.depths(|_| true).is_empty(),
+    fn bids(&self) -> Vec<(Key, Bid)> {
+        let standings = self.task.standings().clone();
+        let mut bids = Vec::new();
+        for (index, (_, engine)) in self.engines.iter().enumerate() {
+            if self.best.is_none() || engine.serves_least_depth() {
+                bids.extend(engine.bids(&standings).into_iter().map(|bid| ((index, bid.job), bid)));
+            }
         }
+        bids.retain(|(key, _)| !self.schedule.has_given_up(*key));
+        bids
     }
 
-    fn next_job(&self) -> Option<(Job, Duration)> {
-        let waiting: Vec<_> = self
-            .paused
-            .iter()
-            .map(|it| (it.0, it.1.share()))
-            .filter(|it| self.is_wanted(it.0))
-            .collect();
-        self.schedule.next(&self.ladder, &waiting, |job| self.running.iter().any(|it| it.0 == job))
+    fn holds_the_race_open(&self, key: Key, bid: &Bid) -> bool {
+        if self.best.is_some() {
+            return bid.depth.is_some();
+        }
+        let is_limited = bid.endless && self.task.settings.depth_limit().is_some();
+        !is_limited || self.schedule.time_used(key) < PATIENCE_WITH_THE_ENDLESS
+    }
+
+    fn is_running(&self, key: Key) -> bool {
+        self.running.iter().any(|it| it.0 == key)
     }
 
     fn start_jobs(
         &mut self,
-        sender: &Sender<(Job, Caught<Finished>)>,
+        bids: &[(Key, Bid)],
+        sender: &Sender<(Key, Caught<Finished>)>,
         deadline: &Cancel,
     ) -> Result<(), CheckError> {
         while self.running.len() < self.pool.jobs() {
-            let Some((job, time)) = self.next_job() else { break };
-            let (search, stop) = (self.search.clone(), deadline.child(Duration::MAX));
-            self.running.push((job, stop.clone()));
-            let slice = Slice { time, stop };
-            let work: Box<dyn FnOnce() -> (Report, Option<usize>) + Send> = match job {
-                Job::Flat { depth, backend, configuration } => {
-                    let backend = Arc::clone(&self.settings.backends[backend]);
-                    let largest =
-                        self.settings.depth.map_or(limits::SEARCH_QUERY_SIZE, |_| usize::MAX);
-                    Box::new(move || {
-                        search.solve(depth, (&*backend, configuration), largest, &slice)
-                    })
-                }
-                Job::Explorer | Job::Prover => {
-                    let work = self.paused.extract_if(.., |it| it.0 == job).next();
-                    Box::new(move || {
-                        (work.map_or(Report::GaveUp, |it| search.resume(it.1, &slice)), None)
-                    })
-                }
-            };
-            self.pool.spawn(sender, job, || {
-                let (began, (report, size)) = (Instant::now(), work());
-                (report, size, began.elapsed())
+            let waiting = bids.iter().filter(|(key, _)| !self.is_running(*key));
+            let Some((key, time)) = self.schedule.next(waiting) else { break };
+            let slice = Slice { time, stop: deadline.child(Duration::MAX) };
+            self.running.push((key, slice.stop.clone()));
+            let engine = Arc::clone(&self.engines[key.0].1);
+            self.pool.spawn(sender, key, move || {
+                let began = Instant::now();
+                (engine.work(key.1, &slice), began.elapsed())
             })?;
         }
         Ok(())
     }
 
-    fn progress(&self) -> Progress {
-        let mut progress = Progress { refuted_depth: self.ladder.refuted, ..Progress::default() };
-        for (job, _) in &self.running {
-            match job {
-                Job::Flat { depth, .. } => progress.depths.push(*depth),
-                Job::Explorer | Job::Prover => progress.proving = true,
-            }
-        }
-        progress.depths.sort_unstable();
-        progress.depths.dedup();
-        progress
+    fn progress(&self, bids: &[(Key, Bid)]) -> Progress {
+        let running =
+            || bids.iter().filter(|(key, _)| self.is_running(*key)).map(|(_, bid)| bid.depth);
+        let mut depths: Vec<_> = running().flatten().collect();
+        depths.sort_unstable();
+        depths.dedup();
+        let proving = running().any(|depth| depth.is_none());
+        Progress { depths, proving, refuted_depth: self.task.standings().refuted }
     }
 }
 
@@ -185,7 +146,7 @@ impl Drop for Race<'_> {
     fn drop(&mut self) {
         self.running.iter().for_each(|(_, stop)| stop.cancel());
         // Freeing millions of configurations takes a while, which the answer need not wait for.
-        let paused = std::mem::take(&mut self.paused);
-        let _ = self.pool.spawn(&channel().0, (), move || drop(paused));
+        let engines = std::mem::take(&mut self.engines);
+        let _ = self.pool.spawn(&channel().0, (), move || drop(engines));
     }
 }

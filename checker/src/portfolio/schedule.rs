@@ -8,112 +8,70 @@ use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
-use super::ladder::Ladder;
+use crate::engine::{Bid, Job, Pace};
 
-/// A solver starts afresh in each slice, so all slices before the last are lost. Steep growth keeps
-/// that loss small.
+/// A job that restarts loses all its slices but the last. Steep growth keeps that loss small.
 const GROWTH: f64 = 3.0;
-const FIRST_SLICE: f64 = 0.1;
-const FIRST_PROVER_SLICE: f64 = 0.02;
-/// What a solver needs just to read and simplify a query.
-const SECONDS_PER_TERM: f64 = 8e-6;
-/// Below a witness few depths are open, and most must be refuted, which takes longer than finding.
-const REFUTING_FACTOR: f64 = 4.0;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Job {
-    Explorer,
-    Prover,
-    Flat { depth: usize, backend: usize, configuration: usize },
-}
+/// An engine, by its place in the race, and one of its jobs.
+pub(super) type Key = (usize, Job);
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Record {
-    seconds: f64,
+    time: Duration,
     /// The slices that it has used up.
-    rounds: i32,
+    pauses: i32,
     given_up: bool,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub(super) struct Schedule {
-    /// A backend, one of its configurations, and its share.
-    solvers: Vec<(usize, usize, f64)>,
-    records: FxHashMap<Job, Record>,
-    terms_per_position: f64,
+    records: FxHashMap<Key, Record>,
 }
 
 impl Schedule {
-    pub(super) fn new(solvers: Vec<(usize, usize, f64)>) -> Self {
-        Self { solvers, records: FxHashMap::default(), terms_per_position: 100.0 }
+    pub(super) fn charge(&mut self, key: Key, time: Duration) {
+        self.records.entry(key).or_default().time += time;
     }
 
-    pub(super) fn has_solvers(&self) -> bool {
-        !self.solvers.is_empty()
+    pub(super) fn pause(&mut self, key: Key) {
+        self.records.entry(key).or_default().pauses += 1;
     }
 
-    /// Whether the backend was still in the race.
-    pub(super) fn retire(&mut self, backend: usize) -> bool {
-        let before = self.solvers.len();
-        self.solvers.retain(|solver| solver.0 != backend);
-        self.solvers.len() < before
+    pub(super) fn give_up(&mut self, key: Key) {
+        self.records.entry(key).or_default().given_up = true;
     }
 
-    pub(super) fn measured(&mut self, depth: usize, size: usize) {
-        self.terms_per_position = size as f64 / depth as f64;
+    pub(super) fn has_given_up(&self, key: Key) -> bool {
+        self.record(key).given_up
     }
 
-    pub(super) fn charge(&mut self, job: Job, time: Duration, used_up: bool) {
-        let record = self.records.entry(job).or_default();
-        record.seconds += time.as_secs_f64();
-        record.rounds += i32::from(used_up);
+    pub(super) fn time_used(&self, key: Key) -> Duration {
+        self.record(key).time
     }
 
-    pub(super) fn give_up(&mut self, job: Job) {
-        self.records.entry(job).or_default().given_up = true;
-    }
-
-    /// The next job among the `waiting` ones, with their shares, and the flat jobs not `running`.
-    pub(super) fn next(
+    /// The next to run of the jobs that wait, and its slice.
+    pub(super) fn next<'a>(
         &self,
-        ladder: &Ladder,
-        waiting: &[(Job, f64)],
-        running: impl Fn(Job) -> bool,
-    ) -> Option<(Job, Duration)> {
-        let usable = |depth| self.flat_jobs(depth, 1.0).next().is_some();
-        let flat = ladder
-            .depths(usable)
-            .into_iter()
-            .flat_map(|(depth, share)| self.flat_jobs(depth, share));
-        let slice =
-            |job| self.slice(job) * if ladder.found.is_some() { REFUTING_FACTOR } else { 1.0 };
-        let due = |&(job, share): &(Job, f64)| (self.record(job).seconds + slice(job)) / share;
-        let candidates = waiting.iter().copied().chain(flat).filter(|it| !running(it.0));
-        let (job, _) = candidates.min_by(|a, b| due(a).total_cmp(&due(b)))?;
-        Some((job, Duration::try_from_secs_f64(slice(job)).unwrap_or(Duration::MAX)))
-    }
-
-    fn flat_jobs(&self, depth: usize, share: f64) -> impl Iterator<Item = (Job, f64)> {
-        let job = move |&(backend, configuration, own): &(usize, usize, f64)| {
-            (Job::Flat { depth, backend, configuration }, share * own)
+        waiting: impl Iterator<Item = &'a (Key, Bid)>,
+    ) -> Option<(Key, Duration)> {
+        let due = |(key, bid): &(Key, Bid)| {
+            (self.time_used(*key).as_secs_f64() + self.slice(*key, bid)) / bid.share
         };
-        self.solvers.iter().map(job).filter(|it| !self.record(it.0).given_up)
+        let (key, bid) = waiting.min_by(|a, b| due(a).total_cmp(&due(b)))?;
+        Some((*key, Duration::try_from_secs_f64(self.slice(*key, bid)).unwrap_or(Duration::MAX)))
     }
 
-    fn record(&self, job: Job) -> Record {
-        self.records.get(&job).copied().unwrap_or_default()
+    fn record(&self, key: Key) -> Record {
+        self.records.get(&key).copied().unwrap_or_default()
     }
 
-    fn slice(&self, job: Job) -> f64 {
-        let Record { seconds, rounds, .. } = self.record(job);
-        match job {
-            Job::Flat { depth, .. } => {
-                let terms = self.terms_per_position * depth as f64;
-                (FIRST_SLICE + terms * SECONDS_PER_TERM) * GROWTH.powi(rounds)
-            }
-            Job::Prover => FIRST_PROVER_SLICE * GROWTH.powi(rounds),
-            // It loses little when it is paused.
-            Job::Explorer => FIRST_PROVER_SLICE.max(seconds / 2.0),
+    /// In seconds.
+    fn slice(&self, key: Key, bid: &Bid) -> f64 {
+        let Record { time, pauses, .. } = self.record(key);
+        match bid.pace {
+            Pace::Restarts(first) => first.as_secs_f64() * GROWTH.powi(pauses),
+            Pace::Resumes(first) => first.max(time / 2).as_secs_f64(),
         }
     }
 }

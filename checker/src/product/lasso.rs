@@ -5,28 +5,42 @@ use std::collections::VecDeque;
 use counter_system::graph::Adjacency;
 use counter_system::{Repeat, Run, Segment, Step};
 
-use super::Product;
-use crate::fairness::Arcs;
+use super::{Move, Product};
+use crate::product::fairness::Arcs;
 
 impl Product {
+    /// A shortest finite run after which the automaton has no obligation left.
+    pub(crate) fn settling_prefix(&self) -> Option<Run> {
+        let settles = |arc: &&Move| {
+            self.automaton.is_settled(self.automaton.transition(arc.transition).target)
+        };
+        let (start, stem) = self.stem(self.arcs.iter().find(settles)?.target as usize)?;
+        let row = Segment::new(stem.into_iter().map(|arc| self.step(arc)), Repeat::ONCE);
+        Some(Run::finite(start, Some(row).filter(|it| !it.steps.is_empty()).into_iter().collect()))
+    }
+
+    /// A start, and a shortest path from it to `node`. Nodes are numbered breadth first, so the
+    /// first arc into each is on such a path.
+    fn stem(&self, node: usize) -> Option<(usize, Vec<u32>)> {
+        let mut found_by = vec![None; node + 1];
+        let earlier = self.arcs.partition_point(|arc| (arc.source as usize) < node) as u32;
+        for arc in (0..earlier).rev().filter(|&arc| self.ends(arc).1 <= node) {
+            found_by[self.ends(arc).1] = Some(arc);
+        }
+        for &(_, initial) in self.initial.iter().filter(|it| it.1 as usize <= node) {
+            found_by[initial as usize] = None;
+        }
+        let mut stem: Vec<_> =
+            std::iter::successors(found_by[node], |&arc| found_by[self.ends(arc).0]).collect();
+        stem.reverse();
+        let first = stem.first().map_or(node, |&arc| self.ends(arc).0);
+        Some((self.initial.iter().find(|it| it.1 as usize == first)?.0, stem))
+    }
+
     /// A shortest path to the fair component with these `inner` arcs, and a cycle in it.
     pub(crate) fn lasso(&self, inner: &[u32]) -> Option<Run> {
         let entry = self.ends(inner[0]).0;
-
-        let mut found_by = vec![None; entry + 1];
-        for arc in (0..inner[0]).rev().filter(|&arc| self.ends(arc).1 <= entry) {
-            found_by[self.ends(arc).1] = Some(arc);
-        }
-        self.initial
-            .iter()
-            .filter(|it| it.1 as usize <= entry)
-            .for_each(|it| found_by[it.1 as usize] = None);
-        let mut stem: Vec<_> =
-            std::iter::successors(found_by[entry], |&arc| found_by[self.ends(arc).0]).collect();
-        stem.reverse();
-        let first = stem.first().map_or(entry, |&arc| self.ends(arc).0);
-        let &(start, _) = self.initial.iter().find(|it| it.1 as usize == first)?;
-
+        let (start, stem) = self.stem(entry)?;
         let outgoing = self.outgoing(inner.iter().copied());
         let (mut cycle, mut node) = (Vec::new(), entry);
         let mut pending: Vec<_> =

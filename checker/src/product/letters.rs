@@ -3,11 +3,14 @@
 use std::sync::Arc;
 
 use cltl_syntax::{Constraint, Core, Int, Literal, NormalForm};
-use counter_system::{CounterId, Kind, PropId, System};
+use counter_system::{CounterId, EdgeId, Kind, PropId, System};
 
-use crate::automaton::Automaton;
+use rustc_hash::FxHashMap;
+
+use crate::Table;
 use crate::budget::{Bounded, Budget};
-use crate::configurations::Configurations;
+use crate::product::automaton::Automaton;
+use crate::product::configurations::Configurations;
 
 #[derive(Debug)]
 enum Atom {
@@ -26,6 +29,12 @@ pub(super) struct Letters {
     by_label: bool,
     known: Vec<Option<u32>>,
     truths: Vec<Option<bool>>,
+    /// Sets of atoms that an edge makes true by its own propositions. The first is empty.
+    classes: Table<Vec<usize>>,
+    /// For each edge its class; empty if all have the first.
+    edge_classes: Vec<u32>,
+    /// For a letter and a class, the letter that has both.
+    with_edges: FxHashMap<(u32, u32), u32>,
 }
 
 impl Letters {
@@ -48,7 +57,48 @@ impl Letters {
         };
         let atoms: Vec<_> = atoms.iter().map(atom).collect();
         let by_label = !atoms.iter().any(|atom| matches!(atom, Atom::Constraint(_)));
-        Self { system: Arc::clone(system), atoms, by_label, known: Vec::new(), truths: Vec::new() }
+        let (classes, edge_classes) = edge_classes(system, &atoms);
+        let (known, truths, with_edges) = Default::default();
+        Self {
+            system: Arc::clone(system),
+            atoms,
+            by_label,
+            known,
+            truths,
+            classes,
+            edge_classes,
+            with_edges,
+        }
+    }
+
+    /// Whether the letter of a position can depend on the edge that leaves it.
+    pub(super) fn reads_edges(&self) -> bool {
+        !self.edge_classes.is_empty()
+    }
+
+    /// Edges of one class give a position the same letter.
+    pub(super) fn edge_class(&self, edge: EdgeId) -> u32 {
+        self.edge_classes.get(edge.index()).copied().unwrap_or(0)
+    }
+
+    /// The letter of a position whose configuration has `letter`, and which `edge` leaves.
+    pub(super) fn with_edge(
+        &mut self,
+        letter: u32,
+        edge: EdgeId,
+        automaton: &mut Automaton,
+        budget: &Budget,
+    ) -> Bounded<u32> {
+        let class = self.edge_class(edge);
+        if let Some(&known) = self.with_edges.get(&(letter, class)) {
+            return Ok(known);
+        }
+        let mut truths = automaton.truths(letter).to_vec();
+        self.classes[class as usize].iter().for_each(|&atom| truths[atom] = Some(true));
+        budget.keep(24)?;
+        let both = automaton.letter(&truths, budget)?;
+        self.with_edges.insert((letter, class), both);
+        Ok(both)
     }
 
     pub(super) fn of(
@@ -94,6 +144,25 @@ impl Letters {
             _ => None,
         })
     }
+}
+
+fn edge_classes(system: &System, atoms: &[Atom]) -> (Table<Vec<usize>>, Vec<u32>) {
+    let mut classes = Table::from_iter([Vec::new()]);
+    if system.edge_ids().all(|it| system.edge_props(it).is_empty()) {
+        return (classes, Vec::new());
+    }
+    let mut atoms_of = vec![Vec::new(); system.propositions().len()];
+    for (index, atom) in atoms.iter().enumerate() {
+        if let Atom::Props(any) = atom {
+            any.iter().for_each(|it| atoms_of[it.index()].push(index));
+        }
+    }
+    let mut class = |edge| {
+        let made_true = system.edge_props(edge).iter().flat_map(|it| &atoms_of[it.index()]);
+        classes.insert_full(made_true.copied().collect()).0 as u32
+    };
+    let of_edges = system.edge_ids().map(&mut class).collect();
+    if classes.len() == 1 { (classes, Vec::new()) } else { (classes, of_edges) }
 }
 
 /// For each literal, whether making it true somewhere can help the formula to hold.

@@ -1,5 +1,8 @@
 //! The product of a system with the automaton of a formula, explored breadth first.
 
+pub(crate) mod automaton;
+pub(crate) mod configurations;
+pub(crate) mod fairness;
 mod lasso;
 mod letters;
 mod nodes;
@@ -10,10 +13,10 @@ use std::sync::Arc;
 use cltl_syntax::NormalForm;
 use counter_system::{CounterId, EdgeId, System};
 
-use crate::automaton::Automaton;
 use crate::budget::{Bounded, Budget};
-use crate::configurations::Configurations;
-use crate::fairness::{Arcs, fair_components};
+use automaton::Automaton;
+use configurations::Configurations;
+use fairness::{Arcs, fair_components};
 use letters::Letters;
 use nodes::Nodes;
 use tally::Tally;
@@ -42,6 +45,8 @@ pub(crate) struct Product {
     pub(crate) arcs: Vec<Move>,
     /// The nodes before this one have all their arcs.
     expanded: usize,
+    /// Scratch space for [`read`].
+    steps: Vec<(u32, u32)>,
 }
 
 impl Product {
@@ -60,6 +65,7 @@ impl Product {
             initial: Vec::new(),
             arcs: Vec::new(),
             expanded: 0,
+            steps: Vec::new(),
         }
     }
 
@@ -71,45 +77,54 @@ impl Product {
     /// Explores until so many nodes have their arcs, and tells whether all have. After a halt for
     /// time it can be called again.
     pub(crate) fn explore(&mut self, nodes: usize, budget: &Budget) -> Bounded<bool> {
-        if self.nodes.all.is_empty() {
+        if self.initial.is_empty() {
             for (start, configuration) in self.configurations.initial(budget)? {
                 let node = self.nodes.intern(configuration, Automaton::INITIAL);
                 self.initial.push((start, node));
             }
         }
-        let mut steps = Vec::new();
         while self.expanded < self.nodes.all.len().min(nodes) {
-            let (source, (configuration, state)) =
-                (self.expanded as u32, self.nodes.all[self.expanded]);
-            let letter = self.letters.of(
-                configuration,
-                &self.configurations,
-                &mut self.automaton,
-                budget,
-            )?;
-            let obligations = self.tally.as_ref().map_or(state, |it| it.automaton_state(state));
-            steps.clear();
-            for id in self.automaton.transitions(obligations, letter, budget)? {
-                let transition = self.automaton.transition(id);
-                let next = match &mut self.tally {
-                    Some(tally) => tally.step(state, id, transition, budget)?,
-                    None => Some(transition.target),
-                };
-                steps.extend(next.map(|next| (id, next)));
-            }
-            if !steps.is_empty() {
-                let moves = self.configurations.successors(configuration, budget)?;
-                budget.keep(48 + 24 * moves.len() * steps.len())?;
-                for &(transition, next) in &steps {
-                    for &(edge, configuration) in moves {
-                        let target = self.nodes.intern(configuration, next);
-                        self.arcs.push(Move { source, target, edge, transition });
-                    }
-                }
-            }
+            let known = self.arcs.len();
+            self.expand(self.expanded as u32, budget).inspect_err(|_| self.arcs.truncate(known))?;
             self.expanded += 1;
         }
         Ok(self.expanded == self.nodes.all.len())
+    }
+
+    fn expand(&mut self, source: u32, budget: &Budget) -> Bounded<()> {
+        let Self { configurations, automaton, letters, tally, nodes, arcs, steps, .. } = self;
+        let (configuration, state) = nodes.all[source as usize];
+        let letter = letters.of(configuration, configurations, automaton, budget)?;
+        if !letters.reads_edges() {
+            read(automaton, tally, state, letter, steps, budget)?;
+            if steps.is_empty() {
+                return Ok(());
+            }
+        }
+        let mut moves = configurations.successors(configuration, budget)?;
+        while let Some(&(first, _)) = moves.first() {
+            // The moves under one letter; without propositions on edges, that is all of them.
+            let is_alike =
+                |it: &&(EdgeId, u32)| letters.edge_class(it.0) == letters.edge_class(first);
+            let (alike, rest) = moves.split_at(moves.iter().take_while(is_alike).count());
+            moves = rest;
+            if letters.reads_edges() {
+                let letter = letters.with_edge(letter, first, automaton, budget)?;
+                read(automaton, tally, state, letter, steps, budget)?;
+            }
+            budget.keep(48 + 24 * alike.len() * steps.len())?;
+            for &(transition, next) in &*steps {
+                for &(edge, configuration) in alike {
+                    arcs.push(Move {
+                        source,
+                        target: nodes.intern(configuration, next),
+                        edge,
+                        transition,
+                    });
+                }
+            }
+        }
+        Ok(())
     }
 
     /// The fair components, nearest first. Only arcs over the automaton's own fair components can be
@@ -123,6 +138,28 @@ impl Product {
         let arcs: Vec<u32> = arcs.map(|(id, _)| id).collect();
         if arcs.is_empty() { Vec::new() } else { fair_components(self, arcs.iter().copied()) }
     }
+}
+
+/// Fills `steps` with the transitions from `state` under `letter`, each with the state after it.
+fn read(
+    automaton: &mut Automaton,
+    tally: &mut Option<Tally>,
+    state: u32,
+    letter: u32,
+    steps: &mut Vec<(u32, u32)>,
+    budget: &Budget,
+) -> Bounded<()> {
+    steps.clear();
+    let obligations = tally.as_ref().map_or(state, |it| it.automaton_state(state));
+    for id in automaton.transitions(obligations, letter, budget)? {
+        let transition = automaton.transition(id);
+        let next = match tally {
+            Some(tally) => tally.step(state, id, transition, budget)?,
+            None => Some(transition.target),
+        };
+        steps.extend(next.map(|next| (id, next)));
+    }
+    Ok(())
 }
 
 impl Arcs for Product {

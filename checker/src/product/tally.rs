@@ -7,8 +7,8 @@ use cltl_syntax::{Core, Int, Literal, NormalForm};
 use rustc_hash::FxHashMap;
 
 use crate::Table;
-use crate::automaton::{Automaton, Item, Transition};
 use crate::budget::{Bounded, Budget};
+use crate::product::automaton::{Automaton, Item, Transition};
 
 /// The untils that are open, each with its balance.
 type Balances = Box<[(Literal, Int)]>;

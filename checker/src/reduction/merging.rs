@@ -2,12 +2,14 @@
 //! apart: the quotient by bisimulation.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use cltl_syntax::{Core, Int, NormalForm};
 use counter_system::graph::{self, Adjacency};
 use counter_system::{EdgeId, Kind, Repeat, Run, Segment, StateId, Step, System, SystemBuilder};
 use rustc_hash::FxHashMap;
 
+use super::view::WayBack;
 use crate::Table;
 use crate::budget::{Bounded, Budget, Halt};
 
@@ -18,6 +20,7 @@ const MOST_VISITS: usize = 5_000_000;
 /// The way back from the merged system.
 #[derive(Debug)]
 pub(super) struct Merging {
+    original: Arc<System>,
     /// For each of its starts, the original.
     starts: Vec<usize>,
     /// For each original edge, the merged edge that stands for it, unless it was dropped.
@@ -25,14 +28,15 @@ pub(super) struct Merging {
 }
 
 pub(super) fn merge(
-    system: &System,
+    system: &Arc<System>,
     formula: &NormalForm,
     budget: &Budget,
 ) -> Bounded<(System, Merging)> {
     if system.kind() == Kind::Universal {
         return Err(Halt::Size);
     }
-    let class = classes(system, formula, budget)?;
+    let atoms = Atoms::new(system, formula, budget)?;
+    let class = classes(system, &atoms, budget)?;
     let mut builder = SystemBuilder::with_names_of(system);
     let (mut states, mut known) = (BTreeMap::new(), FxHashMap::default());
     for state in system.states() {
@@ -42,46 +46,83 @@ pub(super) fn merge(
         }
     }
     let merged = |state: StateId| Some(states[&class[state.index()]?]);
-    let mut merging = Merging { starts: Vec::new(), edges: Vec::new() };
+    let mut merging =
+        Merging { original: Arc::clone(system), starts: Vec::new(), edges: Vec::new() };
     for (index, start) in system.starts().iter().enumerate() {
         if let Some(state) = merged(start.state) {
-            builder.start(state, system.action(start.action).clone());
+            let action = system.action(start.action).clone();
+            builder.start_with_parameters(state, start.parameters.clone(), action);
             merging.starts.push(index);
         }
     }
-    for edge in system.edge_ids().map(|id| system.edge(id)) {
+    for (id, edge) in system.edge_ids().map(|id| (id, system.edge(id))) {
         budget.work(16)?;
-        merging.edges.push(merged(edge.source).zip(merged(edge.target)).map(|(source, target)| {
-            *known
-                .entry((source, edge.action, target))
-                .or_insert_with(|| builder.edge(source, target, system.action(edge.action).clone()))
+        let ends = merged(edge.source).zip(merged(edge.target)).filter(|_| !edge.is_deadlock());
+        merging.edges.push(ends.map(|(source, target)| {
+            *known.entry((source, edge.action, atoms.of_edges[id.index()], target)).or_insert_with(
+                || {
+                    let props = system.edge_props(id).iter().copied();
+                    builder.labelled_edge(source, target, system.action(edge.action).clone(), props)
+                },
+            )
         }));
     }
-    Ok((builder.build(), merging))
+    let mut quotient = builder.build();
+    if system.stutters_when_blocked() {
+        // The states of a class have the same actions, so they are blocked by the same values.
+        quotient = quotient.with_stutter_all();
+        for (state, edge) in system.states().filter_map(|it| Some((it, system.deadlock_loop(it)?)))
+        {
+            merging.edges[edge.index()] = merged(state).and_then(|it| quotient.deadlock_loop(it));
+        }
+    }
+    Ok((quotient, merging))
+}
+
+/// What the formula can see of the propositions.
+struct Atoms {
+    /// For each proposition, the atoms that it makes true.
+    of_props: Vec<Vec<usize>>,
+    /// For each edge, a number for the atoms that its own propositions make true.
+    of_edges: Vec<u32>,
+}
+
+impl Atoms {
+    fn new(system: &System, formula: &NormalForm, budget: &Budget) -> Bounded<Self> {
+        let mut of_props = vec![Vec::new(); system.propositions().len()];
+        for (atom, node) in formula.nodes().iter().enumerate() {
+            if let Core::Proposition(pattern) = node {
+                budget.work(of_props.len())?;
+                system.matching(pattern).iter().for_each(|it| of_props[it.index()].push(atom));
+            }
+        }
+        let mut known = Table::<Vec<_>>::default();
+        let mut number = |edge| {
+            let atoms = system.edge_props(edge).iter().flat_map(|it| &of_props[it.index()]);
+            known.insert_full(atoms.copied().collect()).0 as u32
+        };
+        let of_edges = system.edge_ids().map(&mut number).collect();
+        Ok(Self { of_props, of_edges })
+    }
 }
 
 /// The class of each state that an infinite path from a start visits.
-fn classes(system: &System, formula: &NormalForm, budget: &Budget) -> Bounded<Vec<Option<u32>>> {
-    let patterns = formula
-        .nodes()
-        .iter()
-        .filter_map(|it| if let Core::Proposition(it) = it { Some(it) } else { None });
-    let mut atoms_of = vec![Vec::new(); system.propositions().len()];
-    for (atom, pattern) in patterns.enumerate() {
-        budget.work(atoms_of.len())?;
-        system.matching(pattern).iter().for_each(|it| atoms_of[it.index()].push(atom));
-    }
+fn classes(system: &System, atoms: &Atoms, budget: &Budget) -> Bounded<Vec<Option<u32>>> {
     let live = live_states(system);
     let mut class = number(system, &live, |state| {
-        system.props(state).iter().flat_map(|it| &atoms_of[it.index()]).collect()
+        system.props(state).iter().flat_map(|it| &atoms.of_props[it.index()]).collect()
     });
     let count = |class: &[Option<u32>]| class.iter().max().copied();
     for _ in 0..MOST_VISITS / system.edge_ids().len().max(1) {
         budget.work(4 * system.edge_ids().len())?;
         let finer = number(system, &live, |state| {
-            let edges = system.outgoing(state).iter().map(|&it| system.edge(it));
-            let moves = edges
-                .filter_map(|edge| Some((Some(edge.action), Some(class[edge.target.index()]?))));
+            let edges = system.outgoing(state).iter().map(|&id| (id, system.edge(id)));
+            let moves = edges.filter(|(_, edge)| !edge.is_deadlock()).filter_map(|(id, edge)| {
+                Some((
+                    Some((edge.action, atoms.of_edges[id.index()])),
+                    Some(class[edge.target.index()]?),
+                ))
+            });
             moves.chain([(None, class[state.index()])]).collect()
         });
         if count(&finer) == count(&class) {
@@ -134,11 +175,13 @@ impl Merging {
         }
         greatest
     }
+}
 
+impl WayBack for Merging {
     /// A round of a merged loop may end in another state of the class than it began in. Rounds are
     /// followed until a state comes again; from there on they form a loop of the original.
-    pub(super) fn lift(&self, original: &System, run: &Run) -> Option<Run> {
-        let start = self.starts[run.start];
+    fn lift(&self, run: Run) -> Option<Run> {
+        let (original, start) = (&self.original, self.starts[run.start]);
         let (mut state, mut segments) = (original.starts()[start].state, Vec::new());
         for Segment { steps, repeat, .. } in &run.segments {
             let (mut entries, mut path) = (Table::default(), Vec::new());
@@ -176,6 +219,8 @@ impl Merging {
             }
         }
         segments.retain(|segment| !segment.steps.is_empty());
-        Some(Run::new(start, segments))
+        let mut lifted = run.with_segments(segments);
+        lifted.start = start;
+        Some(lifted)
     }
 }

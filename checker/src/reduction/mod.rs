@@ -5,62 +5,73 @@
 
 mod merging;
 mod modes;
+mod view;
 
 use std::sync::Arc;
 
-use cltl_syntax::NormalForm;
-use counter_system::{Run, System};
 use flatmc_backends::Cancel;
 
 use crate::budget::{Bounded, Budget, Halt};
 use crate::limits;
+use crate::problem::Problem;
 use merging::Merging;
-use modes::Folding;
+pub(crate) use view::View;
 
 #[derive(Debug)]
 pub(crate) struct Reduced {
-    /// With the modes folded in. Its states are still the user's, so proofs are made on this one.
-    pub(crate) folded: Arc<System>,
+    /// With the user's states and counters.
+    pub(crate) simplified: View,
+    /// With the modes folded in. Its states are still named after the user's, so proofs can be shown.
+    pub(crate) folded: View,
     /// With alike states merged too, for the flat search.
-    pub(crate) merged: Arc<System>,
-    folding: Option<Folding>,
-    merging: Option<Merging>,
+    pub(crate) merged: View,
+    merging: Option<Arc<Merging>>,
 }
 
 impl Reduced {
+    /// The problem as it is, at next to no cost.
+    pub(crate) fn unchanged(problem: &Problem) -> Self {
+        let (system, sought) = problem.system.without_enabledness(&problem.sought());
+        let view = View::new(system, sought);
+        Self { folded: view.clone(), merged: view.clone(), simplified: view, merging: None }
+    }
+
     /// `None` if `cancel` fires.
-    pub(crate) fn new(system: &Arc<System>, formula: &NormalForm, cancel: &Cancel) -> Option<Self> {
+    pub(crate) fn new(unreduced: &View, cancel: &Cancel) -> Option<Self> {
         let budget = || Budget::new(cancel.clone(), limits::PRODUCT_BYTES);
-        let (folded, folding) = or_unchanged(system, modes::fold(system, formula, &budget()))?;
-        let (merged, merging) = or_unchanged(&folded, merging::merge(&folded, formula, &budget()))?;
-        Some(Self { folded, merged, folding, merging })
+        let simplified = unreduced.clone();
+        let folded = match applied(modes::fold(&simplified.system, &simplified.sought, &budget()))?
+        {
+            Some((system, folding)) => simplified.on(system, Arc::new(folding)),
+            None => simplified.clone(),
+        };
+        let (merged, merging) =
+            match applied(merging::merge(&folded.system, &folded.sought, &budget()))? {
+                Some((system, merging)) => {
+                    let merging = Arc::new(merging);
+                    (folded.on(system, merging.clone()), Some(merging))
+                }
+                None => (folded.clone(), None),
+            };
+        Some(Self { simplified, folded, merged, merging })
     }
 
     /// For each edge of the merged system, the greatest `value` of the folded edges behind it.
-    pub(crate) fn on_merged_edges<T: Copy + Ord>(&self, values: Vec<T>, least: T) -> Vec<T> {
+    pub(crate) fn on_merged_edges<T: Copy + Ord>(&self, values: &[T], least: T) -> Vec<T> {
         match &self.merging {
-            Some(merging) => merging.project(&values, vec![least; self.merged.edge_ids().len()]),
-            None => values,
+            Some(merging) => {
+                merging.project(values, vec![least; self.merged.system.edge_ids().len()])
+            }
+            None => values.to_vec(),
         }
-    }
-
-    /// A run of the user's system for one of the merged system.
-    pub(crate) fn lift(&self, mut run: Run) -> Option<Run> {
-        if let Some(merging) = &self.merging {
-            run = merging.lift(&self.folded, &run)?;
-        }
-        Some(self.folding.iter().fold(run, |run, folding| folding.lift(run)))
     }
 }
 
-/// A step that does not apply, or would make too much, is left out.
-fn or_unchanged<T>(
-    system: &Arc<System>,
-    step: Bounded<(System, T)>,
-) -> Option<(Arc<System>, Option<T>)> {
+/// `None` if the time is up. A step that does not apply, or would make too much, is left out.
+fn applied<T>(step: Bounded<T>) -> Option<Option<T>> {
     match step {
-        Ok((smaller, way_back)) => Some((smaller.into(), Some(way_back))),
-        Err(Halt::Size) => Some((Arc::clone(system), None)),
+        Ok(result) => Some(Some(result)),
+        Err(Halt::Size) => Some(None),
         Err(Halt::Time) => None,
     }
 }

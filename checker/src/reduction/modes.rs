@@ -10,8 +10,9 @@ use counter_system::{
     Action, Change, CounterId, EdgeId, Guard, Run, StateId, System, SystemBuilder,
 };
 
+use super::view::WayBack;
 use crate::budget::{Bounded, Budget, Halt};
-use crate::configurations::Configurations;
+use crate::product::configurations::Configurations;
 
 /// Folding is given up if it makes more edges than this, and than four times the original's.
 const ALLOWED_EDGES: usize = 5_000;
@@ -23,12 +24,12 @@ pub(super) struct Folding {
     edges: Vec<EdgeId>,
 }
 
-impl Folding {
-    pub(super) fn lift(&self, mut run: Run) -> Run {
+impl WayBack for Folding {
+    fn lift(&self, mut run: Run) -> Option<Run> {
         run.start = self.starts[run.start];
         let steps = run.segments.iter_mut().flat_map(|segment| &mut segment.steps);
         steps.for_each(|step| step.edge = self.edges[step.edge.index()]);
-        run
+        Some(run)
     }
 }
 
@@ -38,6 +39,7 @@ fn modes(system: &System, formula: &NormalForm) -> Vec<CounterId> {
         stays[counter.index()] |= matches!(change, Change::Add(amount) if !amount.is_zero());
     }
     system.compared_counters(formula).iter().for_each(|counter| stays[counter.index()] = true);
+    system.parameters().iter().for_each(|counter| stays[counter.index()] = true);
     let mut modes = system.relevant_counters(formula);
     modes.retain(|counter| !stays[counter.index()]);
     modes
@@ -74,31 +76,48 @@ pub(super) fn fold(
     };
     let states: Vec<StateId> = (0..source).map(state).collect();
     for &(start, configuration) in &initial {
-        let action = system.action(system.starts()[start].action);
-        builder.start(states[configuration as usize], remainder(action, &all, configuration, None));
+        let start = &system.starts()[start];
+        // No parameter is a mode, so the condition on the parameters stays as it is.
+        let action = remainder(
+            system.action(start.action),
+            &all,
+            configuration,
+            &system.start_condition(start),
+        );
+        builder.start_with_parameters(
+            states[configuration as usize],
+            start.parameters.clone(),
+            action,
+        );
     }
+    // The folded system gets deadlock loops of its own.
+    moves.retain(|&(_, edge, _)| !system.edge(edge).is_deadlock());
     for &(source, edge, target) in &moves {
         let action = system.action(system.edge(edge).action);
         let guard = action.precondition();
         budget.keep(200 + 64 * guard.counters().count())?;
-        builder.edge(
+        builder.labelled_edge(
             states[source as usize],
             states[target as usize],
-            remainder(action, &all, source, Some(guard)),
+            remainder(action, &all, source, &guard),
+            system.edge_props(edge).iter().copied(),
         );
     }
-    let (starts, edges) =
-        (initial.iter().map(|it| it.0).collect(), moves.iter().map(|it| it.1).collect());
-    Ok((builder.build(), Folding { starts, edges }))
+    let starts = initial.iter().map(|it| it.0).collect();
+    let mut edges: Vec<_> = moves.iter().map(|it| it.1).collect();
+    let mut folded = builder.build();
+    if system.stutters_when_blocked() {
+        folded = folded.with_stutter_all();
+        for edge in folded.edge_ids().skip(edges.len()) {
+            let state = all.state(folded.edge(edge).source.index() as u32);
+            edges.push(system.deadlock_loop(state).ok_or(Halt::Size)?);
+        }
+    }
+    Ok((folded, Folding { starts, edges }))
 }
 
 /// What is left of an action, and of its precondition, once the folded counters are known.
-fn remainder(
-    action: &Action,
-    all: &Configurations,
-    at: u32,
-    precondition: Option<Guard>,
-) -> Action {
+fn remainder(action: &Action, all: &Configurations, at: u32, precondition: &Guard) -> Action {
     let substitute = |constraint: &Constraint<CounterId>| {
         let mut rest =
             constraint.map(|&counter| all.value(at, counter).is_none().then_some(counter));
@@ -107,9 +126,9 @@ fn remainder(
         }
         rest
     };
-    let when = precondition.map_or(Guard::ALWAYS, |guard| {
-        Guard::any(guard.alternatives().iter().map(|all| all.iter().map(substitute).collect()))
-    });
+    let when = Guard::any(
+        precondition.alternatives().iter().map(|all| all.iter().map(substitute).collect()),
+    );
     let kept = action.updates().iter().filter(|(counter, _)| all.value(at, *counter).is_none());
     kept.fold(Action::default().with_when(when), |rest, (counter, change)| {
         rest.with_update(*counter, change.clone())

@@ -4,7 +4,7 @@ use cltl_syntax::Int;
 use counter_system::{Kind, Repeat, Run, Segment, StateId, Step, System};
 use flatmc_backends::Cancel;
 
-use crate::pipeline::Problem;
+use crate::problem::Problem;
 
 /// The evaluator's work on all guesses, as steps × subformulas: a few hundredths of a second.
 const MOST_WORK: usize = 1_500_000;
@@ -40,11 +40,11 @@ impl Shrinker<'_> {
     fn passes(&mut self, run: &Run) -> Option<bool> {
         let size = run.written_steps() + 8 * run.segments.len();
         self.work_left = self.work_left.checked_sub(size * self.problem.formula.nodes().len())?;
-        (!self.cancel.is_cancelled()).then(|| self.problem.is_witness(run) == Ok(true))
+        (!self.cancel.is_cancelled()).then(|| self.problem.is_witness(run))
     }
 
     fn offer(&mut self, segments: Vec<Segment>) -> Option<bool> {
-        let run = Run::new(self.best.start, segments).folded(&self.problem.system);
+        let run = self.best.with_segments(segments).folded(&self.problem.system);
         let measure = |run: &Run| {
             let choices = run.segments.iter().flat_map(|it| &it.steps).map(|it| it.chosen.len());
             (run.written_steps(), run.prefix_length(), choices.sum::<usize>())
@@ -97,8 +97,9 @@ impl Shrinker<'_> {
     /// Lowers one count, or else two or three by the same amount, as one loop often undoes another.
     fn lower_counts(&mut self) -> Option<bool> {
         let segments = &self.best.segments;
-        let loops: Vec<_> =
-            (0..segments.len() - 1).filter(|&it| segments[it].repeat != Repeat::ONCE).collect();
+        let loops: Vec<_> = (0..segments.len())
+            .filter(|&it| segments[it].repeat.times().is_some_and(|it| !it.is_one()))
+            .collect();
         let mut groups: Vec<Vec<usize>> = vec![Vec::new()];
         for _ in 0..3 {
             self.work_left = self.work_left.checked_sub(groups.len() * loops.len())?;

@@ -9,7 +9,7 @@ use super::certify::{Descent, Refined};
 use super::polyhedra::Cone;
 use super::{Fact, Term};
 use crate::budget::{Bounded, Budget};
-use crate::fairness::{Arcs, fair_components};
+use crate::product::fairness::{Arcs, fair_components};
 
 const MOST_CANDIDATES: usize = 48;
 /// How many terms are combined into one, and how often a combination is improved.

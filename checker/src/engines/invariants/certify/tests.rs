@@ -8,8 +8,8 @@ use flatmc_testkit::{Problem, seeds};
 use super::elimination::contradict;
 use super::{Claim, check_invariants, lower_bound};
 use crate::budget::Budget;
-use crate::proof::Fact;
-use crate::proof::program::{Program, Rule, Transition};
+use crate::engines::invariants::Fact;
+use crate::engines::invariants::program::{Program, Rule, Transition};
 
 fn budget() -> Budget {
     Budget::new(Cancel::new(), usize::MAX)
@@ -26,7 +26,14 @@ fn program() -> Program {
     let changes = vec![Change::Add(1.into()), Change::Add(2.into())];
     Program {
         states: system.states().collect(),
-        initial: vec![(0, vec![Int::ZERO; 2])],
+        initial: vec![(
+            0,
+            Rule {
+                guard: Vec::new(),
+                changes: vec![Change::Reset(Int::ZERO); 2],
+                postponed: Vec::new(),
+            },
+        )],
         rules: vec![Rule { guard: vec![fact([-1, 0, -9])], changes, postponed: Vec::new() }],
         transitions: system
             .edge_ids()

@@ -208,13 +208,18 @@ impl Analysis<'_> {
     /// Generators of all that reaches `node`, for each outcome of the predicates.
     fn arriving(&self, node: usize, incoming: &[u32]) -> Bounded<BTreeMap<u64, Cone>> {
         let mut arriving = BTreeMap::new();
-        for (_, values) in self.program.initial.iter().filter(|it| it.0 == node) {
-            let point =
-                [Int::ONE].into_iter().chain(self.variables.iter().map(|&it| values[it].clone()));
-            self.distribute(
-                Cone { lines: Vec::new(), rays: vec![point.collect()] },
-                &mut arriving,
-            )?;
+        for (_, rule) in self.program.initial.iter().filter(|it| it.0 == node) {
+            let changes = self.variables.iter().map(|&it| &rule.changes[it]);
+            let unit = |axis| {
+                (0..=self.variables.len()).map(|it| Int::from(u8::from(it == axis))).collect()
+            };
+            let open = (1..).zip(changes.clone()).filter(|it| matches!(it.1, Change::Add(_)));
+            let any = Cone { lines: open.map(|it| unit(it.0)).collect(), rays: vec![unit(0)] };
+            let allowed = Polyhedron::hull(&any, self.budget)?
+                .meet(&self.vectors(&rule.guard), self.budget)?;
+            if let Some(allowed) = allowed {
+                self.distribute(image(allowed.generators(), changes), &mut arriving)?;
+            }
         }
         for &id in incoming {
             let transition = &self.program.transitions[id as usize];

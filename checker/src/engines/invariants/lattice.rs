@@ -26,11 +26,14 @@ impl Lattice {
         };
         let mut seen = vec![false; system.actions().len()];
         for start in system.starts() {
+            // A parameter can be any integer.
+            start.parameters.iter().for_each(|it| admit(it.index(), &Change::Add(Int::ONE)));
             if !std::mem::replace(&mut seen[start.action.index()], true) {
-                let values = system.first_values(start).into_iter().flatten();
-                values
-                    .enumerate()
-                    .for_each(|(counter, value)| admit(counter, &Change::Reset(value)));
+                for counter in system.counters() {
+                    let mut value = Int::ZERO;
+                    system.action(start.action).change(counter).inspect(|it| it.apply(&mut value));
+                    admit(counter.index(), &Change::Reset(value));
+                }
             }
         }
         seen.fill(false);

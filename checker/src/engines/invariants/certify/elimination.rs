@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use cltl_syntax::Int;
 
 use crate::budget::{Bounded, Budget, Halt};
-use crate::proof::{Fact, Term};
+use crate::engines::invariants::{Fact, Term};
 
 const MOST_FACTS: usize = 20_000;
 
@@ -19,7 +19,7 @@ pub(super) fn contradict(facts: impl IntoIterator<Item = Fact>, budget: &Budget)
 }
 
 /// A number that `term` is never below where the facts hold, if one is found.
-pub(in crate::proof) fn lower_bound(
+pub(in crate::engines::invariants) fn lower_bound(
     facts: &[Fact],
     term: &Term,
     budget: &Budget,

@@ -2,14 +2,14 @@
 
 use aps_encoding::Usage;
 use cltl_syntax::{Constraint, Core, Int, Literal, NormalForm, quote_name, write_sum};
-use counter_system::{Change, CounterId, EdgeId, StateId, System};
+use counter_system::{Change, CounterId, EdgeId, Guard, Start, StateId, System};
 use rustc_hash::FxHashMap;
 
 use super::Fact;
 use super::lattice::Lattice;
-use crate::automaton::Item;
 use crate::budget::{Bounded, Budget};
 use crate::product::Product;
+use crate::product::automaton::{self, Item};
 
 /// What a transition asks and does.
 #[derive(Clone, Debug)]
@@ -37,7 +37,8 @@ pub(super) struct Program {
     pub(super) in_formula: Vec<usize>,
     /// The system's state at each node.
     pub(super) states: Vec<StateId>,
-    pub(super) initial: Vec<(usize, Vec<Int>)>,
+    /// A node, and a rule that leads there from any values: it resets all but the parameters.
+    pub(super) initial: Vec<(usize, Rule)>,
     pub(super) rules: Vec<Rule>,
     pub(super) transitions: Vec<Transition>,
 }
@@ -74,18 +75,16 @@ impl Program {
         program.states =
             product.nodes.all.iter().map(|node| product.configurations.state(node.0)).collect();
         for &(start, node) in &product.initial {
-            let values = system.first_values(&system.starts()[start]).unwrap_or_default();
-            let mut values: Vec<_> =
-                translation.counters.iter().map(|it| values[it.index()].clone()).collect();
-            values.resize(program.names.len(), Int::ZERO);
-            program.initial.push((node as usize, values));
+            let rules = translation.start_rules(&system.starts()[start]);
+            program.initial.extend(rules.into_iter().map(|rule| (node as usize, rule)));
         }
         let (mut known, mut usages) = (FxHashMap::default(), Vec::new());
         for (arc, &usage) in used() {
-            let (action, first) = (system.edge(arc.edge).action, program.rules.len());
-            let rules = known.entry((action, arc.transition)).or_insert_with(|| {
+            let (edge, first) = (system.edge(arc.edge), program.rules.len());
+            let blocked = edge.is_deadlock().then_some(edge.source);
+            let rules = known.entry((edge.action, blocked, arc.transition)).or_insert_with(|| {
                 let transition = product.automaton.transition(arc.transition);
-                program.rules.extend(translation.rules(system.action(action), transition));
+                program.rules.extend(translation.rules(arc.edge, transition));
                 first..program.rules.len()
             });
             let new = program.rules[first..]
@@ -147,12 +146,40 @@ impl Translation<'_> {
         Program { in_formula: in_formula.collect(), names, ..Program::default() }
     }
 
-    /// A rule for each alternative of the action's precondition.
-    fn rules(
-        &self,
-        action: &counter_system::Action,
-        transition: &crate::automaton::Transition,
-    ) -> Vec<Rule> {
+    /// A rule for each alternative of the condition on the start's parameters.
+    fn start_rules(&self, start: &Start) -> Vec<Rule> {
+        let change = |counter: &CounterId| match self.system.action(start.action).change(*counter) {
+            change if start.parameters.contains(counter) => {
+                change.cloned().unwrap_or(Change::Add(Int::ZERO))
+            }
+            Some(Change::Add(value) | Change::Reset(value)) => Change::Reset(value.clone()),
+            None => Change::Reset(Int::ZERO),
+        };
+        let balances = self.balances.iter().map(|_| Change::Reset(Int::ZERO));
+        let changes: Vec<_> = self.counters.iter().map(change).chain(balances).collect();
+        let rule = |all: &Vec<Constraint<CounterId>>| Rule {
+            guard: all.iter().map(|it| it.map(|counter| self.counter(counter))).collect(),
+            changes: changes.clone(),
+            postponed: Vec::new(),
+        };
+        self.system.start_condition(start).alternatives().iter().map(rule).collect()
+    }
+
+    /// Something that holds whenever the edge is taken. For a deadlock loop, that each other edge
+    /// fails is a convex condition only where that edge asks for one thing; the rest is left out.
+    fn precondition(&self, edge: EdgeId) -> Guard {
+        let own = |edge| self.system.action(self.system.edge(edge).action).precondition();
+        if !self.system.edge(edge).is_deadlock() {
+            return own(edge);
+        }
+        let others = self.system.outgoing(self.system.edge(edge).source).iter().map(|&it| own(it));
+        let alternatives = others.flat_map(|it| it.alternatives().to_vec());
+        Guard::any([alternatives.filter(|all| all.len() == 1).map(|all| all[0].dual()).collect()])
+    }
+
+    /// A rule for each alternative of the edge's precondition.
+    fn rules(&self, edge: EdgeId, transition: &automaton::Transition) -> Vec<Rule> {
+        let action = self.system.action(self.system.edge(edge).action);
         let fact = |it: &Constraint<CounterId>| {
             self.lattice.tighten(it).map(|counter| self.counter(counter))
         };
@@ -199,6 +226,6 @@ impl Translation<'_> {
             changes: changes.clone(),
             postponed: transition.postponed.clone(),
         };
-        action.precondition().alternatives().iter().map(rule).collect()
+        self.precondition(edge).alternatives().iter().map(rule).collect()
     }
 }

@@ -1,37 +1,21 @@
-//! Proofs that no run satisfies a formula, by over-approximation.
-//!
-//! The product of the control graph with the formula's automaton is a [`Program`] over the counters
-//! and the balances. Each *attempt* finds invariants, has them re-checked, and removes the
-//! transitions that they make impossible and those that cannot repeat for ever. When no fair cycle
-//! is left the proof is done. Until then, what is left narrows the flat search.
-
-mod certify;
-mod invariants;
-mod lattice;
-mod polyhedra;
-mod program;
-mod ranking;
-mod report;
-mod thresholds;
+//! The attempts at a proof, from cheap to costly.
 
 use std::sync::Arc;
 
 use aps_encoding::Usage;
-use cltl_syntax::{Constraint, Int, NormalForm};
+use cltl_syntax::NormalForm;
 use counter_system::System;
 use counter_system::graph::{self, Adjacency};
 use flatmc_backends::Cancel;
 
+use super::analysis::{self, Precision, Scope};
+use super::program::Program;
+use super::{certify, ranking, report};
 use crate::budget::{Bounded, Budget, Halt};
-use crate::fairness::Arcs;
+use crate::evidence::{Method, Proof};
+use crate::limits;
 use crate::product::Product;
-use crate::{Method, Proof, limits};
-use invariants::{Precision, Scope};
-use program::Program;
-
-/// A constraint on the variables of a program.
-type Fact = Constraint<usize>;
-type Term = Vec<(Int, usize)>;
+use crate::product::fairness::Arcs;
 
 /// From cheap to costly. Polyhedra can grow exponentially with the number of variables, so narrow
 /// scopes come first; they are skipped where they leave nothing out.
@@ -48,14 +32,14 @@ const ATTEMPTS: [Precision; 9] = [
 ];
 
 #[derive(Debug)]
-pub(crate) enum Advance {
+pub(super) enum Advance {
     Proved(Proof),
     /// How a satisfying run can use each edge; less than was known before.
     Narrowed(Vec<Usage>),
 }
 
 #[derive(Debug)]
-pub(crate) struct Prover {
+pub(super) struct Prover {
     system: Arc<System>,
     formula: Arc<NormalForm>,
     budget: Budget,
@@ -70,7 +54,7 @@ pub(crate) struct Prover {
 }
 
 impl Prover {
-    pub(crate) fn new(system: &Arc<System>, formula: &Arc<NormalForm>) -> Self {
+    pub(super) fn new(system: &Arc<System>, formula: &Arc<NormalForm>) -> Self {
         Self {
             system: Arc::clone(system),
             formula: Arc::clone(formula),
@@ -85,7 +69,7 @@ impl Prover {
     }
 
     /// Works until there is news. A halt for size means that every attempt has failed.
-    pub(crate) fn resume(&mut self, cancel: &Cancel) -> Bounded<Advance> {
+    pub(super) fn resume(&mut self, cancel: &Cancel) -> Bounded<Advance> {
         self.budget.renew(cancel);
         if let Some(product) = &mut self.product {
             product.explore(usize::MAX, &self.budget)?;
@@ -128,7 +112,7 @@ impl Prover {
         let live: Vec<_> = (0..self.usage.len() as u32)
             .filter(|&it| self.usage[it as usize] != Usage::Never)
             .collect();
-        let claim = invariants::find(&self.program, &live, precision, &budget)?;
+        let claim = analysis::find(&self.program, &live, precision, &budget)?;
         let Some(refined) = certify::check_invariants(&self.program, &live, &claim, &budget)?
         else {
             tracing::debug!("the invariants did not pass their check, and are dropped");
@@ -198,6 +182,3 @@ fn usage(
         .for_each(|&arc| usage[arc as usize] = Usage::Any);
     usage
 }
-
-#[cfg(test)]
-mod tests;

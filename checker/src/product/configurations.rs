@@ -10,7 +10,7 @@ use cltl_syntax::{Constraint, Int};
 use counter_system::{ActionId, CounterId, EdgeId, Guard, StateId, System};
 
 use crate::Table;
-use crate::budget::{Bounded, Budget};
+use crate::budget::{Bounded, Budget, Halt};
 
 #[derive(Debug)]
 pub(crate) struct Configurations {
@@ -75,12 +75,16 @@ impl Configurations {
         self.tracked.iter().filter_map(one).collect::<Vec<_>>().join(", ")
     }
 
-    /// Each start that is possible, with its configuration.
+    /// Each start that may be possible, with its configuration. A parameter that is tracked makes
+    /// them too many.
     pub(crate) fn initial(&mut self, budget: &Budget) -> Bounded<Vec<(usize, u32)>> {
         let (system, mut initial) = (Arc::clone(&self.system), Vec::new());
         for (index, start) in system.starts().iter().enumerate() {
-            if let Some(values) = system.first_values(start) {
-                let values = self.tracked.iter().map(|it| values[it.index()].clone()).collect();
+            if start.parameters.iter().any(|it| self.tracked.binary_search(it).is_ok()) {
+                return Err(Halt::Size);
+            }
+            if !system.start_condition(start).alternatives().is_empty() {
+                let values = self.updated(vec![Int::ZERO; self.tracked.len()].into(), start.action);
                 initial.push((index, self.intern(start.state, values, budget)?));
             }
         }
@@ -98,9 +102,17 @@ impl Configurations {
 
     fn expand(&mut self, from: u32, budget: &Budget) -> Bounded<Range<u32>> {
         let (system, first) = (Arc::clone(&self.system), self.moves.len() as u32);
+        let mut may_be_blocked = true;
         for &id in system.outgoing(self.state(from)) {
             let edge = system.edge(id);
-            if self.is_enabled(from, edge.action, budget)? {
+            // A deadlock loop comes after the other edges.
+            let enabled = if edge.is_deadlock() {
+                Some(may_be_blocked)
+            } else {
+                self.is_enabled(from, edge.action, budget)?
+            };
+            may_be_blocked &= enabled != Some(true);
+            if enabled != Some(false) {
                 let target = match self.by_state.get(edge.target.index()) {
                     Some(&Some(known)) => known,
                     _ => self.intern(edge.target, self.after(from, edge.action), budget)?,
@@ -114,22 +126,43 @@ impl Configurations {
         Ok(range)
     }
 
-    fn is_enabled(&mut self, from: u32, action: ActionId, budget: &Budget) -> Bounded<bool> {
+    /// `None` if it depends on counters that are not tracked.
+    fn is_enabled(
+        &mut self,
+        from: u32,
+        action: ActionId,
+        budget: &Budget,
+    ) -> Bounded<Option<bool>> {
         let guard = self.preconditions[action.index()]
             .get_or_insert_with(|| self.system.action(action).precondition());
         if *guard == Guard::ALWAYS {
-            return Ok(true);
+            return Ok(Some(true));
         }
         budget.work(guard.alternatives().iter().map(Vec::len).sum())?;
-        let passable = |all: &Vec<_>| all.iter().all(|it| self.truth(from, it) != Some(false));
-        Ok(self.preconditions[action.index()].iter().flat_map(Guard::alternatives).any(passable))
+        let mut enabled = Some(false);
+        for all in self.preconditions[action.index()].iter().flat_map(Guard::alternatives) {
+            let truths = || all.iter().map(|it| self.truth(from, it));
+            if truths().all(|it| it != Some(false)) {
+                if truths().all(|it| it.is_some()) {
+                    return Ok(Some(true));
+                }
+                enabled = None;
+            }
+        }
+        Ok(enabled)
     }
 
     fn after(&self, from: u32, action: ActionId) -> Box<[Int]> {
-        let mut values =
+        let before =
             self.known.get_index(from as usize).map_or_else(Box::default, |it| it.1.clone());
-        for (value, &counter) in values.iter_mut().zip(&self.tracked) {
-            self.system.action(action).change(counter).inspect(|change| change.apply(value));
+        self.updated(before, action)
+    }
+
+    fn updated(&self, mut values: Box<[Int]>, action: ActionId) -> Box<[Int]> {
+        for (counter, change) in self.system.action(action).updates() {
+            if let Ok(place) = self.tracked.binary_search(counter) {
+                change.apply(&mut values[place]);
+            }
         }
         values
     }

@@ -11,7 +11,7 @@ use indexmap::IndexMap;
 use super::program::{Program, Rule};
 use super::{Fact, Term};
 use crate::budget::{Bounded, Budget};
-use crate::fairness::Arcs;
+use crate::product::fairness::Arcs;
 use elimination::contradict;
 pub(super) use elimination::lower_bound;
 
@@ -50,48 +50,64 @@ pub(super) fn check_invariants<'a>(
 ) -> Bounded<Option<Refined<'a>>> {
     let mut refined =
         Refined { program, cells: claim.invariants.len(), initial: Vec::new(), arcs: Vec::new() };
-    for (node, values) in &program.initial {
-        let holds = |fact: &Fact| fact.holds(|&variable| &values[variable]);
-        let outcome =
-            claim.predicates.iter().enumerate().map(|(bit, it)| u64::from(holds(it)) << bit).sum();
-        match claim.invariants.get_full(&(*node, outcome)) {
-            Some((cell, _, facts)) if facts.iter().all(holds) => refined.initial.push(cell),
-            _ => return Ok(None),
-        }
+    for (node, rule) in &program.initial {
+        let Some(arrivals) = arrivals(claim, &[], rule, *node, budget)? else { return Ok(None) };
+        refined.initial.extend(arrivals.into_iter().map(|(cell, _)| cell));
     }
     let sources = live.iter().map(|&id| (program.transitions[id as usize].source, id));
     let outgoing = Adjacency::new(program.states.len(), sources);
     for (source, (&(node, _), invariant)) in claim.invariants.iter().enumerate() {
         for &transition in outgoing.of(node) {
-            let (rule, next) =
-                (program.rule(transition), program.transitions[transition as usize].target);
-            let mut cases = vec![(0, 0, [&invariant[..], &rule.guard].concat())];
-            while let Some((bit, outcome, condition)) = cases.pop() {
-                let excludes =
-                    |fact: Option<Fact>| contradict(condition.iter().cloned().chain(fact), budget);
-                if excludes(None)? {
-                    continue;
-                }
-                if let Some(predicate) = claim.predicates.get(bit) {
-                    let holds = before(predicate, rule);
-                    cases.push((bit + 1, outcome, [&condition[..], &[holds.dual()]].concat()));
-                    cases.push((bit + 1, outcome | 1 << bit, [condition, vec![holds]].concat()));
-                    continue;
-                }
-                let Some((target, _, facts)) = claim.invariants.get_full(&(next, outcome)) else {
-                    return Ok(None);
-                };
-                for fact in facts {
-                    if !excludes(Some(before(fact, rule).dual()))? {
-                        return Ok(None);
-                    }
-                }
-                budget.keep(64 + 128 * condition.len())?;
-                refined.arcs.push(Passage { source, target, transition, condition });
-            }
+            let next = program.transitions[transition as usize].target;
+            let Some(arrivals) =
+                arrivals(claim, invariant, program.rule(transition), next, budget)?
+            else {
+                return Ok(None);
+            };
+            let passage = |(target, condition)| Passage { source, target, transition, condition };
+            refined.arcs.extend(arrivals.into_iter().map(passage));
         }
     }
     Ok(Some(refined))
+}
+
+/// A cell that a rule can lead to, and what holds whenever it does.
+type Arrival = (usize, Vec<Fact>);
+
+/// Where at the node `next` the rule leads from `invariant`; `None` unless the claim covers it all.
+fn arrivals(
+    claim: &Claim,
+    invariant: &[Fact],
+    rule: &Rule,
+    next: usize,
+    budget: &Budget,
+) -> Bounded<Option<Vec<Arrival>>> {
+    let mut arrivals = Vec::new();
+    let mut cases = vec![(0, 0, [invariant, &rule.guard].concat())];
+    while let Some((bit, outcome, condition)) = cases.pop() {
+        let excludes =
+            |fact: Option<Fact>| contradict(condition.iter().cloned().chain(fact), budget);
+        if excludes(None)? {
+            continue;
+        }
+        if let Some(predicate) = claim.predicates.get(bit) {
+            let holds = before(predicate, rule);
+            cases.push((bit + 1, outcome, [&condition[..], &[holds.dual()]].concat()));
+            cases.push((bit + 1, outcome | 1 << bit, [condition, vec![holds]].concat()));
+            continue;
+        }
+        let Some((target, _, facts)) = claim.invariants.get_full(&(next, outcome)) else {
+            return Ok(None);
+        };
+        for fact in facts {
+            if !excludes(Some(before(fact, rule).dual()))? {
+                return Ok(None);
+            }
+        }
+        budget.keep(64 + 128 * condition.len())?;
+        arrivals.push((target, condition));
+    }
+    Ok(Some(arrivals))
 }
 
 /// What must hold before the rule for `fact` to hold after it.

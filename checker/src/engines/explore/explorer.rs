@@ -1,18 +1,22 @@
-//! Exploring the configurations themselves, with no solver.
+//! The search for a lasso in the product of the configurations with the automaton.
 //!
 //! For plain LTL this is exact, so it decides whenever the configurations are finitely many. A
 //! formula that counts is explored with its counts kept within a horizon. A lasso is then only a
 //! guess for the evaluator to judge, and finding none proves nothing.
 
+use std::sync::Arc;
+
 use cltl_syntax::{Core, Int};
-use counter_system::{Action, Change, CounterId, Repeat, Run};
+use counter_system::{Action, Change, Repeat, Run};
 use flatmc_backends::Cancel;
 
 use crate::budget::{Bounded, Budget, Halt};
-use crate::pipeline::Problem;
+use crate::engine::{Report, Slice, Task};
+use crate::evidence::{Method, Proof};
 use crate::product::Product;
-use crate::{Method, Proof, limits};
+use crate::reduction::View;
 
+const MEMORY_PERCENT: usize = 20;
 /// The nodes that are explored before the first look for a lasso, and the growth between looks.
 const FIRST_LOOK: usize = 64;
 const GROWTH: usize = 3;
@@ -21,16 +25,9 @@ const HORIZONS: [usize; 3] = [6, 24, 96];
 /// How many of a run's loops are tried alone.
 const MOST_PUMPED: usize = 16;
 
-/// The end of a search that needs no solver.
-#[derive(Debug)]
-pub(crate) enum Decision {
-    Run(Run),
-    Proof(Proof),
-}
-
 /// How likely exploration is to decide, going by the look of the problem.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Prospect {
+pub(super) enum Prospect {
     /// It is exact, and the configurations are finitely many.
     Certain,
     Fair,
@@ -39,8 +36,8 @@ pub(crate) enum Prospect {
 }
 
 impl Prospect {
-    /// `tracked` are the counters of a configuration, in order.
-    fn of(Problem { system, sought, .. }: &Problem, tracked: &[CounterId]) -> Self {
+    pub(super) fn of(View { system, sought, .. }: &View) -> Self {
+        let tracked = system.relevant_counters(sought);
         let grows = |(counter, change): &(_, Change)| {
             matches!(change, Change::Add(_)) && tracked.binary_search(counter).is_ok()
         };
@@ -52,10 +49,8 @@ impl Prospect {
     }
 }
 
-#[derive(Debug)]
-pub(crate) struct Explorer {
-    pub(crate) prospect: Prospect,
-    problem: Problem,
+pub(super) struct Explorer {
+    task: Arc<Task>,
     horizons_tried: usize,
     product: Product,
     budget: Budget,
@@ -63,45 +58,39 @@ pub(crate) struct Explorer {
 }
 
 impl Explorer {
-    pub(crate) fn new(problem: &Problem) -> Self {
-        Self::with_horizon(problem, 0)
+    pub(super) fn new(task: &Arc<Task>) -> Self {
+        Self::with_horizon(task, 0)
     }
 
-    fn with_horizon(problem: &Problem, horizons_tried: usize) -> Self {
-        let Problem { system, sought, .. } = problem;
-        let tracked = system.relevant_counters(sought);
-        let prospect = Prospect::of(problem, &tracked);
-        let mut product = Product::new(system, sought, tracked);
+    fn with_horizon(task: &Arc<Task>, horizons_tried: usize) -> Self {
+        let View { system, sought, .. } = &task.reduced.simplified;
+        let mut product = Product::new(system, sought, system.relevant_counters(sought));
         if sought.counts() {
             product.count_within(sought, HORIZONS[horizons_tried]);
         }
-        let budget = Budget::new(Cancel::new(), limits::PRODUCT_BYTES);
-        Self {
-            prospect,
-            problem: problem.clone(),
-            horizons_tried,
-            product,
-            budget,
-            next_look: FIRST_LOOK,
-        }
+        let budget = Budget::new(Cancel::new(), task.settings.bytes(MEMORY_PERCENT));
+        Self { task: Arc::clone(task), horizons_tried, product, budget, next_look: FIRST_LOOK }
     }
 
     /// Goes on from where the last call stopped.
-    pub(crate) fn resume(&mut self, cancel: &Cancel) -> Bounded<Decision> {
+    pub(super) fn resume(&mut self, slice: &Slice) -> Bounded<Report> {
+        let (task, clock) = (Arc::clone(&self.task), slice.begin());
+        let view = &task.reduced.simplified;
         loop {
-            let lasso = self.search(cancel)?;
-            if !self.problem.sought.counts() {
+            let mut run = self.search(&clock)?;
+            if view.sought.counts() {
+                run = run.and_then(|run| self.pump(&run));
+            } else if run.is_none() {
                 let configurations = self.product.configurations.len();
-                let proof = || Decision::Proof(Proof::new(Method::Exhaustive { configurations }));
-                return Ok(lasso.map_or_else(proof, Decision::Run));
+                return Ok(Proof::new(Method::Exhaustive { configurations }).into());
             }
-            if let Some(run) = lasso.and_then(|lasso| self.pump(&lasso)) {
-                return Ok(Decision::Run(run));
+            match run.map(|run| task.offer(view, run, None, &slice.stop)) {
+                Some(Some(report)) => return Ok(report),
+                // The run was finite and did not do. The search goes on for a lasso.
+                Some(None) => {}
+                None if self.horizons_tried + 1 == HORIZONS.len() => return Err(Halt::Size),
+                None => *self = Self::with_horizon(&task, self.horizons_tried + 1),
             }
-            if self.horizons_tried + 1 == HORIZONS.len() {
-                return Err(Halt::Size);
-            }
-            *self = Self::with_horizon(&self.problem, self.horizons_tried + 1);
         }
     }
 
@@ -109,6 +98,11 @@ impl Explorer {
         self.budget.renew(cancel);
         loop {
             let complete = self.product.explore(self.next_look, &self.budget)?;
+            if self.task.takes_finite_witnesses()
+                && let Some(run) = self.product.settling_prefix()
+            {
+                return Ok(Some(run));
+            }
             match self.product.fair_components().first() {
                 Some(nearest) => return self.product.lasso(nearest).map(Some).ok_or(Halt::Size),
                 None if complete => return Ok(None),
@@ -120,14 +114,15 @@ impl Explorer {
     /// A loop that takes a count to the horizon takes it past the real bound if it is repeated often
     /// enough. The lasso is tried as it is, with each loop repeated more, and with all of them.
     fn pump(&self, lasso: &Run) -> Option<Run> {
-        let bounds = self.problem.sought.nodes().iter().filter_map(|node| match node {
+        let view = &self.task.reduced.simplified;
+        let bounds = view.sought.nodes().iter().filter_map(|node| match node {
             Core::Until { counting: Some(it), .. } => Some(it.bound.clone().max(-&it.bound)),
             _ => None,
         });
         let factor: Int = bounds.max()? + 1;
-        let run = lasso.folded(&self.problem.system);
-        let is_loop = |&it: &usize| run.segments[it].repeat != Repeat::ONCE;
-        let loops: Vec<_> = (0..run.segments.len() - 1).filter(is_loop).collect();
+        let run = lasso.folded(&view.system);
+        let is_loop = |&it: &usize| run.segments[it].repeat.times().is_some_and(|it| !it.is_one());
+        let loops: Vec<_> = (0..run.segments.len()).filter(is_loop).collect();
         let choices =
             [&[][..]].into_iter().chain(loops.chunks(1).take(MOST_PUMPED)).chain([&loops[..]]);
         let pumped = |chosen: &[usize]| {
@@ -139,6 +134,6 @@ impl Explorer {
             }
             run
         };
-        choices.map(pumped).find(|run| self.problem.is_witness(run) == Ok(true))
+        choices.map(pumped).find(|run| self.task.is_witness(view, run))
     }
 }

@@ -6,7 +6,7 @@ use cltl_syntax::{Int, gcd};
 
 use crate::budget::{Bounded, Budget, Halt};
 
-pub(in crate::proof) type Vector = Vec<Int>;
+pub(in crate::engines::invariants) type Vector = Vec<Int>;
 
 /// A cube in ten dimensions has about so many corners. Beyond that the method is too slow to help.
 const MOST_RAYS: usize = 1100;
@@ -14,9 +14,9 @@ const MOST_RAYS: usize = 1100;
 /// As generators: the sums of any multiples of `lines` and non-negative multiples of `rays`.
 /// As constraints: the vectors whose product is 0 with each of `lines`, and at least 0 with `rays`.
 #[derive(Clone, Debug, Default)]
-pub(in crate::proof) struct Cone {
-    pub(in crate::proof) lines: Vec<Vector>,
-    pub(in crate::proof) rays: Vec<Vector>,
+pub(in crate::engines::invariants) struct Cone {
+    pub(in crate::engines::invariants) lines: Vec<Vector>,
+    pub(in crate::engines::invariants) rays: Vec<Vector>,
 }
 
 /// A ray, and a bit for each constraint so far that it lies on.
@@ -57,7 +57,11 @@ impl Cone {
     }
 
     /// The other description of the cone, with nothing redundant in it.
-    pub(in crate::proof) fn dual(&self, dimension: usize, budget: &Budget) -> Bounded<Self> {
+    pub(in crate::engines::invariants) fn dual(
+        &self,
+        dimension: usize,
+        budget: &Budget,
+    ) -> Bounded<Self> {
         let unit = |axis| (0..dimension).map(|it| Int::from(it == axis)).collect();
         let (mut lines, mut rays): (Vec<Vector>, Vec<Ray>) =
             ((0..dimension).map(unit).collect(), Vec::new());

@@ -8,7 +8,7 @@ use counter_system::System;
 use super::certify::Claim;
 use super::program::Program;
 use super::{Fact, Term};
-use crate::{Invariant, Method, Proof};
+use crate::evidence::{Invariant, Method, Proof};
 
 /// Adds what one attempt used to the proof.
 pub(super) fn record(

@@ -19,7 +19,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::Table;
 use crate::budget::{Bounded, Budget};
-use crate::fairness::Arcs;
+use crate::product::fairness::Arcs;
 use branch::Branch;
 pub(crate) use branch::Item;
 use expand::Expansion;
@@ -96,6 +96,16 @@ impl Automaton {
         }
         budget.keep(64 + truths.len())?;
         Ok(self.letters.insert_full(truths.into()).0 as u32)
+    }
+
+    /// The truths of the atoms in a letter.
+    pub(crate) fn truths(&self, letter: u32) -> &[Option<bool>] {
+        &self.letters[letter as usize]
+    }
+
+    /// Whether a state accepts every word.
+    pub(crate) fn is_settled(&self, state: u32) -> bool {
+        self.states[state as usize].iter().all(|it| *it == Obligation::Now(Literal::TRUE))
     }
 
     pub(crate) fn transition_count(&self) -> usize {

@@ -8,9 +8,9 @@ use cltl_syntax::Formula;
 use counter_system::{Action, Guard, Oddity, StateId, System, SystemBuilder, Warning};
 use flatmc_backends::Cancel;
 
-use crate::Witness;
 use crate::budget::{Bounded, Budget};
-use crate::configurations::Configurations;
+use crate::evidence::Witness;
+use crate::product::configurations::Configurations;
 
 /// Enough for a few thousand configurations, which take about a millisecond.
 const BYTES: usize = 400 << 10;
@@ -25,6 +25,7 @@ pub(crate) fn nearby(system: &Arc<System>) -> (Vec<Warning>, bool) {
     let guarded = system.relevant_counters(&Formula::truth().normal_form());
     let mut warnings = Vec::new();
     let complete = guarded.is_empty()
+        || system.stutters_when_blocked()
         || explore(system, Configurations::new(Arc::clone(system), guarded), &mut warnings).is_ok();
     (warnings, complete)
 }
@@ -68,7 +69,8 @@ impl Trap {
             builder.state(original.state_name(state), []);
         }
         for start in original.starts() {
-            builder.start(start.state, original.action(start.action).clone());
+            let action = original.action(start.action).clone();
+            builder.start_with_parameters(start.state, start.parameters.clone(), action);
         }
         let mark = builder.proposition("stuck");
         let stuck = builder.state("", [mark]);

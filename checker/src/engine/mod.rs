@@ -1,0 +1,154 @@
+//! What every engine offers, and what it is given.
+//!
+//! An engine splits its work into *jobs*, and *bids* for time for them. The portfolio hands out
+//! *slices* of time on its worker threads, and draws its conclusions from the *reports*.
+
+mod standings;
+mod task;
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use flatmc_backends::{BackendError, Cancel};
+
+use crate::budget::Halt;
+use crate::error::CheckError;
+use crate::evidence::{Proof, Witness};
+pub(crate) use standings::{Solver, Standings};
+pub(crate) use task::Task;
+
+/// One way to decide a [`Task`]. Several threads may work on it at once, each on another job.
+pub(crate) trait Engine: Send + Sync {
+    /// The jobs that are worth time now. A running job that is no longer among them is stopped.
+    /// This is called often, on the thread that keeps the deadline, so it must not wait for a job.
+    fn bids(&self, standings: &Standings) -> Vec<Bid>;
+
+    /// Works on a job until there is news, or the slice is over.
+    fn work(&self, job: Job, slice: &Slice) -> Report;
+
+    /// Whether it helps to find the least depth, and so goes on once there is a witness.
+    fn serves_least_depth(&self) -> bool {
+        false
+    }
+
+    /// Whether it is an error to be left without a solver and without a verdict.
+    fn needs_solver(&self) -> bool {
+        false
+    }
+}
+
+/// An engine's line in the list of engines.
+#[derive(Clone, Copy)]
+pub(crate) struct Entry {
+    pub(crate) name: &'static str,
+    /// Whether it searches flat schemas, and so is part of [`Engine::Flat`](crate::Engine::Flat).
+    pub(crate) is_flat: bool,
+    /// How long its first job runs on the calling thread, before any reduction or worker starts.
+    pub(crate) glance: fn(&Task) -> Duration,
+    pub(crate) start: fn(&Arc<Task>) -> Arc<dyn Engine>,
+}
+
+impl Entry {
+    /// An engine that is not flat and takes no glance.
+    pub(crate) const fn new(name: &'static str, start: fn(&Arc<Task>) -> Arc<dyn Engine>) -> Self {
+        Self { name, is_flat: false, glance: |_| Duration::ZERO, start }
+    }
+}
+
+/// Which of an engine's jobs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Job {
+    /// What it means is the engine's affair: a depth, a number of sweeps, a lane.
+    pub(crate) number: usize,
+    /// The solver that it runs. If that fails, the failure is the backend's and not the engine's.
+    pub(crate) solver: Option<Solver>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Bid {
+    pub(crate) job: Job,
+    /// Its part of the time, in proportion to the shares of all other bids.
+    pub(crate) share: f64,
+    pub(crate) pace: Pace,
+    /// The depth that the job is about, for the user to see.
+    pub(crate) depth: Option<usize>,
+    /// Whether it never gives up by itself.
+    pub(crate) endless: bool,
+}
+
+impl Bid {
+    /// The bid of an engine's only job, which needs no solver and resumes where it stopped.
+    pub(crate) fn new(share: f64) -> Self {
+        let pace = Pace::Resumes(Duration::from_millis(20));
+        Self { job: Job::default(), share, pace, depth: None, endless: false }
+    }
+}
+
+/// What a pause costs a job, and the length of its first slice.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Pace {
+    /// Little: it goes on where it stopped.
+    Resumes(Duration),
+    /// Most of the slice: it starts afresh.
+    Restarts(Duration),
+}
+
+/// The time that a job may take, and the token that ends it early.
+pub(crate) struct Slice {
+    pub(crate) time: Duration,
+    pub(crate) stop: Cancel,
+}
+
+impl Slice {
+    /// Starts the clock. Work that a pause would waste, such as building a query, comes before this.
+    pub(crate) fn begin(&self) -> Cancel {
+        self.stop.child(self.time)
+    }
+}
+
+pub(crate) enum Report {
+    Witness(Box<Witness>),
+    Proof(Box<Proof>),
+    /// The job has changed the standings, and may have more to do.
+    Advanced,
+    /// The slice ended.
+    Paused,
+    /// More time would not help this job.
+    GaveUp,
+    /// The job's solver crashed or made no sense.
+    Failed(BackendError),
+    Fatal(CheckError),
+}
+
+impl Report {
+    pub(crate) fn word(&self) -> &'static str {
+        match self {
+            Self::Witness(_) => "witness",
+            Self::Proof(_) => "proved",
+            Self::Advanced => "advanced",
+            Self::Paused => "paused",
+            Self::GaveUp => "gave up",
+            Self::Failed(_) | Self::Fatal(_) => "failed",
+        }
+    }
+}
+
+impl From<Proof> for Report {
+    fn from(proof: Proof) -> Self {
+        Self::Proof(proof.into())
+    }
+}
+
+impl From<Halt> for Report {
+    fn from(halt: Halt) -> Self {
+        match halt {
+            Halt::Time => Self::Paused,
+            Halt::Size => Self::GaveUp,
+        }
+    }
+}
+
+/// A job that panics ends the check or retires its backend, so a poisoned lock hides nothing.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

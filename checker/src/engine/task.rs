@@ -1,0 +1,74 @@
+//! What the jobs of one check share.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard};
+
+use counter_system::Run;
+use flatmc_backends::{Backend, Cancel};
+
+use super::{Report, Solver, Standings, lock};
+use crate::error::CheckError;
+use crate::evidence::{Origin, Witness};
+use crate::problem::Problem;
+use crate::reduction::{Reduced, View};
+use crate::settings::Settings;
+
+pub(crate) struct Task {
+    /// As the user posed it. Only the evaluator reads this one.
+    pub(crate) problem: Problem,
+    pub(crate) reduced: Arc<Reduced>,
+    pub(crate) settings: Settings,
+    standings: Mutex<Standings>,
+    finite_witnesses: AtomicBool,
+}
+
+impl Task {
+    pub(crate) fn new(problem: &Problem, reduced: Arc<Reduced>, settings: &Settings) -> Arc<Self> {
+        Arc::new(Self {
+            problem: problem.clone(),
+            reduced,
+            settings: settings.clone(),
+            standings: Standings::new(settings).into(),
+            finite_witnesses: problem.system.stutters_when_blocked().into(),
+        })
+    }
+
+    /// Hold the lock only for a moment: the portfolio needs it to keep the deadline.
+    pub(crate) fn standings(&self) -> MutexGuard<'_, Standings> {
+        lock(&self.standings)
+    }
+
+    pub(crate) fn backend(&self, solver: Solver) -> &Arc<dyn Backend> {
+        &self.settings.backends[solver.backend]
+    }
+
+    /// Whether a finite run is worth offering. The engines read a simplified formula, which a prefix
+    /// may settle although the evaluator cannot see it; from then on they must find a last loop.
+    pub(crate) fn takes_finite_witnesses(&self) -> bool {
+        self.finite_witnesses.load(Ordering::Relaxed)
+    }
+
+    /// Maps a witness of `view` back, and has the evaluator judge it. `None` if that cannot tell.
+    pub(crate) fn offer(
+        &self,
+        view: &View,
+        run: Run,
+        origin: Option<Origin>,
+        stop: &Cancel,
+    ) -> Option<Report> {
+        let is_finite = run.is_finite();
+        let lost = || CheckError::Internal("a run does not map back to the model".to_owned());
+        let run = view.lift(run).ok_or_else(lost);
+        let witness =
+            run.and_then(|run| Witness::accept(&self.problem, &run, origin, stop)).transpose();
+        if witness.is_none() && is_finite {
+            self.finite_witnesses.store(false, Ordering::Relaxed);
+        }
+        witness.map(|it| it.map_or_else(Report::Fatal, |it| Report::Witness(it.into())))
+    }
+
+    /// Whether a run of `view` that is only a guess is a witness.
+    pub(crate) fn is_witness(&self, view: &View, run: &Run) -> bool {
+        view.lift(run.clone()).is_some_and(|run| self.problem.is_witness(&run))
+    }
+}

@@ -1,0 +1,67 @@
+//! Proofs that no run satisfies a formula, by over-approximation.
+//!
+//! The product of the control graph with the formula's automaton is a program over the counters
+//! and the balances. Each *attempt* finds invariants, has them re-checked, and removes the
+//! transitions that they make impossible and those that cannot repeat for ever. When no fair cycle
+//! is left the proof is done. Until then, what is left narrows the flat search.
+
+mod analysis;
+mod certify;
+mod lattice;
+mod polyhedra;
+mod program;
+mod prover;
+mod ranking;
+mod report;
+mod thresholds;
+
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use cltl_syntax::{Constraint, Int};
+
+use crate::engine::{Bid, Engine, Entry, Job, Pace, Report, Slice, Standings, Task, lock};
+use prover::{Advance, Prover};
+
+pub(super) const ENTRY: Entry = Entry::new("invariants", Invariants::start);
+
+/// A constraint on the variables of a program.
+type Fact = Constraint<usize>;
+type Term = Vec<(Int, usize)>;
+
+struct Invariants {
+    task: Arc<Task>,
+    prover: Mutex<Prover>,
+}
+
+impl Invariants {
+    fn start(task: &Arc<Task>) -> Arc<dyn Engine> {
+        let folded = &task.reduced.folded;
+        Arc::new(Self {
+            task: Arc::clone(task),
+            prover: Prover::new(&folded.system, &folded.sought).into(),
+        })
+    }
+}
+
+impl Engine for Invariants {
+    fn bids(&self, _: &Standings) -> Vec<Bid> {
+        vec![Bid { pace: Pace::Restarts(Duration::from_millis(20)), ..Bid::new(3.0) }]
+    }
+
+    fn work(&self, _: Job, slice: &Slice) -> Report {
+        match lock(&self.prover).resume(&slice.begin()) {
+            Ok(Advance::Proved(proof)) => proof.into(),
+            Ok(Advance::Narrowed(usage)) => {
+                self.task.standings().usage = Some(usage.into());
+                Report::Advanced
+            }
+            Err(halt) => halt.into(),
+        }
+    }
+
+    /// What it narrows helps to refute the depths below a witness.
+    fn serves_least_depth(&self) -> bool {
+        true
+    }
+}

@@ -1,0 +1,37 @@
+//! The engines. Each is a folder, and a line of [`ALL`].
+
+mod explore;
+mod flat;
+mod invariants;
+
+use crate::engine::Entry;
+use crate::error::UnknownEngine;
+use crate::settings::{Engine, Settings};
+
+/// In the order of their glances.
+const ALL: &[Entry] = &[explore::ENTRY, invariants::ENTRY, flat::ENTRY];
+
+const GROUPS: [(&str, Engine); 2] = [("auto", Engine::Auto), ("flat", Engine::Flat)];
+
+/// The names that [`Checker::engines`](crate::Checker::engines) takes: the groups `auto` and `flat`,
+/// and then each single engine.
+pub fn engine_names() -> Vec<&'static str> {
+    GROUPS.iter().map(|group| group.0).chain(ALL.iter().map(|entry| entry.name)).collect()
+}
+
+pub(crate) fn of_group(group: Engine) -> Vec<&'static str> {
+    ALL.iter().filter(|it| it.is_flat || group == Engine::Auto).map(|it| it.name).collect()
+}
+
+/// The engines that a name stands for.
+pub(crate) fn named(name: &str) -> Result<Vec<&'static str>, UnknownEngine> {
+    let group = GROUPS.iter().find(|it| it.0 == name).map(|it| of_group(it.1));
+    let single = || ALL.iter().find(|it| it.name == name).map(|it| vec![it.name]);
+    group
+        .or_else(single)
+        .ok_or_else(|| UnknownEngine { name: name.to_owned(), known: engine_names() })
+}
+
+pub(crate) fn chosen(settings: &Settings) -> impl Iterator<Item = &'static Entry> {
+    ALL.iter().filter(|it| settings.engines.contains(&it.name))
+}

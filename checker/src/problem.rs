@@ -1,0 +1,47 @@
+//! What a check is asked.
+
+use std::sync::Arc;
+
+use cltl_syntax::{Formula, NormalForm};
+use counter_system::{Run, RunError, System, Trace};
+
+/// The question that a check answers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Mode {
+    /// Does some run satisfy the formula?
+    Find,
+    /// Do all runs satisfy it?
+    Verify,
+}
+
+/// Every check is a search for a run: `verify` looks for one on which the formula fails.
+#[derive(Clone, Debug)]
+pub(crate) struct Problem {
+    pub(crate) system: Arc<System>,
+    /// As the user wrote it, for the evaluator.
+    pub(crate) formula: Formula,
+    mode: Mode,
+}
+
+impl Problem {
+    pub(crate) fn new(system: &Arc<System>, formula: &Formula, mode: Mode) -> Self {
+        Self { system: Arc::clone(system), formula: system.resolve(formula), mode }
+    }
+
+    /// What a witness satisfies.
+    pub(crate) fn sought(&self) -> NormalForm {
+        let normal = self.formula.normal_form();
+        if self.mode == Mode::Verify { normal.negated() } else { normal }
+    }
+
+    /// Whether the evaluator finds `run` a witness; `None` if it cannot tell.
+    pub(crate) fn judge(&self, run: &Run) -> Result<Option<bool>, RunError> {
+        let truth = Trace::new(&self.system, run)?.truth(&self.formula);
+        Ok(truth.map(|holds| holds == (self.mode == Mode::Find)))
+    }
+
+    pub(crate) fn is_witness(&self, run: &Run) -> bool {
+        self.judge(run) == Ok(Some(true))
+    }
+}

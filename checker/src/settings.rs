@@ -1,0 +1,69 @@
+//! What the user has chosen for a check.
+
+use std::sync::Arc;
+
+use flatmc_backends::Backend;
+
+use crate::limits;
+
+/// A group of engines. [`Checker::engines`](crate::Checker::engines) picks single ones.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// Every engine, sharing the time.
+    #[default]
+    Auto,
+    /// The flat search alone. Every witness comes from a solver, and nothing is ever proved.
+    Flat,
+}
+
+/// What a check is doing at one moment.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The depths that solvers are working on, in order.
+    pub depths: Vec<usize>,
+    /// Whether an engine other than the flat search is running.
+    pub proving: bool,
+    /// The greatest depth that is refuted.
+    pub refuted_depth: usize,
+}
+
+#[derive(Clone)]
+pub(crate) struct Settings {
+    /// The names of the engines that take part.
+    pub(crate) engines: Vec<&'static str>,
+    pub(crate) depth: Option<usize>,
+    pub(crate) max_depth: Option<usize>,
+    pub(crate) minimal: bool,
+    pub(crate) confirm: bool,
+    /// Bytes for the whole check.
+    pub(crate) memory: usize,
+    pub(crate) backends: Vec<Arc<dyn Backend>>,
+    pub(crate) progress: Arc<dyn Fn(&Progress) + Send + Sync>,
+}
+
+impl Settings {
+    pub(crate) fn new(engines: Vec<&'static str>) -> Self {
+        Self {
+            engines,
+            depth: None,
+            max_depth: None,
+            minimal: false,
+            confirm: false,
+            memory: limits::MEMORY_BYTES,
+            backends: flatmc_backends::built_in(),
+            progress: Arc::new(|_| ()),
+        }
+    }
+
+    /// The greatest depth that the user allows the flat search, if any was named.
+    pub(crate) fn depth_limit(&self) -> Option<usize> {
+        self.depth.into_iter().chain(self.max_depth).min()
+    }
+
+    /// So many hundredths of the memory.
+    pub(crate) fn bytes(&self, percent: usize) -> usize {
+        self.memory / 100 * percent
+    }
+}
