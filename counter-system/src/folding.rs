@@ -17,7 +17,7 @@ impl Run {
         self.segments.iter().for_each(|segment| rolled.push(segment.clone()));
         let mut folded = Folder { segments: Vec::new(), unit };
         for segment in rolled.segments {
-            if segment.repeat == Repeat::ONCE {
+            if is_row(&segment) {
                 folded.push_repetitions(&segment.steps);
             } else {
                 folded.push(segment);
@@ -25,6 +25,23 @@ impl Run {
         }
         Self { finite: self.finite, ..self.with_segments(folded.segments) }
     }
+}
+
+fn is_row(segment: &Segment) -> bool {
+    segment.repeat == Repeat::ONCE && segment.inner.is_empty()
+}
+
+/// The first step of a round, and the parts after it.
+fn split_first(segment: &Segment) -> (Segment, Vec<Segment>) {
+    if segment.inner.is_empty() {
+        let (first, rest) = segment.steps.split_at(1);
+        let row = |steps: &[Step]| Segment::new(steps.to_vec(), Repeat::ONCE);
+        return (row(first), vec![row(rest)]);
+    }
+    let mut parts = segment.parts();
+    let (first, rest_of_round) = split_first(&parts[0]);
+    parts[0].repeat = parts[0].repeat.without(&Int::ONE);
+    (first, [rest_of_round, parts].concat())
 }
 
 struct Folder {
@@ -36,10 +53,48 @@ struct Folder {
 impl Folder {
     fn push(&mut self, segment: Segment) {
         match segment.repeat.times() {
-            Some(count) if count.is_one() => self.push_row(&segment.steps),
             Some(count) if count.is_zero() => {}
+            _ if !segment.inner.is_empty() => self.push_nested(segment),
+            Some(count) if count.is_one() => self.push_row(&segment.steps),
             _ if segment.steps.is_empty() => {}
             _ => self.push_loop(segment),
+        }
+    }
+
+    /// The inner loops of a segment that is taken once are loops of their own.
+    fn push_nested(&mut self, segment: Segment) {
+        if !segment.is_well_nested() {
+            // It stays as it is, for the evaluator to refuse.
+            return self.segments.push(segment);
+        }
+        if segment.repeat == Repeat::ONCE {
+            return segment.parts().into_iter().for_each(|part| self.push(part));
+        }
+        let row = self.segments.last().filter(|last| is_row(last));
+        if row.is_some_and(|row| !row.steps.len().is_multiple_of(self.unit)) {
+            return self.push_one_step_later(&segment);
+        }
+        let mut round = Self { segments: Vec::new(), unit: self.unit };
+        segment.parts().into_iter().for_each(|part| round.push(part));
+        match &round.segments[..] {
+            // `(u^j)^k` is `u^(jk)`.
+            [only @ Segment { repeat: Repeat::Times(count), .. }] => {
+                let rounds = segment.repeat.times().map(|rounds| rounds * count);
+                let repeat = rounds.map_or(Repeat::Forever, Repeat::Times);
+                self.push(Segment { repeat, ..only.clone() });
+            }
+            _ => self.segments.push(Segment::of_parts(round.segments, segment.repeat)),
+        }
+    }
+
+    /// `(x u)^k` is `x (u x)^(k-1) u`.
+    fn push_one_step_later(&mut self, segment: &Segment) {
+        let (first, rest) = split_first(segment);
+        let round = rest.iter().cloned().chain([first.clone()]);
+        self.push(first);
+        self.push(Segment::of_parts(round, segment.repeat.without(&Int::ONE)));
+        if segment.repeat != Repeat::Forever {
+            rest.into_iter().for_each(|part| self.push(part));
         }
     }
 
@@ -47,8 +102,9 @@ impl Folder {
     fn push_row(&mut self, steps: &[Step]) {
         let mut row = self.pop_row();
         row.extend_from_slice(steps);
-        if let Some(Segment { steps: round, repeat: Repeat::Times(count) }) =
+        if let Some(Segment { steps: round, repeat: Repeat::Times(count), inner }) =
             self.segments.last_mut()
+            && inner.is_empty()
         {
             let rounds = row.chunks(round.len()).take_while(|chunk| chunk == round).count();
             *count += rounds;
@@ -60,10 +116,10 @@ impl Folder {
     }
 
     fn pop_row(&mut self) -> Vec<Step> {
-        self.segments.pop_if(|last| last.repeat == Repeat::ONCE).map_or(Vec::new(), |it| it.steps)
+        self.segments.pop_if(|last| is_row(last)).map_or(Vec::new(), |it| it.steps)
     }
 
-    fn push_loop(&mut self, Segment { mut steps, mut repeat }: Segment) {
+    fn push_loop(&mut self, Segment { mut steps, mut repeat, .. }: Segment) {
         let length = steps.len();
         let is_period = |&period: &usize| {
             length.is_multiple_of(period) && steps[period..] == steps[..length - period]
@@ -92,7 +148,9 @@ impl Folder {
 
         if !row.is_empty() {
             self.segments.push(Segment::new(row, Repeat::ONCE));
-        } else if let Some(same) = self.segments.pop_if(|last| last.steps == steps) {
+        } else if let Some(same) =
+            self.segments.pop_if(|last| last.steps == steps && last.inner.is_empty())
+        {
             if let (Repeat::Times(count), Some(more)) = (&mut repeat, same.repeat.times()) {
                 *count += more;
             }

@@ -21,3 +21,6 @@ pub const EXPRESSION_NESTING: usize = 1_000;
 
 /// Summands that the macros and the disjunctions of a `.ta` file expand to, all together.
 pub const EXPANDED_TERMS: usize = 20_000_000;
+
+/// Inner loops inside one another in a segment of a run.
+pub const LOOP_NESTING: usize = 6;

@@ -2,7 +2,7 @@
 
 use cltl_syntax::Int;
 
-use crate::{CounterId, EdgeId, PropId, System};
+use crate::{CounterId, EdgeId, InnerLoop, PropId, System};
 
 /// One position of a run.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -52,22 +52,29 @@ impl Repeat {
             Self::Forever => None,
         }
     }
+
+    /// What is left after `taken` rounds.
+    pub(crate) fn without(&self, taken: &Int) -> Self {
+        self.times().map_or(Self::Forever, |count| Self::Times(count - taken))
+    }
 }
 
 /// Steps that are taken some number of times in a row.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Segment {
-    /// One round.
+    /// One round, with each inner loop written once.
     pub steps: Vec<Step>,
     /// The number of rounds.
     pub repeat: Repeat,
+    /// The loops within each round. A flat run has none.
+    pub inner: Vec<InnerLoop>,
 }
 
 impl Segment {
     /// `steps`, taken `repeat` times.
     pub fn new(steps: impl IntoIterator<Item = impl Into<Step>>, repeat: Repeat) -> Self {
-        Self { steps: steps.into_iter().map(Into::into).collect(), repeat }
+        Self { steps: steps.into_iter().map(Into::into).collect(), repeat, inner: Vec::new() }
     }
 }
 
@@ -117,7 +124,7 @@ impl Run {
 
     /// The number of positions before the last loop.
     pub fn prefix_length(&self) -> Int {
-        self.segments.iter().filter_map(|it| Some(it.repeat.times()? * it.steps.len())).sum()
+        self.segments.iter().filter_map(|it| Some(it.repeat.times()? * it.round_length())).sum()
     }
 
     /// The number of steps that are written down.

@@ -3,7 +3,7 @@
 use cltl_syntax::{Comparison, Constraint, Int, Pattern};
 
 use super::Trace;
-use super::ramp::{Ramp, stretches, without};
+use super::ramp::{Ramp, stretches};
 use super::signal::Signal;
 use super::trace::End;
 use super::truth::Side;
@@ -107,7 +107,7 @@ impl Trace<'_> {
                 let drift = Drift::of(self.system, segment);
                 let slope = term.slope(&drift);
                 let later =
-                    stretches(&round(&mut term, &slope), &without(&segment.repeat, &Int::ONE));
+                    stretches(&round(&mut term, &slope), &segment.repeat.without(&Int::ONE));
                 later.into_iter().for_each(|(rounds, truths)| signal.push(index, rounds, truths));
                 segment.repeat.times().inspect(|&count| term.advance(&drift, &(count - 2)));
             }

@@ -2,7 +2,7 @@
 
 use cltl_syntax::Int;
 
-use crate::{Kind, Repeat, Run, Segment, StateId, System};
+use crate::{Kind, Repeat, Run, Segment, StateId, System, limits};
 
 /// Why a [`Run`] is no run of a system. Segments and steps are counted from 0.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -45,6 +45,25 @@ pub enum RunError {
     /// The run is finite, and might end where no infinite run goes on.
     #[error("the run has no last loop, and the model can get stuck")]
     MayGetStuck,
+    /// An inner loop is malformed.
+    #[error(
+        "each inner loop of segment {segment} needs a range of its steps and a positive count, and \
+         the ranges must be disjoint or nest, at most {} deep",
+        limits::LOOP_NESTING
+    )]
+    InnerLoop {
+        /// The segment.
+        segment: usize,
+    },
+    /// The evaluator cannot tell whether a guard holds in all rounds of loops inside loops. This
+    /// alone leaves it open whether the run is one of the system.
+    #[error("cannot tell whether the guard at step {step} of segment {segment} always holds")]
+    Undecided {
+        /// The segment.
+        segment: usize,
+        /// The step in it.
+        step: usize,
+    },
 }
 
 /// The state after the last step.
@@ -64,7 +83,7 @@ pub(super) fn check_path(system: &System, run: &Run) -> Result<StateId, RunError
     }
     let mut state = system.starts.get(run.start).ok_or(RunError::Start)?.state;
     let mut broken = RunError::Start;
-    for (segment, Segment { steps, repeat }) in run.segments.iter().enumerate() {
+    for (segment, Segment { steps, repeat, inner }) in run.segments.iter().enumerate() {
         let first = state;
         for (step, taken) in steps.iter().enumerate() {
             let offered = |p: &crate::PropId| {
@@ -80,6 +99,14 @@ pub(super) fn check_path(system: &System, run: &Run) -> Result<StateId, RunError
         }
         if *repeat != Repeat::ONCE && state != first {
             return Err(broken);
+        }
+        if !run.segments[segment].is_well_nested() {
+            return Err(RunError::InnerLoop { segment });
+        }
+        let edge = |step: usize| system.edge(steps[step].edge);
+        let mut repeated = inner.iter().filter(|it| !it.repeat.is_one());
+        if let Some(open) = repeated.find(|it| edge(it.to - 1).target != edge(it.from).source) {
+            return Err(RunError::Disconnected { segment, step: open.to - 1 });
         }
     }
     Ok(state)

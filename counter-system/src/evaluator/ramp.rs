@@ -44,7 +44,7 @@ pub(super) fn stretches(ramps: &[Ramp], rounds: &Repeat) -> Vec<(Repeat, Vec<boo
         }
         truths[index] = !truths[index];
     }
-    result.push((without(rounds, &from), truths));
+    result.push((rounds.without(&from), truths));
     result
 }
 
@@ -69,9 +69,4 @@ pub(super) fn first_gap(alternatives: &[Vec<Ramp>], rounds: &Repeat) -> Option<I
         }
     }
     rounds.times().is_none_or(|count| covered < *count).then_some(covered)
-}
-
-/// What is left of `rounds` after `taken` of them.
-pub(super) fn without(rounds: &Repeat, taken: &Int) -> Repeat {
-    rounds.times().map_or(Repeat::Forever, |count| Repeat::Times(count - taken))
 }

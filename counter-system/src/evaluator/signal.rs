@@ -2,7 +2,6 @@
 
 use cltl_syntax::Int;
 
-use super::ramp::without;
 use crate::Repeat;
 
 /// Consecutive rounds of one segment in which each step has the same truth.
@@ -77,7 +76,7 @@ impl Signal {
         for (index, Piece { segment, rounds, truths }) in self.pieces.iter().enumerate() {
             let shifted = |last: bool| truths[1..].iter().copied().chain([last]).collect();
             if *rounds != Repeat::ONCE {
-                result.push(*segment, without(rounds, &Int::ONE), shifted(truths[0]));
+                result.push(*segment, rounds.without(&Int::ONE), shifted(truths[0]));
             }
             if let Some(following) = self.pieces.get(index + 1) {
                 result.push(*segment, Repeat::ONCE, shifted(following.truths[0]));
@@ -101,7 +100,7 @@ pub(super) fn align<'a>(signals: &[&'a Signal]) -> Vec<Block<'a>> {
         });
         let Some(taken) = shortest else { return blocks };
         for (pieces, left) in &mut cursors {
-            *left = without(left, &taken);
+            *left = left.without(&taken);
             if left.times().is_some_and(Int::is_zero) {
                 *pieces = &pieces[1..];
                 *left = pieces[0].rounds.clone();

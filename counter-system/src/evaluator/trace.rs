@@ -1,11 +1,12 @@
 //! Checking that a run passes every guard.
 
+use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use cltl_syntax::{Constraint, Int, div_ceil};
 
 use super::path::check_path;
-use super::ramp::{Ramp, first_gap, without};
+use super::ramp::{Ramp, first_gap};
 use super::values::Drift;
 use super::{RunError, SegmentValues};
 use crate::{Action, CounterId, EdgeId, Guard, Repeat, Run, Segment, StateId, Step, System};
@@ -14,7 +15,7 @@ use crate::{Action, CounterId, EdgeId, Guard, Repeat, Run, Segment, StateId, Ste
 #[derive(Clone, Debug)]
 pub struct Trace<'a> {
     pub(super) system: &'a System,
-    pub(super) run: &'a Run,
+    pub(super) run: Cow<'a, Run>,
     /// The counters at position 0.
     pub(super) first: Vec<Int>,
     /// Where each segment begins, and then where a finite run ends.
@@ -34,12 +35,25 @@ impl<'a> Trace<'a> {
     /// Checks that `run` starts in an initial state, follows edges and passes every guard.
     pub fn new(system: &'a System, run: &'a Run) -> Result<Self, RunError> {
         let state = check_path(system, run)?;
+        let run = match run.segments.iter().position(|it| !it.inner.is_empty()) {
+            None => Cow::Borrowed(run),
+            Some(segment) => {
+                let step = run.segments[segment].inner[0].from;
+                Cow::Owned(run.flattened(100_000).ok_or(RunError::Undecided { segment, step })?)
+            }
+        };
         let mut values = system
             .first_values_with(&system.starts[run.start], &run.parameters)
             .ok_or(RunError::Start)?;
         let (first, positions) = (values.clone(), vec![Int::ZERO]);
-        let mut trace =
-            Self { system, run, first, positions, end: None, around_segments: OnceLock::new() };
+        let mut trace = Self {
+            system,
+            run: run.clone(),
+            first,
+            positions,
+            end: None,
+            around_segments: OnceLock::new(),
+        };
         for (index, segment) in run.segments.iter().enumerate() {
             trace.pass(segment, &mut values).map_err(|(step, round)| RunError::Guard {
                 segment: index,
@@ -103,7 +117,7 @@ impl<'a> Trace<'a> {
         }
 
         let (drift, later_rounds) =
-            (Drift::of(self.system, segment), without(&segment.repeat, &Int::ONE));
+            (Drift::of(self.system, segment), segment.repeat.without(&Int::ONE));
         for (index, step) in segment.steps.iter().enumerate() {
             let check = |guard: &Guard, values: &[Int]| {
                 if *guard == Guard::ALWAYS {

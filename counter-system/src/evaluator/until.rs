@@ -5,7 +5,7 @@ use std::borrow::Cow;
 
 use cltl_syntax::Int;
 
-use super::ramp::{Ramp, stretches, without};
+use super::ramp::{Ramp, stretches};
 use super::signal::{Block, Signal, align};
 use crate::Repeat;
 
@@ -127,7 +127,7 @@ impl Until<'_> {
                 })
                 .collect();
             ramps.reverse();
-            let earlier = stretches(&ramps, &without(&rounds, &Int::ONE));
+            let earlier = stretches(&ramps, &rounds.without(&Int::ONE));
             backwards.extend(earlier.into_iter().map(|(rounds, truths)| (segment, rounds, truths)));
             after = within.max(passing.plus(&(gain * (count - 2))));
         }
