@@ -23,6 +23,8 @@ pub enum Kind {
     Mealy,
     /// One state, at which any of the propositions may hold: see [`System::universal`].
     Universal,
+    /// A Moore machine, a DFA or the like: its labels are the propositions of its edges and states.
+    Automaton,
 }
 
 /// Where something stands in the DOT text. Small, as every edge has one.

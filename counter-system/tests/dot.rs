@@ -48,6 +48,53 @@ fn parallel_edges_stay_apart_unless_the_graph_is_strict() {
     assert_eq!(edges(&read(&format!("strict {body}"))), ["0{} -> 0 2"]);
 }
 
+/// The expected edges are those that `dot -Tcanon` prints.
+#[test]
+fn keys_merge_edges_as_in_graphviz() {
+    for (strict, first, second, expected) in [
+        ("strict", "key=a", "key=b", &["0{} -> 0 1"][..]),
+        ("strict", "", "key=b", &["0{} -> 0 1"]),
+        ("strict", "key=a", "", &["0{} -> 0 2"]),
+        ("strict", "key=a", "key=a", &["0{} -> 0 2"]),
+        ("", "key=\"\"", "key=\"\"", &["0{} -> 0 2"]),
+        ("", "key=\"\"", "key=\" \"", &["0{} -> 0 1", "0{} -> 0 2"]),
+        ("", "key=\"\"", "", &["0{} -> 0 1", "0{} -> 0 2"]),
+    ] {
+        let text = format!(
+            r#"{strict} digraph {{ 0 -> 0 [updates="x+=1" {first}] 0 -> 0 [updates="x+=2" {second}] }}"#
+        );
+        assert_eq!(edges(&read(&text)), expected, "{text}");
+    }
+}
+
+#[test]
+fn a_no_break_space_is_a_letter_unless_it_indents() {
+    let system =
+        read(&"digraph~{\n~~0 -> a~b\n~ ~a~b -> ~c~ [~updates~=\"x+=1\"]}".replace('~', "\u{a0}"));
+    assert_eq!(edges(&system).join("; ").replace('\u{a0}', "~"), "0{} -> a~b 0; a~b{} -> ~c~ 1");
+    assert_eq!(system.warnings()[0].cause(), &Oddity::SpaceInName("a\u{a0}b".into()));
+}
+
+#[test]
+fn edges_have_propositions_and_start_edges_parameters() {
+    let system = read(
+        r#"digraph { edge [props=step]; __start -> a [updates="x:=1, e2:=?", guards="2e2 >= 4"];
+                     __start -> a; a [props=p]; a -> a [props="q, r"]; a -> a }"#,
+    );
+    let names = |edge| {
+        let props = system.position_props(edge).iter();
+        props.map(|&it| system.proposition_name(it)).collect::<Vec<_>>().join(",")
+    };
+    assert_eq!(system.edge_ids().map(names).collect::<Vec<_>>(), ["p,q,r", "p,step"]);
+    let (open, parameter) = (&system.starts()[0], system.counter("e2").unwrap());
+    assert_eq!(
+        (&open.parameters[..], &system.starts()[1].parameters[..]),
+        (&[parameter][..], &[][..])
+    );
+    let first = |value: i32| system.first_values_with(open, &[(parameter, value.into())]);
+    assert_eq!((first(1), first(7)), (None, Some(vec![Int::ONE, 7.into()])));
+}
+
 #[test]
 fn guards_are_read_after_the_updates_and_when_before() {
     let passes = |attributes| {
@@ -105,7 +152,15 @@ fn errors_point_at_their_place_even_inside_an_attribute() {
         (r#"digraph { 0 -> 0 [guards="x <= 0xff"] }"#, "0xff", "decimal digits"),
         (r#"digraph { 0 -> 0 [guard="x>0"] }"#, "guard", "unknown attribute"),
         (r#"digraph { 0 [prop=p] }"#, "prop", "unknown attribute"),
-        (r#"digraph { 0 -> 0 [props=p] }"#, "props", "belongs on a node"),
+        (r#"digraph { graph [props=p] 0 }"#, "props", "belongs on a node"),
+        (r#"digraph { __start -> 0 [props=p] }"#, "p", "belongs on a state"),
+        (r#"digraph { 0 -> 0 [updates="x+=1, n:=?"] }"#, "n", "only a start edge"),
+        (r#"digraph { __start -> 0 [updates="n:=?, n+=1"] }"#, "n", "updated twice"),
+        (r#"digraph { __start -> 0 [updates="n+=?"] }"#, "?", "expected a number"),
+        ("digraph { 0 -> -1a }", "-1a", "a name or a number"),
+        ("digraph { 0 -> .5a }", ".5a", "a name or a number"),
+        ("digraph { 0 -> 1.2.3 }", "1.2.3", "a name or a number"),
+        ("strict digraph { 0 -> 1; { 0 -> 1 [key=b] } }", "0 -> 1", "another key"),
         ("digraph { 0 -> 0 [guards=\"[\\\"x\\\">=0,\\\n y ? 1]\"] }", "?", "in `guards`"),
         (r#"digraph { 0 -> 0 [updates="y+=1, x:=0, y-=2"] }"#, "y", "updated twice"),
         (r#"digraph { 0 -> 0 [updates="x+=y"] }"#, "y", "expected a number"),

@@ -50,7 +50,7 @@ pub fn parse_start_updates(text: &str) -> Result<StartUpdates, SyntaxError> {
         }
         Ok(())
     };
-    let help = "an update is `x+=1`, `x-=1` or `x:=1`, with a constant, or `n:=?` for a parameter; \
+    let help = "an update is `x+=1`, `x-=1` or `x:=1`, with a constant, or on a start edge `n:=?`; \
                 commas separate them";
     list(&mut cursor, &Token::End, update).map_err(|error| error.with_help(help))?;
     Ok(updates)

@@ -2,7 +2,7 @@
 
 use std::num::NonZeroU32;
 
-use super::lexer::Id;
+use super::lexer::{Id, is_blank};
 use super::{ModelCause, ModelError};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,7 +14,13 @@ pub(super) enum Attribute {
     Label,
     /// Graphviz takes edges with the same ends and the same key to be one edge.
     Key,
+    /// The `label` of a node.
+    Caption,
+    Shape,
+    Peripheries,
 }
+
+const COUNT: usize = Attribute::Peripheries as usize + 1;
 
 /// What a list of attributes stands on.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -32,17 +38,24 @@ impl Attribute {
         [Self::Props, Self::Updates, Self::Guards, Self::When, Self::Label];
 
     pub(super) fn name(self) -> &'static str {
-        ["props", "updates", "guards", "when", "label", "key"][self as usize]
+        const NAMES: [&str; COUNT] =
+            ["props", "updates", "guards", "when", "label", "key", "label", "shape", "peripheries"];
+        NAMES[self as usize]
     }
 
     /// The attribute that `name` means on `owner`; `None` if it only concerns the drawing.
     pub(super) fn recognize(name: &Id<'_>, owner: Owner) -> Result<Option<Self>, ModelError> {
         let error = |cause| ModelError::new(cause).at(name.place.span());
-        let known = Self::MEANINGFUL.into_iter().chain([Self::Key]);
-        match (known.into_iter().find(|it| it.name() == name.text), owner) {
+        let known = Self::MEANINGFUL.into_iter().chain([Self::Key, Self::Shape, Self::Peripheries]);
+        let text = name.text.trim_matches(is_blank);
+        match (known.into_iter().find(|it| it.name() == text), owner) {
+            (Some(Self::Label), Owner::Node) => Ok(Some(Self::Caption)),
+            (found @ Some(Self::Shape | Self::Peripheries), _) => {
+                Ok(found.filter(|_| owner == Owner::Node))
+            }
             (Some(Self::Label | Self::Key), Owner::Graph | Owner::Node) => Ok(None),
-            (Some(Self::Props), Owner::Graph | Owner::Edge) => {
-                Err(error(ModelCause::Misplaced { attribute: "props", owner: "a node" })
+            (Some(Self::Props), Owner::Graph) => {
+                Err(error(ModelCause::Misplaced { attribute: "props", owner: "a node or an edge" })
                     .with_help("write `NAME [props=\"…\"]`, or `node [props=\"…\"]` for a default"))
             }
             (found @ Some(Self::Props), _) | (found @ Some(_), Owner::Edge) => Ok(found),
@@ -50,7 +63,7 @@ impl Attribute {
                 Err(error(ModelCause::Misplaced { attribute: other.name(), owner: "an edge" })
                     .with_help("write it after `FROM -> TO`, or in `edge […]` for a default"))
             }
-            (None, _) => Self::nearly(&name.text).map_or(Ok(None), |meant| {
+            (None, _) => Self::nearly(text).map_or(Ok(None), |meant| {
                 Err(error(ModelCause::NearMiss(name.text.to_string()))
                     .with_help(format!("did you mean `{}`?", meant.name())))
             }),
@@ -77,11 +90,11 @@ impl Attribute {
 }
 
 /// The commonest attributes of a laid-out file, which need no closer look.
-const DRAWING: [&str; 6] = ["pos", "shape", "width", "height", "color", "style"];
+const DRAWING: [&str; 5] = ["pos", "width", "height", "color", "style"];
 
 /// The value of each [`Attribute`], as a reference into the graph.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Attributes([Option<NonZeroU32>; 6]);
+pub(super) struct Attributes([Option<NonZeroU32>; COUNT]);
 
 impl Attributes {
     pub(super) fn get(&self, attribute: Attribute) -> Option<NonZeroU32> {

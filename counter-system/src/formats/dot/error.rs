@@ -65,6 +65,14 @@ pub enum ModelCause {
     /// An edge of a Mealy machine without an input and an output.
     #[error("this edge of a Mealy machine has no label `input / output`")]
     NoMove,
+    /// `n:=?` on an edge between states.
+    #[error("`{0}:=?` makes a parameter, and only a start edge can do that")]
+    LateParameter(String),
+    /// In a subgraph of a `strict` graph, an edge whose ends another edge has, with another key.
+    #[error(
+        "the graph is strict and has this edge with another key, so it is unclear what is meant"
+    )]
+    StrictKey,
     /// See [`limits::FILE_BYTES`].
     #[error("the model is larger than the limit of {} MiB", limits::FILE_BYTES >> 20)]
     TooLarge,

@@ -1,5 +1,6 @@
 //! A parsed DOT graph, with only the attributes that have a meaning in a model.
 
+use std::borrow::Cow;
 use std::num::NonZeroU32;
 
 use compact_str::CompactString;
@@ -7,10 +8,11 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::attributes::{Attribute, Attributes};
-use super::lexer::Id;
+use super::drawing::{self, Subject};
+use super::lexer::{Form, Id};
 use super::{ModelCause, ModelError};
-use crate::nearest;
 use crate::system::Place;
+use crate::{Warning, nearest};
 
 pub(super) struct Node {
     pub(super) attributes: Attributes,
@@ -30,8 +32,15 @@ pub(super) struct Entry {
     pub(super) arrow: Option<usize>,
 }
 
+/// The label of an edge, as it is drawn.
+pub(super) struct Label<'a> {
+    pub(super) lines: Vec<Cow<'a, str>>,
+    pub(super) is_html: bool,
+}
+
 pub(super) struct Graph<'a> {
     pub(super) source: &'a str,
+    pub(super) name: Cow<'a, str>,
     /// A short name is stored in place, which saves a cache miss on each lookup.
     pub(super) nodes: IndexMap<CompactString, Node, FxBuildHasher>,
     pub(super) arrows: Vec<Arrow>,
@@ -39,17 +48,20 @@ pub(super) struct Graph<'a> {
     defaults: FxHashSet<NonZeroU32>,
     /// Values that took the place of a different one, other than a default.
     pub(super) replacements: Vec<(&'static str, Place)>,
+    pub(super) remarks: Vec<Warning>,
 }
 
 impl<'a> Graph<'a> {
     pub(super) fn new(source: &'a str) -> Self {
         Self {
             source,
+            name: Cow::default(),
             nodes: IndexMap::default(),
             arrows: Vec::new(),
             values: Vec::new(),
             defaults: FxHashSet::default(),
             replacements: Vec::new(),
+            remarks: Vec::new(),
         }
     }
 
@@ -60,8 +72,47 @@ impl<'a> Graph<'a> {
 
     /// An attribute's value. Graphviz writes a blank one where a default does not apply.
     pub(super) fn value(&self, attributes: &Attributes, attribute: Attribute) -> Option<&Id<'a>> {
-        let value = &self.values[attributes.get(attribute)?.get() as usize - 1];
-        Some(value).filter(|value| !value.text.trim().is_empty())
+        self.written(attributes, attribute).filter(|value| !value.text.trim().is_empty())
+    }
+
+    /// An attribute's value, even if it is blank.
+    pub(super) fn written(&self, attributes: &Attributes, attribute: Attribute) -> Option<&Id<'a>> {
+        Some(&self.values[attributes.get(attribute)?.get() as usize - 1])
+    }
+
+    pub(super) fn is_default(&self, attributes: &Attributes, attribute: Attribute) -> bool {
+        attributes.get(attribute).is_some_and(|it| self.defaults.contains(&it))
+    }
+
+    /// One of the attributes that make the graph a counter system, if it has any.
+    pub(super) fn semantic_attribute(&self) -> Option<Attribute> {
+        let of_nodes = self.nodes.values().map(|node| &node.attributes);
+        let mut all = of_nodes.chain(self.arrows.iter().map(|arrow| &arrow.attributes));
+        all.find_map(|given| {
+            Attribute::SEMANTIC.into_iter().find(|&it| self.value(given, it).is_some())
+        })
+    }
+
+    pub(super) fn label(&self, arrow: &Arrow) -> Option<Label<'_>> {
+        let value = self.value(&arrow.attributes, Attribute::Label)?;
+        let (tail, head) = (self.node(arrow.source as usize).0, self.node(arrow.target as usize).0);
+        let lines = drawing::lines(value, Subject::Edge { graph: &self.name, tail, head });
+        Some(Label { lines, is_html: value.form == Form::Html })
+    }
+
+    pub(super) fn has_html_label(&self) -> bool {
+        let mut labels =
+            self.transitions().filter_map(|it| self.value(&it.1.attributes, Attribute::Label));
+        labels.any(|label| label.form == Form::Html)
+    }
+
+    /// The lines of a node's label, unless that is Graphviz's default, the node's name.
+    pub(super) fn caption(&self, node: usize) -> Option<Vec<Cow<'_, str>>> {
+        let (name, Node { attributes, .. }) = self.node(node);
+        let value = self.value(attributes, Attribute::Caption).filter(|it| it.text != "\\N")?;
+        let is_record =
+            self.value(attributes, Attribute::Shape).is_some_and(|it| it.text.ends_with("record"));
+        Some(drawing::lines(value, Subject::Node { graph: &self.name, name, is_record }))
     }
 
     pub(super) fn mark_defaults(&mut self, attributes: &Attributes) {
@@ -89,6 +140,11 @@ impl<'a> Graph<'a> {
 
     pub(super) fn is_start(&self, node: usize) -> bool {
         self.node(node).0.starts_with("__start")
+    }
+
+    /// The nodes that are states.
+    pub(super) fn states(&self) -> impl Iterator<Item = usize> {
+        (0..self.nodes.len()).filter(|&node| !self.is_start(node))
     }
 
     /// The edges between states, each with its number in the file.
@@ -119,8 +175,7 @@ impl<'a> Graph<'a> {
         if let Some(node) = node.filter(|&node| !self.is_start(node)) {
             return Ok(vec![Entry { node, arrow: None }]);
         }
-        let states =
-            (0..self.nodes.len()).filter(|&it| !self.is_start(it)).map(|it| self.node(it).0);
+        let states = self.states().map(|it| self.node(it).0);
         Err(match initial.map(|name| (name, nearest(name, states))) {
             Some((name, Some(near))) => {
                 ModelError::new(ModelCause::UnknownInitialState(name.into()))

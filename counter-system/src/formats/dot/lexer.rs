@@ -24,6 +24,17 @@ pub(super) struct Id<'a> {
 }
 
 impl Id<'_> {
+    /// Whether this begins as a number and goes on as something else.
+    pub(super) fn is_broken_numeral(&self) -> bool {
+        if self.form != Form::Bare
+            || !self.text.starts_with(|c: char| c.is_ascii_digit() || c == '-' || c == '.')
+        {
+            return false;
+        }
+        let digits = self.text.strip_prefix('-').unwrap_or(&self.text).replacen('.', "", 1);
+        digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit())
+    }
+
     /// The offset in `source` of the byte at `offset` in the identifier's text.
     pub(super) fn source_offset(&self, source: &str, offset: usize) -> usize {
         let start = self.place.span().start;
@@ -90,11 +101,17 @@ impl<'a> Lexer<'a> {
                 Token::Sign(first)
             }
             _ => {
+                self.skip(is_wide_blank);
+                let letters = self.at;
                 self.skip(in_word);
-                let word = &source[start..self.at];
-                let keyword = KEYWORDS.iter().find(|keyword| word.eq_ignore_ascii_case(keyword));
-                keyword
-                    .map_or_else(|| id(word.into(), Form::Bare, self.at), |it| Token::Keyword(it))
+                let word = &source[letters..self.at];
+                match KEYWORDS.iter().find(|keyword| word.eq_ignore_ascii_case(keyword)) {
+                    Some(keyword) => Token::Keyword(keyword),
+                    None => {
+                        self.skip(|c| in_word(c) || is_wide_blank(c));
+                        id(source[start..self.at].into(), Form::Bare, self.at)
+                    }
+                }
             }
         };
         Ok((token, start..self.at))
@@ -110,7 +127,18 @@ impl<'a> Lexer<'a> {
 
     fn skip_blanks(&mut self) -> Result<(), ModelError> {
         loop {
+            let start = self.at;
             self.skip(is_blank);
+            let blanks = &self.source[start..self.at];
+            // For Graphviz a no-break space is a letter. Only as indentation, which text from a
+            // web page often has, is it not taken as the start of a name.
+            if !blanks.is_ascii()
+                && start > 0
+                && !blanks.contains('\n')
+                && self.rest().starts_with(in_word)
+            {
+                self.at = start + blanks.trim_end_matches(is_wide_blank).len();
+            }
             match self.rest().as_bytes() {
                 [b'/', b'/', ..] | [b'#', ..] => self.skip(|c| c != '\n'),
                 [b'/', b'*', ..] => {
@@ -182,8 +210,12 @@ impl<'a> Lexer<'a> {
     }
 }
 
-fn is_blank(character: char) -> bool {
+pub(super) fn is_blank(character: char) -> bool {
     character.is_whitespace() || character == '\u{feff}' || character == '\u{200b}'
+}
+
+fn is_wide_blank(character: char) -> bool {
+    !character.is_ascii() && is_blank(character)
 }
 
 fn in_word(character: char) -> bool {

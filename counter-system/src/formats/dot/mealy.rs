@@ -1,43 +1,58 @@
 //! Reading a graph as a Mealy machine. A move becomes two positions: its input, then its output.
 
-use std::borrow::Cow;
-
 use rustc_hash::FxHashMap;
 
 use super::attributes::Attribute;
-use super::graph::{Arrow, Entry, Graph};
+use super::graph::{Entry, Graph};
 use super::lexer::{Form, Id};
-use super::{ModelCause, ModelError};
-use crate::{Action, Kind, Start, StateId, System, SystemBuilder, limits};
+use super::moves::{Move, Style};
+use super::{ModelCause, ModelError, remark};
+use crate::alphabets::{INPUT, OUTPUT};
+use crate::system::Place;
+use crate::{Action, Kind, Oddity, Start, StateId, System, SystemBuilder, limits};
 
 /// Whether some edge is labelled as a move. If so, nothing may mark a counter system.
 pub(super) fn is_mealy(graph: &Graph<'_>) -> Result<bool, ModelError> {
-    let mut labels = graph.transitions().filter_map(|(_, arrow)| label(graph, arrow));
-    let Some(example) = labels.find(|label| split(label).is_some()) else { return Ok(false) };
-    let all = graph.nodes.values().map(|node| &node.attributes);
-    let mut all = all.chain(graph.arrows.iter().map(|arrow| &arrow.attributes));
-    let semantic =
-        |given| Attribute::SEMANTIC.into_iter().find(|&it| graph.value(given, it).is_some());
-    all.find_map(semantic).map_or(Ok(true), |attribute| {
+    let Some(attribute) = graph.semantic_attribute() else {
+        let style = Style::of(graph);
+        let mut labels = graph.transitions().filter_map(|(_, arrow)| graph.label(arrow));
+        return Ok(labels.any(|label| !style.moves(&label).is_empty()));
+    };
+    let mut labels =
+        graph.transitions().filter_map(|(_, it)| graph.value(&it.attributes, Attribute::Label));
+    labels.find(|label| is_no_caption(label)).map_or(Ok(false), |example| {
         Err(ModelError::new(ModelCause::MixedKinds(attribute.name()))
             .at(example.place.span())
             .with_help("a model is one or the other; use `xlabel` for a caption with a `/`"))
     })
 }
 
+/// Whether a label has one of the two usual forms of a move. A counter system may have any other.
+fn is_no_caption(label: &Id<'_>) -> bool {
+    match label.form {
+        Form::Html => label.text.as_bytes().windows(3).any(|it| it.eq_ignore_ascii_case(b"<br")),
+        Form::Bare | Form::Quoted => label.text.contains('/'),
+    }
+}
+
 pub(super) fn read(graph: &Graph<'_>, entries: &[Entry]) -> Result<System, ModelError> {
     let mut builder = SystemBuilder::new();
     builder.system.kind = Kind::Mealy;
-    let (input, output) = (builder.proposition("input"), builder.proposition("output"));
+    let (input, output) = (builder.proposition(INPUT), builder.proposition(OUTPUT));
     let action = builder.action(Action::default());
+    let style = Style::of(graph);
     let mut positions = FxHashMap::default();
     // For each node, the positions that leave it by an input, and that enter it by an output.
     let mut ends: Vec<[Vec<StateId>; 2]> = vec![Default::default(); graph.nodes.len()];
     for (number, arrow) in graph.transitions() {
-        let (inputs, answer) = label(graph, arrow).and_then(split).ok_or_else(|| {
+        let moves = graph.label(arrow).map_or_else(Vec::new, |label| style.moves(&label));
+        if moves.is_empty() {
             let error = ModelError::new(ModelCause::NoMove).at(arrow.place.span());
-            error.with_help("label it like the others, as in `[label=\"coin / coffee\"]`")
-        })?;
+            return Err(
+                error.with_help("label it like the others, as in `[label=\"coin / coffee\"]`")
+            );
+        }
+        moves.iter().for_each(|it| remark_on(it, arrow.place, &mut builder.system));
         let mut position = |builder: &mut SystemBuilder, node: u32, side, symbol: &str| {
             let symbol = (!symbol.is_empty()).then(|| builder.proposition(symbol));
             *positions.entry((node, side, symbol)).or_insert_with(|| {
@@ -48,9 +63,10 @@ pub(super) fn read(graph: &Graph<'_>, entries: &[Entry]) -> Result<System, Model
                 state
             })
         };
-        for symbol in inputs {
-            let source = position(&mut builder, arrow.source, input, &symbol);
-            let target = position(&mut builder, arrow.target, output, &answer);
+        let pairs = moves.iter().flat_map(|it| it.inputs.iter().map(|input| (input, &it.output)));
+        for (symbol, answer) in pairs {
+            let source = position(&mut builder, arrow.source, input, symbol);
+            let target = position(&mut builder, arrow.target, output, answer);
             builder.link(source, target, action, Some(number), arrow.place);
             check_size(builder.system.edges.len())?;
         }
@@ -77,23 +93,24 @@ pub(super) fn read(graph: &Graph<'_>, entries: &[Entry]) -> Result<System, Model
     Ok(builder.build())
 }
 
-fn check_size(edges: usize) -> Result<(), ModelError> {
-    if edges > limits::EDGES { Err(ModelError::new(ModelCause::TooManyEdges)) } else { Ok(()) }
-}
-
-fn label<'a>(graph: &'a Graph<'a>, arrow: &Arrow) -> Option<&'a Id<'a>> {
-    graph.value(&arrow.attributes, Attribute::Label)
-}
-
-/// The inputs and the output of a label.
-fn split<'a>(label: &'a Id<'_>) -> Option<(Vec<Cow<'a, str>>, Cow<'a, str>)> {
-    let text: &str = &label.text;
-    if label.form != Form::Html {
-        let (input, output) = text.split_once('/')?;
-        return Some((vec![input.trim().into()], output.trim().into()));
+fn remark_on(read: &Move, place: Place, system: &mut System) {
+    if read.is_unclear {
+        let oddity =
+            Oddity::UnclearMove { input: read.inputs.join(" | "), output: read.output.clone() };
+        let help = "write each move on a line of its own, with ` / ` once in every one of them";
+        remark(&mut system.remarks, oddity, place, help);
     }
-    let start = text.as_bytes().windows(3).position(|tag| tag.eq_ignore_ascii_case(b"<br"))?;
-    let (_, output) = text[start..].split_once('>')?;
-    let symbol = |html: &'a str| html_escape::decode_html_entities(html.trim());
-    Some((text[..start].split('|').map(symbol).collect(), symbol(output)))
+    let marker = match (read.inputs.iter().any(|it| it == OUTPUT), read.output == INPUT) {
+        (true, _) => Some((OUTPUT, "an input", "the mark of every output")),
+        (_, true) => Some((INPUT, "an output", "the mark of every input")),
+        _ => None,
+    };
+    if let Some((name, first, second)) = marker {
+        let oddity = Oddity::TwoMeanings { name: name.to_owned(), first, second };
+        remark(&mut system.remarks, oddity, place, "rename the symbol");
+    }
+}
+
+pub(super) fn check_size(edges: usize) -> Result<(), ModelError> {
+    if edges > limits::EDGES { Err(ModelError::new(ModelCause::TooManyEdges)) } else { Ok(()) }
 }

@@ -7,12 +7,15 @@ use rustc_hash::FxHashMap;
 
 use super::attributes::{Attribute, Attributes, Owner};
 use super::graph::{Arrow, Graph, Node};
-use super::lexer::{Form, Id, Lexer, Token};
-use super::{ModelCause, ModelError};
-use crate::limits;
+use super::lexer::{Form, Id, Lexer, Token, is_blank};
+use super::merging::{Meant, Merger};
+use super::{ModelCause, ModelError, remark};
 use crate::system::{Place, Table};
+use crate::{Oddity, limits};
 
 type Parsed<T = ()> = Result<T, ModelError>;
+
+const PARALLEL_EDGES: &str = "for parallel edges, leave out `strict`";
 
 pub(super) fn parse(source: &str) -> Parsed<Graph<'_>> {
     let mut lexer = Lexer::new(source);
@@ -23,8 +26,7 @@ pub(super) fn parse(source: &str) -> Parsed<Graph<'_>> {
         span,
         end: 0,
         graph: Graph::new(source),
-        strict: false,
-        merged: FxHashMap::default(),
+        merger: Merger::default(),
         named: FxHashMap::default(),
         subgraphs: vec![Subgraph::default()],
         open: vec![0],
@@ -60,9 +62,7 @@ struct Parser<'a> {
     /// The end of the token before `token`.
     end: usize,
     graph: Graph<'a>,
-    strict: bool,
-    /// Edges that a later statement can mean again, by their ends and their key.
-    merged: FxHashMap<(u32, u32, String), usize>,
+    merger: Merger,
     /// Subgraphs by their parent and their name.
     named: FxHashMap<(usize, Cow<'a, str>), usize>,
     subgraphs: Vec<Subgraph>,
@@ -117,7 +117,7 @@ impl<'a> Parser<'a> {
     }
 
     fn file(&mut self) -> Parsed {
-        self.strict = self.eat(&Token::Keyword("strict"))?;
+        self.merger.strict = self.eat(&Token::Keyword("strict"))?;
         if self.token == Token::Keyword("graph") {
             return Err(self.undirected());
         }
@@ -125,7 +125,7 @@ impl<'a> Parser<'a> {
             let help = "a model is a DOT file: `digraph { 0 -> 1; 1 -> 0 }`";
             return Err(self.unexpected("`digraph`").with_help(help));
         }
-        self.optional_id()?;
+        self.graph.name = self.optional_id()?.map(|it| it.text).unwrap_or_default();
         self.statements()?;
         self.eat(&Token::Sign(b';'))?;
         if self.token != Token::End {
@@ -214,22 +214,27 @@ impl<'a> Parser<'a> {
         if sources.len().saturating_mul(targets.len()) > limits::EDGES - self.graph.arrows.len() {
             return Err(ModelError::new(ModelCause::TooManyEdges).at(span));
         }
-        let key = self.graph.value(given, Attribute::Key).map(|key| key.text.to_string());
-        let key = if self.strict { Some(String::new()) } else { key };
+        let key = self.graph.written(given, Attribute::Key).map(|key| key.text.to_string());
         let (graph, place) = (&mut self.graph, Place::new(span));
         for &source in sources.iter() {
             for &target in targets.iter() {
                 let fresh = graph.arrows.len();
-                let known = |key| *self.merged.entry((source, target, key)).or_insert(fresh);
-                let number = key.clone().map_or(fresh, known);
-                if number == fresh {
-                    graph.arrows.push(Arrow {
-                        source,
-                        target,
-                        attributes: self.defaults.edge,
-                        place,
-                    });
-                }
+                let number = match self.merger.meant([source, target], key.as_deref(), fresh) {
+                    Meant::Known(number) => number,
+                    Meant::New => {
+                        let attributes = self.defaults.edge;
+                        graph.arrows.push(Arrow { source, target, attributes, place });
+                        fresh
+                    }
+                    Meant::Conflict if self.open.len() > 1 => {
+                        let error = ModelError::new(ModelCause::StrictKey).at(place.span());
+                        return Err(error.with_help(PARALLEL_EDGES));
+                    }
+                    Meant::Conflict => {
+                        remark(&mut graph.remarks, Oddity::DroppedEdge, place, PARALLEL_EDGES);
+                        continue;
+                    }
+                };
                 graph.arrows[number].attributes =
                     graph.overridden(graph.arrows[number].attributes, given);
             }
@@ -255,14 +260,10 @@ impl<'a> Parser<'a> {
     }
 
     fn node(&mut self, name: Id<'a>) -> Parsed<u32> {
-        // Graphviz would read each of `1a`, `s-1` and `s.1` as two nodes.
-        let numeral =
-            name.form == Form::Bare && name.text.starts_with(|c: char| c.is_ascii_digit());
+        // Graphviz would read each of `1a`, `-1a`, `1.2.3`, `s-1` and `s.1` as two nodes.
         let touches = self.span.start == self.end
             && matches!(&self.token, Token::Id(it) if it.form == Form::Bare);
-        if touches
-            || numeral && !name.text.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.')
-        {
+        if touches || name.is_broken_numeral() {
             let whole = name.place.span().start..if touches { self.span.end } else { self.end };
             let (expected, found) =
                 ("a name or a number", format!("`{}`", &self.graph.source[whole.clone()]));
@@ -271,6 +272,13 @@ impl<'a> Parser<'a> {
         }
         while self.eat(&Token::Sign(b':'))? {
             self.id("a port")?;
+        }
+        if name.form == Form::Bare && !name.text.is_ascii() && name.text.contains(is_blank) {
+            let (oddity, help) = (
+                Oddity::SpaceInName(name.text.to_string()),
+                "type a plain space, or put the name in double quotes",
+            );
+            remark(&mut self.graph.remarks, oddity, name.place, help);
         }
         let entry = self.graph.nodes.entry(name.text.into());
         let index = entry.index() as u32;
