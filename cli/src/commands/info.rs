@@ -87,6 +87,7 @@ fn kind(model: &Model) -> &'static str {
         (Format::Pnml, _) => "Petri net",
         (Format::ThresholdAutomaton, _) => "threshold automaton",
         (_, Kind::Mealy) => "Mealy machine",
+        (_, Kind::Automaton) => "labelled automaton",
         _ => "counter system",
     }
 }
