@@ -20,7 +20,8 @@ enum Binding {
 }
 
 impl Formula {
-    /// The text of one subformula.
+    /// The text of one subformula. `M` and ranges repeat an operand, so that of a short formula can
+    /// be huge; the printing ends at the first error of the writer.
     pub fn display(&self, node: NodeId) -> impl Display + '_ {
         Printed(move |f: &mut Formatter<'_>| self.write(f, node, Binding::Iff))
     }
