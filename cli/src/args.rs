@@ -185,7 +185,7 @@ pub(crate) struct Check {
     /// Go on to the least depth that has a witness
     #[arg(long, help_heading = "Search")]
     pub(crate) minimal: bool,
-    /// Solvers: z3, cvc5, smtlib:COMMAND [default: all that are built in]
+    /// Solvers: z3, cvc5, yices, smtlib:COMMAND [default: all that are built in]
     #[arg(long, value_name = "A,B", help_heading = "Search")]
     pub(crate) backend: Vec<String>,
     /// The time for each property

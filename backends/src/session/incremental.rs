@@ -68,7 +68,8 @@ impl<S: Solver> Incremental<S> {
             Err(Halt::Failed(error)) => return Err(error),
         };
         let answer = match reply {
-            // An interrupt can make a solver lose an assertion, so no model is taken on trust.
+            // After an interrupt z3 4.8.12 now and then overlooks an assertion, so no model is taken
+            // on trust. What is unsatisfiable without an assertion is so with it too.
             Reply::Sat(model) if self.scopes.accept(query, assumptions, &model) => {
                 Answer::Sat(model)
             }

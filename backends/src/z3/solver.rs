@@ -40,6 +40,7 @@ unsafe impl Send for Z3Solver {}
 
 impl Z3Solver {
     /// The plain `smt` core, as z3's preprocessing for QF_LIA costs these queries more than it saves.
+    /// On the state equations of nets, `solve-eqs` makes a check up to twenty times as slow.
     pub(super) fn new(
         lifetime: Lifetime,
         configuration: usize,

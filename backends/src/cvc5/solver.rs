@@ -1,7 +1,4 @@
-//! cvc5, in process, through its C interface.
-//!
-//! Each solver has its own term manager, which keeps every term until they are all released.
-#![allow(unsafe_code, reason = "cvc5 has a C interface only")]
+//! One solver of cvc5. It has its own term manager, which keeps every term until all are released.
 
 use std::collections::HashSet;
 use std::ffi::{CStr, CString, c_char};
@@ -11,55 +8,15 @@ use cltl_syntax::Int;
 use cvc5_sys::{self as sys, Kind};
 
 use crate::memory::{self, MemoryLimit};
-use crate::session::{Incremental, Reply, Solver};
-use crate::{Answer, Backend, BackendError, Cancel, Model, Query, Session, Unknown};
+use crate::session::{Reply, Solver};
+use crate::{BackendError, Cancel, Model, Unknown};
 
-#[derive(Default)]
-pub(crate) struct Cvc5 {
-    memory: MemoryLimit,
-}
-
-type Options = &'static [(&'static CStr, &'static CStr)];
+pub(super) type Options = &'static [(&'static CStr, &'static CStr)];
 
 /// cvc5 cannot be interrupted, so a check runs in slices that resume one another.
 const ALWAYS: Options =
     &[(c"produce-models", c"true"), (c"incremental", c"true"), (c"tlimit-per", c"100")];
-const WITH_CORES: Options = &[(c"produce-unsat-assumptions", c"true")];
-
-impl Cvc5 {
-    fn open(&self, options: Options) -> Incremental<Cvc5Solver> {
-        let memory = self.memory.clone();
-        Incremental::new(move || Cvc5Solver::new(options, memory.clone()))
-    }
-}
-
-impl Backend for Cvc5 {
-    fn name(&self) -> String {
-        "cvc5".to_owned()
-    }
-
-    fn version(&self) -> Result<String, BackendError> {
-        let cvc5 = Cvc5Solver::new(&[], self.memory.clone())?;
-        // SAFETY: the solver is alive, and the string is copied before the next call.
-        unsafe { text(checked(sys::get_version(cvc5.solver))?) }
-    }
-
-    fn configurations(&self) -> &[f64] {
-        &[0.25]
-    }
-
-    fn check(&self, query: &Query, _: usize, cancel: &Cancel) -> Result<Answer, BackendError> {
-        self.open(&[]).solve(query, &[], cancel)
-    }
-
-    fn session(&self, _: usize) -> Option<Box<dyn Session>> {
-        Some(Box::new(self.open(WITH_CORES)))
-    }
-
-    fn limit_memory(&self, bytes: u64) {
-        self.memory.set(bytes);
-    }
-}
+pub(super) const WITH_CORES: Options = &[(c"produce-unsat-assumptions", c"true")];
 
 /// Passes on what a call returned, unless it failed. The error lasts only until the next call.
 fn checked<T>(returned: T) -> Result<T, BackendError> {
@@ -83,7 +40,7 @@ unsafe fn text(string: *const c_char) -> Result<String, BackendError> {
     Ok(unsafe { CStr::from_ptr(string) }.to_string_lossy().into_owned())
 }
 
-struct Cvc5Solver {
+pub(super) struct Cvc5Solver {
     manager: *mut sys::TermManager,
     solver: *mut sys::Solver,
     memory: MemoryLimit,
@@ -96,7 +53,7 @@ struct Cvc5Solver {
 unsafe impl Send for Cvc5Solver {}
 
 impl Cvc5Solver {
-    fn new(options: Options, memory: MemoryLimit) -> Result<Self, BackendError> {
+    pub(super) fn new(options: Options, memory: MemoryLimit) -> Result<Self, BackendError> {
         // SAFETY: each pointer is checked before use, and the strings are static.
         unsafe {
             let manager = checked(sys::term_manager_new())?;
@@ -109,6 +66,11 @@ impl Cvc5Solver {
             sys::set_logic(solver, c"QF_LIA".as_ptr());
             checked(cvc5)
         }
+    }
+
+    pub(super) fn version(&self) -> Result<String, BackendError> {
+        // SAFETY: the solver is alive, and the string is copied before the next call.
+        unsafe { text(checked(sys::get_version(self.solver))?) }
     }
 
     fn translate(&self, term: &Term) -> Result<sys::Term, BackendError> {

@@ -1,0 +1,48 @@
+//! cvc5, in process, through its C interface.
+#![allow(unsafe_code, reason = "cvc5 has a C interface only")]
+
+mod solver;
+
+use solver::{Cvc5Solver, Options, WITH_CORES};
+
+use crate::memory::MemoryLimit;
+use crate::session::Incremental;
+use crate::{Answer, Backend, BackendError, Cancel, Query, Session};
+
+#[derive(Default)]
+pub(crate) struct Cvc5 {
+    memory: MemoryLimit,
+}
+
+impl Cvc5 {
+    fn open(&self, options: Options) -> Incremental<Cvc5Solver> {
+        let memory = self.memory.clone();
+        Incremental::new(move || Cvc5Solver::new(options, memory.clone()))
+    }
+}
+
+impl Backend for Cvc5 {
+    fn name(&self) -> String {
+        "cvc5".to_owned()
+    }
+
+    fn version(&self) -> Result<String, BackendError> {
+        Cvc5Solver::new(&[], self.memory.clone())?.version()
+    }
+
+    fn configurations(&self) -> &[f64] {
+        &[0.25]
+    }
+
+    fn check(&self, query: &Query, _: usize, cancel: &Cancel) -> Result<Answer, BackendError> {
+        self.open(&[]).solve(query, &[], cancel)
+    }
+
+    fn session(&self, _: usize) -> Option<Box<dyn Session>> {
+        Some(Box::new(self.open(WITH_CORES)))
+    }
+
+    fn limit_memory(&self, bytes: u64) {
+        self.memory.set(bytes);
+    }
+}
