@@ -168,7 +168,7 @@ impl System {
             }
         }
 
-        if self.kind == crate::Kind::Counters {
+        if self.kind == crate::Kind::Counters && !self.names_stand_alone {
             for proposition in &self.propositions {
                 let mut words = proposition.split([' ', '\t', '\n', ';', '|', '&']);
                 if words.any(|word| word != &**proposition && self.proposition(word).is_some()) {

@@ -132,6 +132,8 @@ pub struct System {
     /// What the reader of its file found odd.
     pub(crate) remarks: Vec<Warning>,
     pub(crate) aliases: Aliases,
+    /// Whether its file names each proposition by itself, not in lists that can lack a comma.
+    pub(crate) names_stand_alone: bool,
 }
 
 /// Second names, which formulas may use: the ids of a net's nodes that have names of their own.

@@ -21,6 +21,7 @@ pub(crate) struct Loops {
 impl Loops {
     pub(crate) fn new(state_name: &str) -> Self {
         let mut builder = SystemBuilder::new();
+        builder.system.names_stand_alone = true;
         let state = builder.state(state_name, []);
         Self { builder, state }
     }
