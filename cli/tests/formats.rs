@@ -4,6 +4,7 @@
 mod common;
 
 use common::{Folder, root};
+use regex_lite::Regex;
 
 /// Three jobs pass one lock in pairs, so the last is left behind. Only an idle plant is flushed.
 /// The transitions are called as mist's rules are, so that one formula fits all three files.
@@ -63,6 +64,21 @@ fn a_net_has_the_same_verdicts_in_every_format() {
             folder.write("r.json", ran.out).run(&format!("flatmc replay {model} r.json"));
         assert_eq!(replayed.code, 0, "{model}: {replayed:?}");
     }
+}
+
+/// Whatever rebuilds the system on the way to an engine must keep the ids beside the names.
+#[test]
+fn ids_stand_for_nodes_that_have_names() {
+    let node = Regex::new(r#"<(place|transition) id="(\w+)""#).unwrap();
+    let folder = Folder::new();
+    folder.write("named.pnml", &*node.replace_all(PNML, r#"$0 name="the $2""#));
+    let mixed = (r#"G (busy - "the busy" = 0 & (rule0 <-> "the rule0"))"#, "holds");
+    let (formulas, verdicts): (Vec<_>, Vec<_>) = VERDICTS.into_iter().chain([mixed]).unzip();
+    folder.write("all.cltl", formulas.join("\n"));
+    let ran = folder.run("flatmc verify named.pnml -F all.cltl --json");
+    assert_eq!(ran.field("verdict"), verdicts, "{ran:?}");
+    let replayed = folder.write("r.json", ran.out).run("flatmc replay named.pnml r.json");
+    assert_eq!(replayed.code, 0, "{replayed:?}");
 }
 
 #[test]
