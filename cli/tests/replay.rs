@@ -9,7 +9,7 @@ use common::Folder;
 #[test]
 fn stored_results_still_replay() {
     let stored = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/stored");
-    for (name, witnesses) in [("counters", 3), ("mealy", 1)] {
+    for (name, witnesses) in [("counters", 3), ("mealy", 1), ("automaton", 1)] {
         let ran = Folder::new()
             .run(&format!("flatmc replay '{stored}/{name}.dot' '{stored}/{name}-v1.jsonl'"));
         assert_eq!((ran.code, ran.out.matches(": ok:").count()), (0, witnesses), "{ran:?}");
@@ -20,7 +20,9 @@ fn stored_results_still_replay() {
 fn fresh_results_replay_with_the_flags_that_made_them() {
     let folder = Folder::new();
     folder.write("m.dot", r#"digraph { __start -> a [updates="x:=1"]; __start -> a [updates="x:=2"]; a -> a; b -> c }"#);
+    folder.write("lines.ltl", "LTLSPEC F[1..2] a -- first\n  & !a # second\n  & TRUE;\n");
     for (model, check) in [
+        ("m.dot", "sat -F lines.ltl"),
         ("m.dot", "find m.dot -f 'x = 2'"),
         ("m.dot", "find m.dot -f true --initial b --stutter"),
         ("m.dot", "sat -f 'p U[p > 1000] (q & !r)'"),

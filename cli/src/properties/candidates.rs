@@ -25,7 +25,8 @@ pub(super) struct Candidate {
 }
 
 pub(super) enum Content {
-    Parsed(Formula),
+    /// From a file, it has its text without the comments, so that `replay` can read it.
+    Parsed(Formula, Option<String>),
     /// The source is a reader's translation. It can be long, so it is parsed only if it is selected.
     Translated(Question),
     /// It has no translation, which is an error only if it is selected.
@@ -78,7 +79,7 @@ impl Candidates {
             name: String::new(),
             named: false,
             description: None,
-            content: Content::Parsed(formula),
+            content: Content::Parsed(formula, None),
             source,
             span: 0..text.len(),
         });
@@ -139,7 +140,7 @@ impl Candidates {
             name: it.name,
             named: it.named,
             description: it.description,
-            content: Content::Parsed(it.formula),
+            content: Content::Parsed(it.formula, Some(it.text)),
             source: Rc::clone(source),
             span: it.span,
         }));

@@ -26,6 +26,8 @@ pub(crate) struct Property {
     pub(crate) name: String,
     pub(crate) description: Option<String>,
     pub(crate) formula: Formula,
+    /// What takes the place of the text in the source, which may have comments in it.
+    text: Option<String>,
     /// Whether the user gave the name.
     pub(crate) named: bool,
     /// A quantifier of its own, which takes the place of the command's.
@@ -39,20 +41,30 @@ pub(crate) struct Property {
 impl Property {
     fn new(candidate: Candidate) -> Result<Self, Message> {
         let Candidate { name, named, description, content, source, span } = candidate;
-        let (formula, mode) = match content {
-            Content::Parsed(formula) => (formula, None),
+        let (formula, mode, text) = match content {
+            Content::Parsed(formula, text) => (formula, None, text),
             Content::Refused(error) => return Err(source.message(&error)),
             Content::Translated(question) => {
                 let mode = own_mode(question, &name)?;
-                (Formula::parse(&source.text).map_err(|error| source.message(&error))?, mode)
+                (Formula::parse(&source.text).map_err(|error| source.message(&error))?, mode, None)
             }
         };
-        Ok(Self { name, description, formula, named, mode, warnings: Vec::new(), source, span })
+        Ok(Self {
+            name,
+            description,
+            formula,
+            text,
+            named,
+            mode,
+            warnings: Vec::new(),
+            source,
+            span,
+        })
     }
 
     /// The formula as the user wrote it, or as a reader has translated it.
     pub(crate) fn text(&self) -> &str {
-        &self.source.text[self.span.clone()]
+        self.text.as_deref().unwrap_or(&self.source.text[self.span.clone()])
     }
 }
 

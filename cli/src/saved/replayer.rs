@@ -161,9 +161,11 @@ impl Replayer {
             return Err(no_edge(step));
         }
         let props = self.props(step);
+        // Results saved by a release that ignored the labels of automata list no propositions.
+        let any_props_do = system.kind() == Kind::Universal
+            || system.kind() == Kind::Automaton && step.props.is_empty();
         edges.retain(|&edge| {
-            let fits =
-                |props| system.kind() == Kind::Universal || system.position_props(edge) == props;
+            let fits = |props| any_props_do || system.position_props(edge) == props;
             props.as_deref().is_some_and(fits)
         });
         if edges.is_empty() {
