@@ -3,13 +3,14 @@
 mod explore;
 mod flat;
 mod invariants;
+mod walk;
 
 use crate::engine::Entry;
 use crate::error::UnknownEngine;
 use crate::settings::{Engine, Settings};
 
 /// In the order of their glances.
-const ALL: &[Entry] = &[explore::ENTRY, invariants::ENTRY, flat::ENTRY];
+const ALL: &[Entry] = &[explore::ENTRY, walk::ENTRY, invariants::ENTRY, flat::ENTRY];
 
 const GROUPS: [(&str, Engine); 2] = [("auto", Engine::Auto), ("flat", Engine::Flat)];
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use counter_system::{Repeat, Run, Segment, System, Trace};
 use flatmc_backends::Cancel;
 
-use super::shrink::shrink;
+use super::shrink::{shorter_witness, shrink};
 use crate::Table;
 use crate::error::CheckError;
 use crate::problem::Problem;
@@ -41,17 +41,23 @@ impl Witness {
         cancel: &Cancel,
     ) -> Result<Option<Self>, CheckError> {
         let system = Arc::clone(&problem.system);
-        let run = written_out(&system, run).folded(&system);
-        let fault = match problem.judge(&run) {
-            Ok(Some(true)) => {
-                let run = shrink(problem, run, cancel);
-                return Ok(Some(Self { system, run, origin, found_by: "", least: None }));
+        let run = written_out(&system, run);
+        let run = match shorter_witness(problem, &run) {
+            Some(shorter) => shorter,
+            None => {
+                let run = run.folded(&system);
+                match problem.judge(&run) {
+                    Ok(Some(true)) => run,
+                    Ok(None) => return Ok(None),
+                    Ok(Some(false)) => {
+                        return Err(rejected("the formula has the wrong truth value on it"));
+                    }
+                    Err(error) => return Err(rejected(&error.to_string())),
+                }
             }
-            Ok(None) => return Ok(None),
-            Ok(Some(false)) => "the formula has the wrong truth value on it".to_owned(),
-            Err(error) => error.to_string(),
         };
-        Err(CheckError::Internal(format!("the evaluator rejected a witness: {fault}")))
+        let run = shrink(problem, run, cancel);
+        Ok(Some(Self { system, run, origin, found_by: "", least: None }))
     }
 
     /// The name of the engine that found it.
@@ -83,6 +89,10 @@ impl Witness {
     pub fn is_least(&self) -> Option<bool> {
         self.least
     }
+}
+
+fn rejected(fault: &str) -> CheckError {
+    CheckError::Internal(format!("the evaluator rejected a witness: {fault}"))
 }
 
 /// The run with a value for each of its parameters, and with a last loop wherever one is to be had

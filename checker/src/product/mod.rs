@@ -1,10 +1,12 @@
 //! The product of a system with the automaton of a formula, explored breadth first.
 
 pub(crate) mod automaton;
+pub(crate) mod conditions;
 pub(crate) mod configurations;
 pub(crate) mod fairness;
 mod lasso;
 mod letters;
+pub(crate) mod machine;
 mod nodes;
 mod tally;
 

@@ -1,17 +1,43 @@
 //! Making a witness easier to read. Each change is a guess, kept only if the evaluator accepts it.
 
+mod condensing;
+mod slack;
+
 use cltl_syntax::Int;
 use counter_system::{Kind, Repeat, Run, Segment, StateId, Step, System};
 use flatmc_backends::Cancel;
 
 use crate::problem::Problem;
+use condensing::condensed;
 
 /// The evaluator's work on all guesses, as steps × subformulas: a few hundredths of a second.
 const MOST_WORK: usize = 1_500_000;
 
+/// A run with fewer steps than this is quick to evaluate as it is.
+const LONG_RUN: usize = 100;
+
+/// A folded witness that is made from a long `run` before that is ever evaluated.
+pub(super) fn shorter_witness(problem: &Problem, run: &Run) -> Option<Run> {
+    if run.written_steps() < LONG_RUN {
+        return None;
+    }
+    // An engine reads a position by taking the edge that leaves it, which is often needless.
+    let mut without_last = run.clone();
+    if let Some(row) = without_last
+        .segments
+        .last_mut()
+        .filter(|it| it.repeat == Repeat::ONCE && it.steps.len() > 1)
+    {
+        row.steps.pop();
+    }
+    let guess = condensed(problem, &without_last)?.folded(&problem.system);
+    problem.is_witness(&guess).then_some(guess)
+}
+
 /// `run` is a folded witness, and so is the result.
 pub(crate) fn shrink(problem: &Problem, run: Run, cancel: &Cancel) -> Run {
     let mut shrinker = Shrinker { problem, cancel, best: run, work_left: MOST_WORK };
+    shrinker.cut_coarsely();
     while shrinker.improve() == Some(true) {}
     shrinker.best
 }
@@ -28,6 +54,68 @@ struct Shrinker<'a> {
 type Place = (usize, usize);
 
 impl Shrinker<'_> {
+    /// Steps that take a long run of a net most of the way, for few evaluations.
+    fn cut_coarsely(&mut self) -> Option<()> {
+        if self.problem.system.stutters_when_blocked() {
+            self.cut_tail()?;
+        }
+        let mut chunk = self.best.written_steps() / 2;
+        while self.problem.system.states().len() == 1 && chunk > 1 {
+            if let Some(guess) = condensed(self.problem, &self.best) {
+                self.offer(guess.segments)?;
+            }
+            self.cut_chunks(chunk)?;
+            chunk = chunk.min(self.best.written_steps()) / 2;
+        }
+        Some(())
+    }
+
+    /// Ends the run where the formula is settled. That stays so for a longer prefix, so it bisects.
+    fn cut_tail(&mut self) -> Option<bool> {
+        let old = self.best.clone();
+        let places = places(&old.segments);
+        let prefix = |length: usize| {
+            let (segment, step) = places[length];
+            let row = Segment::new(old.segments[segment].steps[..step].to_vec(), Repeat::ONCE);
+            old.with_segments([&old.segments[..segment], &[row]].concat())
+                .folded(&self.problem.system)
+        };
+        // A run that ends in a deadlock reads better with it.
+        let ends_blocked = old
+            .segments
+            .last()?
+            .steps
+            .iter()
+            .all(|it| self.problem.system.edge(it.edge).is_deadlock());
+        let (mut fails_below, mut works) =
+            (0, places.len().checked_sub(1 + usize::from(ends_blocked))?);
+        if !self.passes(&prefix(works))? {
+            return Some(false);
+        }
+        let mut guess = works.saturating_sub(1);
+        while fails_below < works {
+            if self.passes(&prefix(guess))? {
+                works = guess
+            } else {
+                fails_below = guess + 1
+            }
+            guess = (fails_below + works) / 2;
+        }
+        self.offer(prefix(works).segments)
+    }
+
+    /// Leaves out stretches of so many steps, from the end backwards.
+    fn cut_chunks(&mut self, length: usize) -> Option<()> {
+        let mut end = usize::MAX;
+        loop {
+            let (old, places) = (self.best.segments.clone(), places(&self.best.segments));
+            end = end.min(places.len().saturating_sub(1));
+            let Some(begin) = end.checked_sub(length) else { return Some(()) };
+            self.offer(without(&old, places[begin], places[end]))?;
+            end = begin;
+        }
+    }
+
     fn improve(&mut self) -> Option<bool> {
         Some(
             self.end_earlier()?
@@ -38,7 +126,9 @@ impl Shrinker<'_> {
     }
 
     fn passes(&mut self, run: &Run) -> Option<bool> {
-        let size = run.written_steps() + 8 * run.segments.len();
+        let size = run.written_steps()
+            + 8 * run.segments.len()
+            + self.problem.system.counters().len() / 16;
         self.work_left = self.work_left.checked_sub(size * self.problem.formula.nodes().len())?;
         (!self.cancel.is_cancelled()).then(|| self.problem.is_witness(run))
     }
@@ -79,9 +169,7 @@ impl Shrinker<'_> {
     /// Leaves out what lies between two visits of a state, longest stretches first.
     fn cut_cycle(&mut self) -> Option<bool> {
         let (system, old) = (&self.problem.system, self.best.segments.clone());
-        let places =
-            |(index, it): (usize, &Segment)| (0..it.steps.len()).map(move |step| (index, step));
-        let places: Vec<Place> = old.iter().enumerate().flat_map(places).collect();
+        let places = places(&old);
         let state = |(segment, step): Place| source(system, &old[segment].steps[step]);
         for (index, &from) in places.iter().enumerate() {
             self.work_left = self.work_left.checked_sub(places.len())?;
@@ -166,6 +254,11 @@ impl Shrinker<'_> {
         }
         Some(improved)
     }
+}
+
+fn places(segments: &[Segment]) -> Vec<Place> {
+    let of = |(index, it): (usize, &Segment)| (0..it.steps.len()).map(move |step| (index, step));
+    segments.iter().enumerate().flat_map(of).collect()
 }
 
 fn source(system: &System, step: &Step) -> StateId {

@@ -1,0 +1,172 @@
+//! One configuration that changes step by step, and always knows its enabled edges.
+
+use std::sync::Arc;
+
+use counter_system::graph::Adjacency;
+use counter_system::{EdgeId, StateId, System};
+
+use crate::product::machine::{Effect, Gate, Machine};
+use crate::reduction::View;
+
+/// Who has to hear of it when a test flips.
+#[derive(Debug)]
+pub(super) struct Layout {
+    pub(super) system: Arc<System>,
+    pub(super) machine: Machine,
+    /// For each test, the alternatives that have it; and for each of those, its edge.
+    users: Adjacency<u32>,
+    owners: Vec<EdgeId>,
+    /// For each test, whether the formula reads it.
+    pub(super) in_formula: Vec<bool>,
+}
+
+impl Layout {
+    pub(super) fn new(view: &View) -> Option<Self> {
+        let (system, machine) = (Arc::clone(&view.system), Machine::new(view)?);
+        let (mut uses, mut owners) = (Vec::new(), Vec::new());
+        for edge in system.edge_ids().filter(|&it| !system.edge(it).is_deadlock()) {
+            for all in &machine.effects[system.edge(edge).action.index()].alternatives {
+                uses.extend(all.iter().map(|&test| (test as usize, owners.len() as u32)));
+                owners.push(edge);
+            }
+        }
+        let mut in_formula = vec![false; machine.tests.len()];
+        for gate in &machine.gates {
+            if let Gate::Test(test) = gate {
+                in_formula[*test as usize] = true;
+            }
+        }
+        let users = Adjacency::new(machine.tests.len(), uses.iter().copied());
+        Some(Self { system, machine, users, owners, in_formula })
+    }
+
+    pub(super) fn effect(&self, edge: EdgeId) -> &Effect {
+        &self.machine.effects[self.system.edge(edge).action.index()]
+    }
+}
+
+pub(super) struct Configuration {
+    /// The machine's slots, and then the balances, which no test of the machine reads.
+    values: Vec<i64>,
+    /// A hash of the values.
+    hash: u64,
+    truths: Vec<bool>,
+    /// It grows whenever a test of the formula flips.
+    version: u64,
+    /// For each alternative, how many of its tests fail; for each edge, how many alternatives hold.
+    failing: Vec<u32>,
+    holding: Vec<u32>,
+    /// For each state its enabled edges, and for each of those its place there.
+    enabled: Vec<Vec<EdgeId>>,
+    places: Vec<u32>,
+}
+
+impl Configuration {
+    /// With all values 0.
+    pub(super) fn new(layout: &Layout, balances: usize) -> Self {
+        let (system, machine) = (&layout.system, &layout.machine);
+        let values = vec![0; machine.counters.len() + balances];
+        let truths: Vec<_> = machine.tests.iter().map(|it| it.excess(&values) >= 0).collect();
+        let mut failing = vec![0; layout.owners.len()];
+        for test in (0..truths.len()).filter(|&it| !truths[it]) {
+            layout.users.of(test).iter().for_each(|&it| failing[it as usize] += 1);
+        }
+        let mut configuration = Self {
+            values,
+            hash: 0,
+            truths,
+            version: 1,
+            failing,
+            holding: vec![0; system.edge_ids().len()],
+            enabled: vec![Vec::new(); system.states().len()],
+            places: vec![0; system.edge_ids().len()],
+        };
+        for (alternative, &edge) in layout.owners.iter().enumerate() {
+            if configuration.failing[alternative] == 0 {
+                configuration.open(layout, edge);
+            }
+        }
+        configuration
+    }
+
+    pub(super) fn values(&self) -> &[i64] {
+        &self.values
+    }
+
+    pub(super) fn hash(&self) -> u64 {
+        self.hash
+    }
+
+    pub(super) fn holds(&self, test: u32) -> bool {
+        self.truths[test as usize]
+    }
+
+    pub(super) fn version(&self) -> u64 {
+        self.version
+    }
+
+    /// Those that became enabled lately tend to come last. The deadlock loop is not among them.
+    pub(super) fn enabled(&self, state: StateId) -> &[EdgeId] {
+        &self.enabled[state.index()]
+    }
+
+    pub(super) fn set(&mut self, layout: &Layout, slot: u32, value: i64) {
+        let old = std::mem::replace(&mut self.values[slot as usize], value);
+        if old == value {
+            return;
+        }
+        self.hash = self
+            .hash
+            .wrapping_add(scrambled(slot.into()).wrapping_mul(value.wrapping_sub(old) as u64));
+        if slot as usize >= layout.machine.counters.len() {
+            return;
+        }
+        for &test in layout.machine.readers.of(slot as usize) {
+            let holds = layout.machine.tests[test as usize].excess(&self.values) >= 0;
+            if std::mem::replace(&mut self.truths[test as usize], holds) != holds {
+                self.flipped(layout, test as usize, holds);
+            }
+        }
+    }
+
+    fn flipped(&mut self, layout: &Layout, test: usize, holds: bool) {
+        self.version += u64::from(layout.in_formula[test]);
+        for &alternative in layout.users.of(test) {
+            let failing = &mut self.failing[alternative as usize];
+            *failing = if holds { *failing - 1 } else { *failing + 1 };
+            match (holds, *failing) {
+                (true, 0) => self.open(layout, layout.owners[alternative as usize]),
+                (false, 1) => self.close(layout, layout.owners[alternative as usize]),
+                _ => {}
+            }
+        }
+    }
+
+    fn open(&mut self, layout: &Layout, edge: EdgeId) {
+        self.holding[edge.index()] += 1;
+        if self.holding[edge.index()] == 1 {
+            let enabled = &mut self.enabled[layout.system.edge(edge).source.index()];
+            self.places[edge.index()] = enabled.len() as u32;
+            enabled.push(edge);
+        }
+    }
+
+    fn close(&mut self, layout: &Layout, edge: EdgeId) {
+        self.holding[edge.index()] -= 1;
+        if self.holding[edge.index()] == 0 {
+            let (enabled, place) = (
+                &mut self.enabled[layout.system.edge(edge).source.index()],
+                self.places[edge.index()],
+            );
+            enabled.swap_remove(place as usize);
+            if let Some(moved) = enabled.get(place as usize) {
+                self.places[moved.index()] = place;
+            }
+        }
+    }
+}
+
+/// An odd number that looks random.
+pub(super) fn scrambled(number: u64) -> u64 {
+    fastrand::Rng::with_seed(number).u64(..) | 1
+}

@@ -1,0 +1,110 @@
+//! The steps of the current walk, with what it takes to undo them and to notice a cycle.
+
+use std::ops::Range;
+
+use counter_system::{EdgeId, Repeat, Run, Segment};
+use rustc_hash::FxHashMap;
+
+/// A last loop is written out to at most so many steps, where it has loops inside it.
+const MOST_UNROLLED: usize = 2_000;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Taken {
+    pub(super) edge: EdgeId,
+    /// The automaton's state before the step, and its reaction.
+    pub(super) obligations: u32,
+    pub(super) reaction: u32,
+    /// A hash of the whole situation before the step; `None` within a repeated stretch.
+    pub(super) situation: Option<u64>,
+    /// The length of the trail before the step.
+    pub(super) trail: usize,
+}
+
+#[derive(Default)]
+pub(super) struct Path {
+    pub(super) steps: Vec<Taken>,
+    /// Each slot that was changed, with the value that it had.
+    pub(super) trail: Vec<(u32, i64)>,
+    /// Stretches of steps that are taken several times in a row, in order.
+    loops: Vec<(Range<usize>, i64)>,
+    /// The step before which each situation was met. An entry may be out of date.
+    seen: FxHashMap<u64, usize>,
+}
+
+impl Path {
+    pub(super) fn clear(&mut self) {
+        self.truncate(0);
+        self.seen = FxHashMap::default();
+    }
+
+    /// An earlier step that was taken in the present situation.
+    pub(super) fn visit(&mut self, situation: u64) -> Option<usize> {
+        let earlier = self.seen.entry(situation).or_insert(usize::MAX);
+        let is_current = self.steps.get(*earlier).is_some_and(|it| it.situation == Some(situation));
+        if !is_current {
+            *earlier = self.steps.len();
+        }
+        is_current.then_some(*earlier)
+    }
+
+    /// Where the steps that are in no loop begin.
+    pub(super) fn last_row(&self) -> usize {
+        self.loops.last().map_or(0, |(steps, _)| steps.end)
+    }
+
+    /// Takes note that the steps from `from` on were taken so many times in all.
+    pub(super) fn repeat(&mut self, from: usize, times: i64) {
+        debug_assert!(from >= self.last_row());
+        self.steps[from + 1..].iter_mut().for_each(|it| it.situation = None);
+        self.loops.push((from..self.steps.len(), times));
+    }
+
+    /// The nearest place at or before `step` that is not within a loop.
+    pub(super) fn boundary(&self, step: usize) -> usize {
+        let later = self.loops.iter().rev().take_while(|(steps, _)| steps.end > step);
+        later.fold(step, |step, (steps, _)| step.min(steps.start))
+    }
+
+    /// Forgets the steps from a [`boundary`](Self::boundary) on.
+    pub(super) fn truncate(&mut self, length: usize) {
+        if let Some(first) = self.steps.get(length) {
+            self.trail.truncate(first.trail);
+        }
+        self.steps.truncate(length);
+        while self.loops.pop_if(|(steps, _)| steps.end > length).is_some() {}
+    }
+
+    /// The path as a run that begins as `beginning` does.
+    pub(super) fn finite(&self, beginning: &Run) -> Run {
+        beginning.with_segments(self.segments(0..self.steps.len()))
+    }
+
+    /// The run that repeats the steps from `from` on for ever, unless they are too many to write.
+    pub(super) fn lasso(&self, beginning: &Run, from: usize) -> Option<Run> {
+        let mut cycle = Vec::new();
+        for Segment { steps, repeat, .. } in self.segments(from..self.steps.len()) {
+            let times = usize::try_from(repeat.times()?).ok()?;
+            if times > 1 && times > MOST_UNROLLED.saturating_sub(cycle.len()) / steps.len() {
+                return None;
+            }
+            (0..times).for_each(|_| cycle.extend_from_slice(&steps));
+        }
+        let mut segments = self.segments(0..from);
+        segments.push(Segment::new(cycle, Repeat::Forever));
+        Some(beginning.with_segments(segments))
+    }
+
+    fn segments(&self, range: Range<usize>) -> Vec<Segment> {
+        let segment = |steps: Range<usize>, times: i64| {
+            Segment::new(self.steps[steps].iter().map(|it| it.edge), Repeat::Times(times.into()))
+        };
+        let (mut segments, mut row) = (Vec::new(), range.start);
+        for (steps, times) in self.loops.iter().filter(|(steps, _)| range.contains(&steps.start)) {
+            segments.extend([segment(row..steps.start, 1), segment(steps.clone(), *times)]);
+            row = steps.end;
+        }
+        segments.push(segment(row..range.end, 1));
+        segments.retain(|it| !it.steps.is_empty());
+        segments
+    }
+}

@@ -1,0 +1,121 @@
+//! A guess at a much shorter run, in linear time: without the steps that nothing later needs, and
+//! with equal steps brought together. It suits nets, whose steps mostly commute.
+
+use cltl_syntax::Int;
+use counter_system::{Action, Change, EdgeId, Repeat, Run, Segment, System, Trace};
+use rustc_hash::FxHashMap;
+
+use super::slack::Slack;
+use crate::problem::Problem;
+
+/// A loop of several steps is written out, up to this length.
+const MOST_UNROLLED: usize = 50_000;
+
+/// An edge, and how often it is taken in a row.
+type Burst = (EdgeId, Int);
+
+/// `None` if the run is not of the kind that this applies to. The guess may be no witness.
+pub(super) fn condensed(problem: &Problem, run: &Run) -> Option<Run> {
+    let system = &*problem.system;
+    let (prefix, last_loop) =
+        run.segments.split_at(run.segments.len().checked_sub(usize::from(!run.is_finite()))?);
+    let bursts = bursts(system, prefix)?;
+    let first = system.first_values_with(system.starts().get(run.start)?, &run.parameters)?;
+    let mut values = Trace::new(system, run).ok()?.values_at(&run.prefix_length());
+
+    let mut slack = Slack::new(system);
+    slack.keep_formula(problem, &values);
+    let mut ahead = values.clone();
+    for step in last_loop.iter().flat_map(|it| &it.steps) {
+        slack.keep_guard(action(system, step.edge), &ahead, &Int::ONE)?;
+        action(system, step.edge).fire(&mut ahead);
+    }
+    let mut needed = Vec::new();
+    for (edge, count) in bursts.into_iter().rev() {
+        let action = action(system, edge);
+        repeat(action, &-&count, &mut values);
+        let count = &count - slack.leave_out(action, &count);
+        if !count.is_zero() {
+            slack.keep_guard(action, &values, &count)?;
+            needed.push((edge, count));
+        }
+    }
+    needed.reverse();
+    let bursts = grouped(system, &needed, first).unwrap_or(needed);
+    let segments =
+        bursts.into_iter().map(|(edge, count)| Segment::new([edge], Repeat::Times(count)));
+    Some(run.with_segments(segments.chain(last_loop.iter().cloned()).collect()))
+}
+
+fn action(system: &System, edge: EdgeId) -> &Action {
+    system.action(system.edge(edge).action)
+}
+
+/// `None` unless each step stays in its state and only adds to counters.
+fn bursts(system: &System, segments: &[Segment]) -> Option<Vec<Burst>> {
+    let mut bursts = Vec::new();
+    for Segment { steps, repeat, .. } in segments {
+        let is_plain = |edge: EdgeId| {
+            system.edge(edge).source == system.edge(edge).target
+                && action(system, edge).updates().iter().all(|it| matches!(it.1, Change::Add(_)))
+        };
+        if !steps.iter().all(|it| it.chosen.is_empty() && is_plain(it.edge)) {
+            return None;
+        }
+        if let [only] = &steps[..] {
+            bursts.push((only.edge, repeat.times()?.clone()));
+            continue;
+        }
+        let rounds = usize::try_from(repeat.times()?).ok();
+        let rounds = rounds.filter(|&it| {
+            it == 1 || it.saturating_mul(steps.len()) <= MOST_UNROLLED.saturating_sub(bursts.len())
+        })?;
+        bursts
+            .extend(steps.iter().cycle().take(rounds * steps.len()).map(|it| (it.edge, Int::ONE)));
+    }
+    Some(bursts)
+}
+
+fn repeat(action: &Action, times: &Int, values: &mut [Int]) {
+    for (counter, change) in action.updates() {
+        if let Change::Add(amount) = change {
+            values[counter.index()] += amount * times;
+        }
+    }
+}
+
+/// The same steps, with each edge taken as often as it can be when its turn comes. `None` if that
+/// takes from another edge what it needs.
+fn grouped(system: &System, bursts: &[Burst], mut values: Vec<Int>) -> Option<Vec<Burst>> {
+    let mut left = FxHashMap::<EdgeId, Int>::default();
+    bursts.iter().for_each(|(edge, count)| *left.entry(*edge).or_default() += count);
+    let mut grouped = Vec::new();
+    for (edge, _) in bursts {
+        let (action, left) = (action(system, *edge), left.get_mut(edge)?);
+        let count = if left.is_zero() { Int::ZERO } else { possible_rounds(action, &values, left) };
+        if !count.is_zero() {
+            repeat(action, &count, &mut values);
+            *left -= &count;
+            grouped.push((*edge, count));
+        }
+    }
+    left.values().all(Int::is_zero).then_some(grouped)
+}
+
+/// How often, up to `most`, an action that only adds can be taken in a row.
+fn possible_rounds(action: &Action, values: &[Int], most: &Int) -> Int {
+    let guard = action.precondition();
+    let rounds = guard.alternatives().iter().map(|all| {
+        let lasting = all.iter().filter_map(|it| {
+            let (excess, slope) =
+                (it.sum(|c| &values[c.index()]) - &it.bound, super::slack::slope(it, action));
+            if excess < Int::ZERO {
+                Some(Int::ZERO)
+            } else {
+                (slope < Int::ZERO).then(|| excess / -slope + 1)
+            }
+        });
+        lasting.fold(most.clone(), Int::min)
+    });
+    rounds.max().unwrap_or_default()
+}
