@@ -57,6 +57,17 @@ pub enum CheckError {
         /// The depth of that witness.
         found: usize,
     },
+    /// A second backend found a model of a query that a proof rests on.
+    #[error(
+        "the solvers contradict each other: `{refuter}` refuted a query of the proof, but `{finder}` found a model of it"
+    )]
+    #[non_exhaustive]
+    Unconfirmed {
+        /// The backend that is wrong.
+        refuter: String,
+        /// The backend whose model satisfies the query.
+        finder: String,
+    },
     /// The operating system refused to start the worker threads.
     #[error("cannot start the worker threads: {0}")]
     Threads(String),

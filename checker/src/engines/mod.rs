@@ -2,6 +2,7 @@
 
 mod explore;
 mod flat;
+mod flow;
 mod invariants;
 mod walk;
 
@@ -10,7 +11,7 @@ use crate::error::UnknownEngine;
 use crate::settings::{Engine, Settings};
 
 /// In the order of their glances.
-const ALL: &[Entry] = &[explore::ENTRY, walk::ENTRY, invariants::ENTRY, flat::ENTRY];
+const ALL: &[Entry] = &[explore::ENTRY, walk::ENTRY, invariants::ENTRY, flow::ENTRY, flat::ENTRY];
 
 const GROUPS: [(&str, Engine); 2] = [("auto", Engine::Auto), ("flat", Engine::Flat)];
 

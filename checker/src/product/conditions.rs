@@ -4,11 +4,15 @@
 
 use std::sync::Arc;
 
-use cltl_syntax::{Core, Literal, NormalForm, Pattern};
+use cltl_syntax::{Constraint, Core, Int, Literal, NormalForm};
+use counter_system::{EdgeId, System};
+
+use crate::Table;
 
 #[derive(Debug)]
 pub(crate) struct Outline {
-    /// The formula, with a proposition in place of each condition.
+    /// The formula, with an atom in place of each condition. It is a comparison, so that the
+    /// automaton tests it where a letter leaves it open, and does not take it to be free.
     pub(crate) formula: Arc<NormalForm>,
     /// For each atom of that formula, in order, the condition in the whole formula.
     pub(crate) conditions: Vec<Literal>,
@@ -18,11 +22,15 @@ impl Outline {
     pub(crate) fn of(whole: &NormalForm) -> Self {
         let is_local = local_nodes(whole);
         let formula = whole.substituted(|builder, index| {
-            (index > 0 && is_local[index])
-                .then(|| builder.proposition(Pattern::named(&index.to_string())))
+            (index > 0 && is_local[index]).then(|| {
+                builder.constraint(Constraint {
+                    terms: vec![(Int::ONE, index.to_string())],
+                    bound: Int::ONE,
+                })
+            })
         });
         let condition = |node: &Core| match node {
-            Core::Proposition(name) => name.name()?.parse().ok().map(Literal::positive),
+            Core::Constraint(it) => it.terms[0].1.parse().ok().map(Literal::positive),
             _ => None,
         };
         Self {
@@ -33,7 +41,7 @@ impl Outline {
 }
 
 /// For each node, whether it has no temporal operator in it.
-pub(crate) fn local_nodes(formula: &NormalForm) -> Vec<bool> {
+fn local_nodes(formula: &NormalForm) -> Vec<bool> {
     let mut is_local: Vec<bool> = Vec::with_capacity(formula.nodes().len());
     for node in formula.nodes() {
         is_local.push(match node {
@@ -43,4 +51,50 @@ pub(crate) fn local_nodes(formula: &NormalForm) -> Vec<bool> {
         });
     }
     is_local
+}
+
+/// Edges are of one class if the formula's propositions cannot tell the positions that they leave apart.
+#[derive(Debug)]
+pub(crate) struct Classes {
+    /// For each class, the proposition nodes that hold, in order.
+    nodes: Table<Vec<usize>>,
+    of_edges: Vec<u32>,
+}
+
+impl Classes {
+    pub(crate) fn new(system: &System, formula: &NormalForm) -> Self {
+        let mut nodes_of = vec![Vec::new(); system.propositions().len()];
+        for (index, node) in formula.nodes().iter().enumerate() {
+            if let Core::Proposition(pattern) = node {
+                system.matching(pattern).iter().for_each(|it| nodes_of[it.index()].push(index));
+            }
+        }
+        let mut classes = Self { nodes: Table::default(), of_edges: Vec::new() };
+        for edge in system.edge_ids() {
+            let mut class: Vec<_> = system
+                .position_props(edge)
+                .iter()
+                .flat_map(|it| &nodes_of[it.index()])
+                .copied()
+                .collect();
+            class.sort_unstable();
+            class.dedup();
+            classes.of_edges.push(classes.nodes.insert_full(class).0 as u32);
+        }
+        classes
+    }
+
+    pub(crate) fn count(&self) -> usize {
+        self.nodes.len()
+    }
+
+    #[inline]
+    pub(crate) fn of(&self, edge: EdgeId) -> u32 {
+        self.of_edges[edge.index()]
+    }
+
+    /// Whether the proposition at `node` holds in a class.
+    pub(crate) fn has(&self, class: u32, node: usize) -> bool {
+        self.nodes[class as usize].binary_search(&node).is_ok()
+    }
 }

@@ -5,8 +5,9 @@
 
 use cltl_syntax::{Constraint, Core, Literal};
 use counter_system::graph::Adjacency;
-use counter_system::{Change, CounterId, EdgeId, System};
+use counter_system::{Change, CounterId};
 
+use super::conditions::Classes;
 use crate::Table;
 use crate::reduction::View;
 
@@ -83,9 +84,7 @@ pub(crate) struct Machine {
     pub(crate) effects: Vec<Effect>,
     /// By the node of the formula.
     pub(crate) gates: Vec<Gate>,
-    /// Sets of proposition nodes that hold together at some position, each in order.
-    pub(crate) classes: Table<Vec<usize>>,
-    edge_classes: Vec<u32>,
+    pub(crate) classes: Classes,
 }
 
 impl Machine {
@@ -97,8 +96,7 @@ impl Machine {
             readers: Adjacency::default(),
             effects: Vec::new(),
             gates: Vec::new(),
-            classes: Table::default(),
-            edge_classes: Vec::new(),
+            classes: Classes::new(system, sought),
         };
         for action in system.actions() {
             let mut alternatives = Vec::new();
@@ -138,18 +136,11 @@ impl Machine {
             .zip(&machine.tests)
             .flat_map(|(id, test)| test.terms.iter().map(move |it| (it.1 as usize, id)));
         machine.readers = Adjacency::new(machine.counters.len(), reads);
-        machine.classify(system, sought.nodes());
         Some(machine)
     }
 
     pub(crate) fn slot(&self, counter: CounterId) -> Option<u32> {
         self.counters.binary_search(&counter).ok().map(|slot| slot as u32)
-    }
-
-    /// Which of the [`classes`](Self::classes) holds at a position that `edge` leaves.
-    #[inline]
-    pub(crate) fn class(&self, edge: EdgeId) -> u32 {
-        self.edge_classes[edge.index()]
     }
 
     /// Fills `truths` with the truth of each node that speaks of one position.
@@ -158,7 +149,7 @@ impl Machine {
         for (index, gate) in self.gates.iter().enumerate() {
             let truth = match gate {
                 Gate::True => true,
-                Gate::Proposition => self.classes[class as usize].binary_search(&index).is_ok(),
+                Gate::Proposition => self.classes.has(class, index),
                 Gate::Test(test) => holds(*test),
                 Gate::And(operands) => {
                     operands.iter().all(|it| truths[it.node()] != it.is_negated())
@@ -178,25 +169,5 @@ impl Machine {
         let terms = constraint.terms.iter().map(term).collect::<Option<_>>()?;
         let bound = i64::try_from(&constraint.bound).ok()?;
         Some(self.tests.insert_full(Test { terms, bound }).0 as u32)
-    }
-
-    fn classify(&mut self, system: &System, nodes: &[Core]) {
-        let mut nodes_of = vec![Vec::new(); system.propositions().len()];
-        for (index, node) in nodes.iter().enumerate() {
-            if let Core::Proposition(pattern) = node {
-                system.matching(pattern).iter().for_each(|it| nodes_of[it.index()].push(index));
-            }
-        }
-        for edge in system.edge_ids() {
-            let mut class: Vec<_> = system
-                .position_props(edge)
-                .iter()
-                .flat_map(|it| &nodes_of[it.index()])
-                .copied()
-                .collect();
-            class.sort_unstable();
-            class.dedup();
-            self.edge_classes.push(self.classes.insert_full(class).0 as u32);
-        }
     }
 }

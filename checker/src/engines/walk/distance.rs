@@ -27,9 +27,7 @@ impl Distances {
                     let excess = machine.tests[*test as usize].excess(values) as f32;
                     [(-excess).max(0.0), (excess + 1.0).max(0.0)]
                 }
-                (Core::Proposition(_), _) if !machine.classes[class as usize].contains(&index) => {
-                    [1.0, 0.0]
-                }
+                (Core::Proposition(_), _) if !machine.classes.has(class, index) => [1.0, 0.0],
                 (Core::And(operands), _) => {
                     let nearest_failure =
                         operands.iter().map(|&it| of(!it)).fold(f32::MAX, f32::min);

@@ -52,7 +52,7 @@ impl Monitor {
             first_balance: machine.counters.len() as u32,
             untils: Table::default(),
             reactions: Vec::new(),
-            letters: vec![(0, 0); machine.classes.len()],
+            letters: vec![(0, 0); machine.classes.count()],
             truths: Vec::new(),
         }
     }

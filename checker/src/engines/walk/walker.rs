@@ -190,7 +190,7 @@ impl Walker {
                 distances.measure(
                     &task.reduced.simplified.sought,
                     &layout.machine,
-                    layout.machine.class(edge),
+                    layout.machine.classes.of(edge),
                     &values,
                 )
             };
@@ -216,7 +216,7 @@ impl Walker {
         let machine = &layout.machine;
         let all = self.monitor.reactions(
             self.obligations,
-            machine.class(edge),
+            machine.classes.of(edge),
             &self.now,
             machine,
             &self.budget,
