@@ -20,6 +20,8 @@ use crate::settings::{Engine, Settings};
 /// The evaluator cannot be interrupted, so only formulas up to this size get a glance on the thread
 /// that keeps the deadline.
 const MOST_NODES_AT_A_GLANCE: usize = 2_000;
+/// The engines have the rest, each its own part.
+const SOLVER_MEMORY_PERCENT: usize = 40;
 const SECOND_OPINION: Duration = Duration::from_secs(1);
 
 pub(crate) fn decide(
@@ -48,6 +50,8 @@ pub(crate) fn decide(
             Vec::new(),
         ));
     };
+    let share = settings.bytes(SOLVER_MEMORY_PERCENT) / settings.backends.len().max(1);
+    settings.backends.iter().for_each(|backend| backend.limit_memory(share as u64));
     let task = Task::new(problem, reduced, settings);
     let ending = race(&task, witness, pool, deadline)?;
     if let Some((refuter, refuted)) = &ending.refuter {

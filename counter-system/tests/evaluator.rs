@@ -6,7 +6,8 @@ use flatmc_testkit::{Problem, Word, run, seeds};
 
 fn problems(cases: u64) -> impl Iterator<Item = (Problem, Run)> {
     seeds(cases).filter_map(|mut rng| {
-        let problem = Problem::random(&mut rng);
+        let problem =
+            if rng.bool() { Problem::random(&mut rng) } else { Problem::of_any_family(&mut rng) };
         run(&mut rng, &problem.system, 9).map(|run| (problem, run))
     })
 }
@@ -37,6 +38,24 @@ fn it_agrees_with_unrolling_on_guards_values_and_every_subformula() {
         seen[usize::from(truths[0])] += 1;
     }
     assert!(seen.iter().all(|&count| count > 100), "{seen:?}");
+}
+
+#[test]
+fn what_a_finite_run_settles_is_true_of_its_continuations() {
+    let mut settled = [0; 3];
+    for (problem, run) in problems(20_000).filter(|(it, _)| it.system.is_never_stuck()) {
+        let Problem { system, formula, .. } = &problem;
+        let Some(word) = Word::unroll(system, &run, formula) else { continue };
+        let mut segments = run.segments.clone();
+        segments.last_mut().unwrap().repeat = Repeat::Times(3.into());
+        for length in 0..=segments.len() {
+            let prefix = run.with_segments(segments[..length].to_vec());
+            let truth = Trace::new(system, &prefix).unwrap().truth(formula);
+            assert!(truth.is_none_or(|it| it == word.satisfies()), "{problem}\n{prefix:?}");
+            settled[truth.map_or(2, usize::from)] += 1;
+        }
+    }
+    assert!(settled.iter().all(|&count| count > 100), "{settled:?}");
 }
 
 #[test]

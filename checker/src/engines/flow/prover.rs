@@ -68,7 +68,11 @@ impl Prover {
                         "its model does not satisfy the query".to_owned(),
                     ));
                 }
-                Ok(Answer::Sat(model)) if self.refine(graph, refutation, &model) => {}
+                Ok(Answer::Sat(model)) => {
+                    if !self.refine(graph, refutation, &model) {
+                        return Report::GaveUp;
+                    }
+                }
                 Ok(Answer::Unknown(Unknown::Cancelled)) if clock.is_cancelled() => {
                     self.current = Some(refutation);
                     return Report::Paused;

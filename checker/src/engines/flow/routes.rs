@@ -82,7 +82,9 @@ impl Map {
             map.components[index].entries.keys().for_each(|&it| is_useful[it] = true);
         }
         let useful: Vec<_> = map.passages().copied().collect();
-        useful.iter().for_each(|it| drop(map.onward[it.source].insert(it.label)));
+        for passage in &useful {
+            map.onward[passage.source].insert(passage.label);
+        }
         map.own_rules =
             useful.iter().map(|it| it.own_rule).collect::<BTreeSet<_>>().into_iter().collect();
         map

@@ -2,11 +2,8 @@
 
 use std::ops::Range;
 
-use counter_system::{EdgeId, Repeat, Run, Segment};
+use counter_system::{EdgeId, InnerLoop, Repeat, Run, Segment};
 use rustc_hash::FxHashMap;
-
-/// A last loop is written out to at most so many steps, where it has loops inside it.
-const MOST_UNROLLED: usize = 2_000;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Taken {
@@ -79,19 +76,16 @@ impl Path {
         beginning.with_segments(self.segments(0..self.steps.len()))
     }
 
-    /// The run that repeats the steps from `from` on for ever, unless they are too many to write.
-    pub(super) fn lasso(&self, beginning: &Run, from: usize) -> Option<Run> {
-        let mut cycle = Vec::new();
-        for Segment { steps, repeat, .. } in self.segments(from..self.steps.len()) {
-            let times = usize::try_from(repeat.times()?).ok()?;
-            if times > 1 && times > MOST_UNROLLED.saturating_sub(cycle.len()) / steps.len() {
-                return None;
-            }
-            (0..times).for_each(|_| cycle.extend_from_slice(&steps));
-        }
+    /// The run that repeats the steps from `from` on for ever.
+    pub(super) fn lasso(&self, beginning: &Run, from: usize) -> Run {
+        let inside = self.loops.iter().filter(|(steps, _)| steps.start >= from);
+        let inner = inside.map(|(steps, times)| {
+            InnerLoop::new(steps.start - from, steps.end - from, (*times).into())
+        });
+        let cycle = Segment::new(self.steps[from..].iter().map(|it| it.edge), Repeat::Forever);
         let mut segments = self.segments(0..from);
-        segments.push(Segment::new(cycle, Repeat::Forever));
-        Some(beginning.with_segments(segments))
+        segments.push(cycle.with_inner(inner));
+        beginning.with_segments(segments)
     }
 
     fn segments(&self, range: Range<usize>) -> Vec<Segment> {

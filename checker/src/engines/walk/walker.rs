@@ -23,6 +23,8 @@ const SHORTEST: usize = 128;
 const LONGEST: usize = 1 << 18;
 /// Edges that are tried at one position before the walk steps back.
 const TRIES: usize = 4;
+/// A flat witness is easier to read, so the first walks offer no loops inside the last loop.
+const FLAT_WALKS: usize = 4096;
 const LONGEST_CYCLE: usize = 48;
 
 pub(super) struct Walker {
@@ -165,7 +167,8 @@ impl Walker {
     /// The walk is where it was before step `from`.
     fn close_cycle(&mut self, from: usize) -> Option<Run> {
         let (always, sometimes) = self.postponed(from);
-        let lasso = (always == 0).then(|| self.path.lasso(&self.beginning, from)).flatten();
+        let may_nest = from >= self.path.last_row() || self.walks > FLAT_WALKS;
+        let lasso = (always == 0 && may_nest).then(|| self.path.lasso(&self.beginning, from));
         if always == sometimes {
             // The cycle has met no until that a later one would need it for.
             self.path.truncate(from);
@@ -297,7 +300,7 @@ impl Walker {
         let Rounds { drift, possible, until_news } =
             Rounds::of(cycle, self.now.values(), layout, &self.monitor)?;
         if possible.is_none() && self.postponed(from).0 == 0 {
-            return self.path.lasso(&self.beginning, from);
+            return Some(self.path.lasso(&self.beginning, from));
         }
         let most = possible.or(until_news).filter(|&it| it > 1)?;
         let rounds = match self.rng.u8(..8) {

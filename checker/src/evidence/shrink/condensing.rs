@@ -54,12 +54,12 @@ fn action(system: &System, edge: EdgeId) -> &Action {
 /// `None` unless each step stays in its state and only adds to counters.
 fn bursts(system: &System, segments: &[Segment]) -> Option<Vec<Burst>> {
     let mut bursts = Vec::new();
-    for Segment { steps, repeat, .. } in segments {
+    for Segment { steps, repeat, inner, .. } in segments {
         let is_plain = |edge: EdgeId| {
             system.edge(edge).source == system.edge(edge).target
                 && action(system, edge).updates().iter().all(|it| matches!(it.1, Change::Add(_)))
         };
-        if !steps.iter().all(|it| it.chosen.is_empty() && is_plain(it.edge)) {
+        if !inner.is_empty() || !steps.iter().all(|it| it.chosen.is_empty() && is_plain(it.edge)) {
             return None;
         }
         if let [only] = &steps[..] {
