@@ -37,7 +37,10 @@ impl Problem {
 
     /// Whether the evaluator finds `run` a witness; `None` if it cannot tell.
     pub(crate) fn judge(&self, run: &Run) -> Result<Option<bool>, RunError> {
-        let truth = Trace::new(&self.system, run)?.truth(&self.formula);
+        let truth = match Trace::new(&self.system, run) {
+            Err(RunError::Undecided { .. }) => None,
+            trace => trace?.truth(&self.formula),
+        };
         Ok(truth.map(|holds| holds == (self.mode == Mode::Find)))
     }
 

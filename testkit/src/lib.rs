@@ -3,11 +3,13 @@
 mod brute;
 mod families;
 mod naive;
+mod nested;
 mod random;
 
 pub use brute::{lassos, schemas};
 pub use fastrand::Rng;
-pub use naive::Word;
+pub use naive::{Word, without_inner_loops};
+pub use nested::nested_run;
 pub use random::{Language, Problem, formula, run, system};
 
 /// A generator for each of so many seeds. `FLATMC_CASES` overrides the number, and `FLATMC_SEED`

@@ -1,7 +1,7 @@
 //! The definition of the logic, applied to a run that is written out in full.
 
 use cltl_syntax::{Comparison, Constraint, Counting, Formula, Int, Node, NodeId, Relation};
-use counter_system::{CounterId, EdgeId, Run, StateId, Step, System};
+use counter_system::{CounterId, EdgeId, InnerLoop, Run, Segment, StateId, Step, System};
 
 /// The positions of a run, up to a round of its last loop that all later rounds are like.
 #[derive(Debug)]
@@ -16,6 +16,7 @@ pub struct Word<'a> {
 impl<'a> Word<'a> {
     /// `None` if a guard fails. The steps of `run` must be connected, and its counts small.
     pub fn unroll(system: &'a System, run: &Run, formula: &'a Formula) -> Option<Self> {
+        let run = &without_inner_loops(run);
         let (last, finite) = run.segments.split_last()?;
         let mut word = Self { system, formula, positions: Vec::new(), period: last.steps.len() };
         let mut values = system.first_values_with(&system.starts()[run.start], &run.parameters)?;
@@ -166,6 +167,24 @@ fn enabled(system: &System, state: StateId, values: &[Int]) -> Vec<EdgeId> {
             && system.action(system.edge(it).action).fire(&mut values.to_vec())
     };
     system.outgoing(state).iter().copied().filter(fires).collect()
+}
+
+/// The run with each round of each inner loop written out. Their counts must be small.
+pub fn without_inner_loops(run: &Run) -> Run {
+    let written_out = |segment: &Segment| {
+        // Each step is kept with the index that it had, so that a range can be found again.
+        let mut indices: Vec<_> = (0..segment.steps.len()).collect();
+        let mut innermost_first = segment.inner.clone();
+        innermost_first.sort_by_key(|it| it.to - it.from);
+        for InnerLoop { from, to, repeat, .. } in innermost_first {
+            let begin = indices.iter().take_while(|&&it| it < from).count();
+            let end = indices.iter().take_while(|&&it| it < to).count();
+            let rounds = indices[begin..end].repeat(repeat.try_into().unwrap_or(usize::MAX));
+            indices.splice(begin..end, rounds);
+        }
+        Segment::new(indices.iter().map(|&it| segment.steps[it].clone()), segment.repeat.clone())
+    };
+    run.with_segments(run.segments.iter().map(written_out).collect())
 }
 
 fn compare<V>(comparison: &Comparison<V>, sum: &Int) -> bool {

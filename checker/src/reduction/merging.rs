@@ -178,49 +178,61 @@ impl Merging {
 }
 
 impl WayBack for Merging {
-    /// A round of a merged loop may end in another state of the class than it began in. Rounds are
-    /// followed until a state comes again; from there on they form a loop of the original.
     fn lift(&self, run: Run) -> Option<Run> {
-        let (original, start) = (&self.original, self.starts[run.start]);
-        let (mut state, mut segments) = (original.starts()[start].state, Vec::new());
-        for Segment { steps, repeat, .. } in &run.segments {
-            let (mut entries, mut path) = (Table::default(), Vec::new());
-            let is_over =
-                |rounds: usize| repeat.times().is_some_and(|count| *count == Int::from(rounds));
-            while !is_over(entries.len()) && entries.insert(state) {
-                for step in steps {
-                    let edge = *original
-                        .outgoing(state)
-                        .iter()
-                        .find(|it| self.edges[it.index()] == Some(step.edge))?;
-                    state = original.edge(edge).target;
-                    path.push(Step::from(edge));
-                }
-            }
-            let lead = if is_over(entries.len()) {
-                entries.len()
-            } else {
-                entries.get_index_of(&state)?
-            };
-            let (cycle, period) = (path.split_off(lead * steps.len()), entries.len() - lead);
-            segments.push(Segment::new(path, Repeat::ONCE));
-            match repeat.times() {
-                None => segments.push(Segment::new(cycle, Repeat::Forever)),
-                Some(count) if period > 0 => {
-                    let rest = usize::try_from((count - lead) % Int::from(period)).ok()?;
-                    state = entries[lead + rest];
-                    let tail = Segment::new(cycle[..rest * steps.len()].to_vec(), Repeat::ONCE);
-                    segments.extend([
-                        Segment::new(cycle, Repeat::Times((count - lead) / period)),
-                        tail,
-                    ]);
-                }
-                Some(_) => {}
-            }
-        }
-        segments.retain(|segment| !segment.steps.is_empty());
-        let mut lifted = run.with_segments(segments);
+        let start = self.starts[run.start];
+        let mut state = self.original.starts()[start].state;
+        let mut lifted = run.with_segments(self.lift_all(&run.segments, &mut state)?);
         lifted.start = start;
         Some(lifted)
+    }
+}
+
+/// These methods follow merged steps from `state`, and leave it at the original state after them.
+impl Merging {
+    fn lift_all(&self, segments: &[Segment], state: &mut StateId) -> Option<Vec<Segment>> {
+        let mut lifted = Vec::new();
+        for segment in segments {
+            lifted.extend(self.lift_segment(segment, state)?);
+        }
+        lifted.retain(|it| !it.steps.is_empty() && !it.repeat.times().is_some_and(Int::is_zero));
+        Some(lifted)
+    }
+
+    /// A round of a merged loop may end in another state of the class than it began in. Rounds are
+    /// followed until a state comes again; from there on they form a loop of the original.
+    fn lift_segment(&self, segment: &Segment, state: &mut StateId) -> Option<Vec<Segment>> {
+        let (mut entries, mut rounds) = (Table::default(), Vec::new());
+        let joined = |rounds: &[Vec<Segment>], repeat| Segment::of_parts(rounds.concat(), repeat);
+        while entries.insert(*state) {
+            rounds.push(self.lift_round(segment, state)?);
+            if segment.repeat.times() == Some(&rounds.len().into()) {
+                return Some(vec![joined(&rounds, Repeat::ONCE)]);
+            }
+        }
+        let (lead, cycle) = rounds.split_at(entries.get_index_of(state)?);
+        let Some(count) = segment.repeat.times().map(|count| count - lead.len()) else {
+            return Some(vec![joined(lead, Repeat::ONCE), joined(cycle, Repeat::Forever)]);
+        };
+        let rest = usize::try_from(&count % Int::from(cycle.len())).ok()?;
+        *state = entries[lead.len() + rest];
+        Some(vec![
+            joined(lead, Repeat::ONCE),
+            joined(cycle, Repeat::Times(count / cycle.len())),
+            joined(&cycle[..rest], Repeat::ONCE),
+        ])
+    }
+
+    fn lift_round(&self, segment: &Segment, state: &mut StateId) -> Option<Vec<Segment>> {
+        if !segment.inner.is_empty() {
+            return self.lift_all(&segment.parts(), state);
+        }
+        let mut row = Vec::new();
+        for step in &segment.steps {
+            let outgoing = self.original.outgoing(*state);
+            let edge = *outgoing.iter().find(|it| self.edges[it.index()] == Some(step.edge))?;
+            *state = self.original.edge(edge).target;
+            row.push(Step::from(edge));
+        }
+        Some(vec![Segment::new(row, Repeat::ONCE)])
     }
 }

@@ -3,8 +3,9 @@
 use cltl_syntax::{Comparison, Constraint, Int, Pattern};
 
 use super::Trace;
-use super::ramp::{Ramp, stretches};
-use super::signal::Signal;
+use super::margins::{Incline, Margins, Signs};
+use super::shape::Shape;
+use super::signal::{Pieces, Signal};
 use super::trace::End;
 use super::truth::Side;
 use super::values::Drift;
@@ -87,31 +88,9 @@ impl Trace<'_> {
         side: Side,
     ) -> Signal {
         let mut term = Term::new(constraint, after, &self.first);
-        let mut signal = Signal::default();
-        for (index, segment) in self.run.segments.iter().enumerate() {
-            let round = |term: &mut Term<'_>, slope: &Int| -> Vec<Ramp> {
-                let ramp = |step| {
-                    let ramp = Ramp { value: term.excess.clone(), slope: slope.clone() };
-                    term.update(self.action(step));
-                    ramp
-                };
-                segment.steps.iter().map(ramp).collect()
-            };
-            let first_round = round(&mut term, &Int::ZERO);
-            signal.push(
-                index,
-                Repeat::ONCE,
-                first_round.iter().map(Ramp::holds_at_first).collect(),
-            );
-            if segment.repeat != Repeat::ONCE {
-                let drift = Drift::of(self.system, segment);
-                let slope = term.slope(&drift);
-                let later =
-                    stretches(&round(&mut term, &slope), &segment.repeat.without(&Int::ONE));
-                later.into_iter().for_each(|(rounds, truths)| signal.push(index, rounds, truths));
-                segment.repeat.times().inspect(|&count| term.advance(&drift, &(count - 2)));
-            }
-        }
+        let mut signs = Signs::new(side);
+        let of_segment = |it| signs.of(&self.excesses(it, &mut term), &Int::ZERO);
+        let signal = self.segments.parts.iter().map(of_segment).collect();
         let holds = term.excess >= Int::ZERO;
         self.completed(
             signal,
@@ -120,27 +99,52 @@ impl Trace<'_> {
         )
     }
 
-    /// A truth that depends on the step alone, over the steps that are written.
-    fn stepwise(&self, truth: impl Fn(&Step) -> bool) -> Signal {
-        let mut signal = Signal::default();
-        for (index, segment) in self.run.segments.iter().enumerate() {
-            signal.push(index, segment.repeat.clone(), segment.steps.iter().map(&truth).collect());
+    /// By how much the term exceeds its bound at each position of `shape`. It moves on to the end.
+    fn excesses(&self, shape: &Shape<'_>, term: &mut Term<'_>) -> Margins {
+        match shape {
+            Shape::Row(row) => {
+                let excess = |step| {
+                    let excess = term.excess.clone();
+                    term.update(self.action(step));
+                    Some(excess)
+                };
+                Margins::Row(row.steps.iter().map(excess).collect())
+            }
+            Shape::Sequence(it) => {
+                Margins::Sequence(it.parts.iter().map(|part| self.excesses(part, term)).collect())
+            }
+            Shape::Loop(it) => {
+                // Resets take effect in the first round, so only the later ones move evenly.
+                let mut inclines =
+                    vec![Incline::level(Repeat::ONCE, self.excesses(&it.round, term))];
+                if it.rounds != Repeat::ONCE {
+                    let (rounds, slope) = (it.rounds.without(&Int::ONE), term.slope(&it.drift));
+                    inclines.push(Incline { rounds, slope, first: self.excesses(&it.round, term) });
+                    it.rounds.times().inspect(|&count| term.advance(&it.drift, &(count - 2)));
+                }
+                Margins::Loop(inclines)
+            }
         }
-        signal
     }
 
-    /// Continues the signal of a finite run with its truth at the end, and ever after.
+    /// A truth that depends on the step alone, for each segment.
+    fn stepwise(&self, truth: impl Fn(&Step) -> bool) -> Vec<Signal> {
+        self.segments.parts.iter().map(|segment| Signal::stepwise(segment, &truth)).collect()
+    }
+
+    /// Joins the signals of the segments. A finite run goes on with its truth at the end, and ever
+    /// after.
     fn completed(
         &self,
-        mut signal: Signal,
+        mut parts: Vec<Signal>,
         at_end: impl Fn(&End) -> bool,
         ever_after: bool,
     ) -> Signal {
         if let Some(end) = &self.end {
-            signal.push(self.run.segments.len(), Repeat::ONCE, vec![at_end(end)]);
-            signal.push(self.run.segments.len() + 1, Repeat::Forever, vec![ever_after]);
+            parts.push(Signal::Row(vec![at_end(end)]));
+            parts.push(Signal::Loop(Pieces::of(Repeat::Forever, Signal::Row(vec![ever_after]))));
         }
-        signal
+        Signal::Sequence(parts)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use cltl_syntax::{Formula, Int, Node, NodeId, Relation};
+use cltl_syntax::{Counting, Formula, Int, Node, NodeId, Relation};
 use rustc_hash::FxHashSet;
 
 use super::truth::{Side, Signals, UntilForm};
@@ -90,7 +90,14 @@ impl Trace<'_> {
                     ));
                 }
             }
-            if let Some(counting) = form.counting.filter(|_| counts < MOST_FINDINGS) {
+            // On an infinite run, a count that is only a bound would be taken for the true one.
+            let is_telling = |counting: &&Counting| {
+                let mut counted = counting.comparison().terms.iter();
+                self.end.is_some() || counted.all(|term| signals.is_exact(term.1))
+            };
+            if let Some(counting) =
+                form.counting.filter(|_| counts < MOST_FINDINGS).filter(is_telling)
+            {
                 let upper =
                     matches!(counting.comparison().relation, Relation::Less | Relation::AtMost);
                 let as_written =

@@ -7,13 +7,18 @@
 //!
 //! After a finite run anything may follow. There each subformula has two truths: where it surely
 //! holds, and where it possibly does. Every operator is monotone or antitone in each operand, so the
-//! truth on any continuation lies between the two.
+//! truth on any continuation lies between the two. The same two truths bound what cannot be
+//! worked out for loops inside loops; see [`margins`].
 
 mod atoms;
+mod block;
 mod explain;
+mod guards;
+mod margins;
 mod path;
 mod ramp;
 mod scope;
+mod shape;
 mod signal;
 mod trace;
 mod truth;

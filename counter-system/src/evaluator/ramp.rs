@@ -12,9 +12,7 @@ pub(super) struct Ramp {
 }
 
 impl Ramp {
-    pub(super) fn constant(truth: bool) -> Self {
-        Self { value: if truth { Int::ZERO } else { Int::NEG_ONE }, slope: Int::ZERO }
-    }
+    pub(super) const NEVER: Self = Self { value: Int::NEG_ONE, slope: Int::ZERO };
 
     pub(super) fn holds_at_first(&self) -> bool {
         self.value >= Int::ZERO

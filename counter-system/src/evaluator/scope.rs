@@ -2,8 +2,9 @@
 
 use cltl_syntax::{Int, div_ceil};
 
-use super::trace::round_and_step;
-use super::until::{Round, Until};
+use super::block::{Best, Block, Rounds, Row};
+use super::shape::step_at;
+use super::until::Until;
 
 /// The positions over which a counting term is counted, and the result.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -24,62 +25,77 @@ pub(super) struct Search {
     /// The position at which the left operand failed, if that ended the walk.
     pub(super) broken: Option<Int>,
     bound: Int,
+    /// The positions that are yet to be passed over before the scope starts.
+    before_start: Int,
     position: Int,
     sum: Int,
 }
 
 impl Until<'_> {
     pub(super) fn search(&self, from: &Int) -> Search {
-        let (bound, position, sum) = (self.bound.clone(), from.clone(), Int::ZERO);
-        let mut search = Search { best: None, reached: false, broken: None, bound, position, sum };
-        let mut start = Int::ZERO;
-        for (block, round) in self.blocks() {
-            let end = block.rounds.times().map(|count| &start + count * block.steps());
-            if end.as_ref().is_none_or(|end| *end > search.position) {
-                let (_, step) = round_and_step(&(&search.position - &start), block.steps());
-                if search.cross(&round, step, end.as_ref()).is_none() {
-                    break;
-                }
-            }
-            start = end.unwrap_or(start);
-        }
+        let mut search = Search {
+            best: None,
+            reached: false,
+            broken: None,
+            bound: self.bound.clone(),
+            before_start: from.clone(),
+            position: from.clone(),
+            sum: Int::ZERO,
+        };
+        search.cross(&self.block());
         search
     }
 }
 
+/// Its methods give `None` once the search is over.
 impl Search {
-    /// Walks from `step` to the `end` of a block; `None` if the search is over.
-    fn cross(&mut self, round: &Round<'_>, step: usize, end: Option<&Int>) -> Option<()> {
-        let length = round.hold.len();
-        let left = |search: &Self| end.map(|end| (end - &search.position) / length);
-        self.walk(round, step)?;
-        if left(self) == Some(Int::ZERO) {
+    fn cross(&mut self, block: &Block<'_>) -> Option<()> {
+        match block {
+            Block::Row(row) => self.walk(row),
+            Block::Sequence(parts) => parts.iter().try_for_each(|part| self.cross(part)),
+            Block::Loop(all) => all.iter().try_for_each(|rounds| self.cross_rounds(rounds)),
+        }
+    }
+
+    fn cross_rounds(&mut self, Rounds { count, round, within, gain }: &Rounds<'_>) -> Option<()> {
+        let (length, mut left) = (round.length(), count.clone());
+        let at_most = |rounds: Int, limit: Option<Int>| limit.into_iter().fold(rounds, Int::min);
+        let before_start = at_most(&self.before_start / &length, left.times().cloned());
+        self.before_start -= &before_start * &length;
+        left = left.without(&before_start);
+        if !self.before_start.is_zero() && !left.times().is_some_and(Int::is_zero) {
+            self.cross(round)?;
+            left = left.without(&Int::ONE);
+        }
+        if left.times().is_some_and(Int::is_zero) {
             return Some(());
         }
-        let peak = self.walk(round, 0)?;
-        let gain = round.gain()?;
-        let skip = |search: &mut Self, rounds: Int| {
-            search.sum += &gain * &rounds;
-            search.position += rounds * length;
-        };
+        let Some(gain) = gain else { return self.cross(round) };
+
         // Later rounds do better only if each gains. Then go straight to the first that is enough.
-        if let Some(peak) = peak.filter(|_| gain > Int::ZERO && left(self) != Some(Int::ZERO)) {
-            let needed = div_ceil(&(&self.bound - peak), &gain);
-            let rounds = left(self).map_or(needed.clone(), |left| left.min(needed));
-            skip(self, rounds - 1);
-            self.walk(round, 0)?;
-        }
-        let rest = left(self)?;
-        skip(self, rest);
+        let too_early = match within {
+            Best::Value(peak) if *gain > Int::ZERO => {
+                let missing = (&self.bound - &self.sum - peak).max(Int::ZERO);
+                at_most(div_ceil(&missing, gain), left.times().map(|left| left - 1))
+            }
+            _ => Int::ZERO,
+        };
+        self.skip(&too_early, gain, &length);
+        self.cross(round)?;
+        self.skip(&(left.times()? - too_early - 1), gain, &length);
         Some(())
     }
 
-    /// Walks to the end of one round and gives the greatest value at a goal on the way.
-    fn walk(&mut self, round: &Round<'_>, from: usize) -> Option<Option<Int>> {
-        let mut peak = None;
-        for step in from..round.hold.len() {
-            if round.goal[step] {
-                peak = peak.max(Some(self.sum.clone()));
+    fn skip(&mut self, rounds: &Int, gain: &Int, length: &Int) {
+        self.sum += gain * rounds;
+        self.position += length * rounds;
+    }
+
+    fn walk(&mut self, row: &Row<'_>) -> Option<()> {
+        let from = step_at((&self.before_start).min(&row.hold.len().into()));
+        self.before_start -= from;
+        for step in from..row.hold.len() {
+            if row.goal[step] {
                 if self.best.as_ref().is_none_or(|best| best.value < self.sum) {
                     self.best = Some(Scope { end: self.position.clone(), value: self.sum.clone() });
                 }
@@ -88,13 +104,13 @@ impl Search {
                     return None;
                 }
             }
-            if !round.hold[step] {
+            if !row.hold[step] {
                 self.broken = Some(self.position.clone());
                 return None;
             }
-            self.sum += &round.weights[step];
+            self.sum += &row.weights[step];
             self.position += 1;
         }
-        Some(peak)
+        Some(())
     }
 }

@@ -2,108 +2,204 @@
 
 use cltl_syntax::Int;
 
-use crate::Repeat;
+use super::shape::{Sequence, Shape, step_at};
+use crate::{Repeat, Step};
 
-/// Consecutive rounds of one segment in which each step has the same truth.
-#[derive(Clone, Debug)]
+/// The truths over some [`Shape`]. Signals of one run differ only in where they cut its loops.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Signal {
+    Row(Vec<bool>),
+    Sequence(Vec<Signal>),
+    Loop(Pieces),
+}
+
+/// The rounds of a loop, in order. Neighbours differ.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(super) struct Pieces(Vec<Piece>);
+
+/// Consecutive rounds with the same truths.
+#[derive(Clone, Debug, PartialEq, Eq)]
 struct Piece {
-    segment: usize,
     rounds: Repeat,
-    truths: Vec<bool>,
+    round: Signal,
 }
 
-/// Pieces that cover the run, in order.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Signal {
-    pieces: Vec<Piece>,
-}
-
-/// Consecutive rounds of one segment over which several signals do not change.
-pub(super) struct Block<'a> {
-    pub(super) segment: usize,
-    pub(super) rounds: Repeat,
-    /// For each signal, its truth at each step.
-    pub(super) truths: Vec<&'a [bool]>,
-}
-
-impl Block<'_> {
-    pub(super) fn steps(&self) -> usize {
-        self.truths[0].len()
+impl Pieces {
+    pub(super) fn of(rounds: Repeat, round: Signal) -> Self {
+        Self(vec![Piece { rounds, round }])
     }
-}
 
-impl Signal {
-    pub(super) fn push(&mut self, segment: usize, rounds: Repeat, truths: Vec<bool>) {
-        match (self.pieces.last_mut(), &rounds) {
+    pub(super) fn push(&mut self, rounds: Repeat, round: Signal) {
+        match (self.0.last_mut(), &rounds) {
             (_, Repeat::Times(count)) if count.is_zero() => {}
-            (Some(last), _) if last.segment == segment && last.truths == truths => {
+            (Some(last), _) if last.round == round => {
                 last.rounds = match (&last.rounds, rounds) {
                     (Repeat::Times(before), Repeat::Times(more)) => Repeat::Times(before + more),
                     _ => Repeat::Forever,
                 };
             }
-            _ => self.pieces.push(Piece { segment, rounds, truths }),
+            _ => self.0.push(Piece { rounds, round }),
         }
     }
 
-    pub(super) fn at(&self, segment: usize, mut round: Int, step: usize) -> bool {
-        for piece in self.pieces.iter().filter(|piece| piece.segment == segment) {
+    pub(super) fn into_rounds(self) -> impl DoubleEndedIterator<Item = (Repeat, Signal)> {
+        self.0.into_iter().map(|piece| (piece.rounds, piece.round))
+    }
+
+    pub(super) fn reversed(mut self) -> Self {
+        self.0.reverse();
+        self
+    }
+
+    fn round(&self, mut index: Int) -> &Signal {
+        for piece in &self.0 {
             match piece.rounds.times() {
-                Some(count) if round >= *count => round -= count,
-                _ => return piece.truths[step],
+                Some(count) if index >= *count => index -= count,
+                _ => return &piece.round,
             }
         }
-        false
+        unreachable!("the pieces cover all rounds")
+    }
+}
+
+impl Signal {
+    /// A truth that depends on the step alone.
+    pub(super) fn stepwise(shape: &Shape<'_>, truth: &impl Fn(&Step) -> bool) -> Self {
+        match shape {
+            Shape::Row(row) => Self::Row(row.steps.iter().map(truth).collect()),
+            Shape::Sequence(it) => {
+                Self::Sequence(it.parts.iter().map(|part| Self::stepwise(part, truth)).collect())
+            }
+            Shape::Loop(it) => {
+                Self::Loop(Pieces::of(it.rounds.clone(), Self::stepwise(&it.round, truth)))
+            }
+        }
+    }
+
+    pub(super) fn row(&self) -> &[bool] {
+        let Self::Row(truths) = self else { unreachable!("signals of one run have one shape") };
+        truths
+    }
+
+    pub(super) fn parts(&self) -> &[Self] {
+        let Self::Sequence(parts) = self else { unreachable!("signals of one run have one shape") };
+        parts
+    }
+
+    fn pieces(&self) -> &Pieces {
+        let Self::Loop(pieces) = self else { unreachable!("signals of one run have one shape") };
+        pieces
+    }
+
+    /// After the parts of a finite run, its signal has one for its end and one for all that follows.
+    pub(super) fn at(&self, sequence: &Sequence<'_>, offset: &Int) -> bool {
+        let (index, offset) = sequence.locate(offset);
+        match sequence.parts.get(index) {
+            Some(part) => self.parts()[index].within(part, &offset),
+            None => self.parts()[index + usize::from(!offset.is_zero())].first(),
+        }
+    }
+
+    fn within(&self, shape: &Shape<'_>, offset: &Int) -> bool {
+        match shape {
+            Shape::Row(_) => self.row()[step_at(offset)],
+            Shape::Sequence(sequence) => self.at(sequence, offset),
+            Shape::Loop(it) => {
+                let (round, offset) = it.locate(offset);
+                self.pieces().round(round).within(&it.round, &offset)
+            }
+        }
+    }
+
+    fn first(&self) -> bool {
+        match self {
+            Self::Row(truths) => truths[0],
+            Self::Sequence(parts) => parts[0].first(),
+            Self::Loop(pieces) => pieces.0[0].round.first(),
+        }
     }
 
     pub(super) fn not(&self) -> Self {
         let mut negation = self.clone();
-        negation.pieces.iter_mut().flat_map(|it| &mut it.truths).for_each(|it| *it = !*it);
+        negation.negate();
         negation
     }
 
-    pub(super) fn zip(&self, other: &Self, operator: fn(bool, bool) -> bool) -> Self {
-        let mut result = Self::default();
-        for Block { segment, rounds, truths } in align(&[self, other]) {
-            let pairs = truths[0].iter().zip(truths[1]);
-            result.push(segment, rounds, pairs.map(|(&a, &b)| operator(a, b)).collect());
+    fn negate(&mut self) {
+        match self {
+            Self::Row(truths) => truths.iter_mut().for_each(|it| *it = !*it),
+            Self::Sequence(parts) => parts.iter_mut().for_each(Self::negate),
+            Self::Loop(pieces) => pieces.0.iter_mut().for_each(|it| it.round.negate()),
         }
-        result
     }
 
-    pub(super) fn next(&self) -> Self {
-        let mut result = Self::default();
-        for (index, Piece { segment, rounds, truths }) in self.pieces.iter().enumerate() {
-            let shifted = |last: bool| truths[1..].iter().copied().chain([last]).collect();
-            if *rounds != Repeat::ONCE {
-                result.push(*segment, rounds.without(&Int::ONE), shifted(truths[0]));
+    pub(super) fn zip(&self, other: &Self, operator: fn(bool, bool) -> bool) -> Self {
+        match self {
+            Self::Row(truths) => {
+                Self::Row(truths.iter().zip(other.row()).map(|(&a, &b)| operator(a, b)).collect())
             }
-            if let Some(following) = self.pieces.get(index + 1) {
-                result.push(*segment, Repeat::ONCE, shifted(following.truths[0]));
+            Self::Sequence(parts) => Self::Sequence(
+                parts.iter().zip(other.parts()).map(|(a, b)| a.zip(b, operator)).collect(),
+            ),
+            Self::Loop(_) => {
+                let mut pieces = Pieces::default();
+                for (rounds, both) in align(&[self, other]) {
+                    pieces.push(rounds, both[0].zip(both[1], operator));
+                }
+                Self::Loop(pieces)
             }
         }
-        result
+    }
+
+    /// For a whole run, which has no last position.
+    pub(super) fn next(&self) -> Self {
+        self.shifted(false)
+    }
+
+    /// Each position gets the truth of the next, and the last one that of `following`.
+    fn shifted(&self, following: bool) -> Self {
+        match self {
+            Self::Row(truths) => {
+                Self::Row(truths[1..].iter().copied().chain([following]).collect())
+            }
+            Self::Sequence(parts) => {
+                let after = parts[1..].iter().map(Self::first).chain([following]);
+                Self::Sequence(parts.iter().zip(after).map(|(it, next)| it.shifted(next)).collect())
+            }
+            Self::Loop(Pieces(pieces)) => {
+                let mut result = Pieces::default();
+                let after = pieces[1..].iter().map(|it| it.round.first()).chain([following]);
+                for (Piece { rounds, round }, next) in pieces.iter().zip(after) {
+                    if *rounds != Repeat::ONCE {
+                        result.push(rounds.without(&Int::ONE), round.shifted(round.first()));
+                    }
+                    if *rounds != Repeat::Forever {
+                        result.push(Repeat::ONCE, round.shifted(next));
+                    }
+                }
+                Self::Loop(result)
+            }
+        }
     }
 }
 
-/// Cuts signals of one run wherever one of them changes.
-pub(super) fn align<'a>(signals: &[&'a Signal]) -> Vec<Block<'a>> {
-    let mut cursors: Vec<_> =
-        signals.iter().map(|it| (it.pieces.as_slice(), it.pieces[0].rounds.clone())).collect();
-    let mut blocks = Vec::new();
+/// Cuts the signals of one loop wherever one of them changes, and gives a round of each.
+pub(super) fn align<'a>(signals: &[&'a Signal]) -> Vec<(Repeat, Vec<&'a Signal>)> {
+    let cursor = |it: &&'a Signal| (it.pieces().0.as_slice(), it.pieces().0[0].rounds.clone());
+    let mut cursors: Vec<_> = signals.iter().map(cursor).collect();
+    let mut aligned = Vec::new();
     loop {
         let shortest = cursors.iter().filter_map(|(_, left)| left.times()).min().cloned();
-        blocks.push(Block {
-            segment: cursors[0].0[0].segment,
-            rounds: shortest.clone().map_or(Repeat::Forever, Repeat::Times),
-            truths: cursors.iter().map(|(pieces, _)| pieces[0].truths.as_slice()).collect(),
-        });
-        let Some(taken) = shortest else { return blocks };
+        let rounds = shortest.clone().map_or(Repeat::Forever, Repeat::Times);
+        aligned.push((rounds, cursors.iter().map(|(pieces, _)| &pieces[0].round).collect()));
+        let Some(taken) = shortest else { return aligned };
         for (pieces, left) in &mut cursors {
             *left = left.without(&taken);
             if left.times().is_some_and(Int::is_zero) {
                 *pieces = &pieces[1..];
-                *left = pieces[0].rounds.clone();
+                // All signals have the same number of rounds, so they end together.
+                let Some(next) = pieces.first() else { return aligned };
+                *left = next.rounds.clone();
             }
         }
     }

@@ -8,7 +8,7 @@ use super::Trace;
 use super::signal::Signal;
 use super::until::Until;
 
-/// Which of its two truths a subformula is asked for. On an infinite run they are the same.
+/// Which of its two truths a subformula is asked for. On a flat, infinite run they are the same.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Side {
     /// It holds however the run goes on.
@@ -33,11 +33,16 @@ impl Side {
 #[derive(Default)]
 pub(super) struct Signals {
     surely: Vec<Signal>,
-    /// Empty for an infinite run.
+    /// Empty for a flat, infinite run.
     possibly: Vec<Signal>,
 }
 
 impl Signals {
+    /// Whether the truth of a subformula is known at every position.
+    pub(super) fn is_exact(&self, node: NodeId) -> bool {
+        self.of(node, Side::Surely) == self.of(node, Side::Possibly)
+    }
+
     pub(super) fn of(&self, node: NodeId, side: Side) -> &Signal {
         let possibly = self.possibly.get(node.index()).filter(|_| side == Side::Possibly);
         possibly.unwrap_or(&self.surely[node.index()])
@@ -74,22 +79,24 @@ impl Trace<'_> {
         self.truth(formula) == Some(true)
     }
 
-    /// The truth of `formula` at position 0; `None` if the run is finite and does not settle it.
+    /// The truth of `formula` at position 0; `None` if the run is finite and does not settle it, or
+    /// if the truth rests on a comparison or a count that tips over at another round of an inner
+    /// loop in each of very many outer rounds.
     pub fn truth(&self, formula: &Formula) -> Option<bool> {
         self.truth_at(&self.signals(formula), formula.root(), &Int::ZERO)
     }
 
     pub(super) fn truth_at(&self, signals: &Signals, node: NodeId, position: &Int) -> Option<bool> {
-        let (segment, round, step) = self.locate(position);
         let [surely, possibly] = [Side::Surely, Side::Possibly]
-            .map(|side| signals.of(node, side).at(segment, round.clone(), step));
+            .map(|side| signals.of(node, side).at(&self.segments, position));
         (surely == possibly).then_some(surely)
     }
 
     pub(super) fn signals(&self, formula: &Formula) -> Signals {
         let mut signals = Signals::default();
+        let has_two_truths = self.end.is_some() || !self.is_flat;
         for node in self.system.resolve(formula).nodes() {
-            let possibly = self.end.as_ref().map(|_| self.signal(node, Side::Possibly, &signals));
+            let possibly = has_two_truths.then(|| self.signal(node, Side::Possibly, &signals));
             signals.surely.push(self.signal(node, Side::Surely, &signals));
             signals.possibly.extend(possibly);
         }
@@ -102,8 +109,8 @@ impl Trace<'_> {
         let implies = |a, b| against(a).zip(of(b), |a, b| !a || b);
         let until = |side| {
             UntilForm::of(node)
-                .map(|form| self.until(&form, side, signals).signal())
-                .unwrap_or_default()
+                .map(|form| self.until(&form, side, signals).signal(side))
+                .unwrap_or_else(|| self.constant(false))
         };
         match node {
             Node::Constant(value) => self.constant(*value),

@@ -5,8 +5,10 @@ use std::borrow::Cow;
 
 use cltl_syntax::Int;
 
-use super::ramp::{Ramp, stretches};
-use super::signal::{Block, Signal, align};
+use super::block::{Best, Block, Rounds};
+use super::margins::{Incline, Margins, Signs};
+use super::signal::{Pieces, Signal};
+use super::truth::Side;
 use crate::Repeat;
 
 /// `hold U[Σ factor·counted >= bound] goal`, with the truth of its operands known.
@@ -17,124 +19,114 @@ pub(super) struct Until<'a> {
     pub(super) bound: Int,
 }
 
-/// One round of a block, as the until sees it.
-pub(super) struct Round<'a> {
-    pub(super) hold: &'a [bool],
-    pub(super) goal: &'a [bool],
-    pub(super) weights: Vec<Int>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Best {
-    NoScope,
-    Value(Int),
-    Unbounded,
-}
-
-impl Best {
-    fn plus(self, amount: &Int) -> Self {
-        if let Self::Value(value) = self { Self::Value(value + amount) } else { self }
-    }
-}
-
-impl Round<'_> {
-    /// The best value at each step, given the one after the round.
-    fn best_values(&self, after: &Best) -> Vec<Best> {
-        let mut best = after.clone();
-        let mut values: Vec<_> = (0..self.hold.len())
-            .rev()
-            .map(|step| {
-                best = if self.hold[step] {
-                    best.clone().plus(&self.weights[step])
-                } else {
-                    Best::NoScope
-                };
-                if self.goal[step] {
-                    best = best.clone().max(Best::Value(Int::ZERO));
-                }
-                best.clone()
-            })
-            .collect();
-        values.reverse();
-        values
-    }
-
-    /// What a round adds to the term, if a scope can pass through all of it.
-    pub(super) fn gain(&self) -> Option<Int> {
-        self.hold.iter().all(|&holds| holds).then(|| self.weights.iter().sum())
-    }
-}
-
 impl Until<'_> {
-    pub(super) fn blocks(&self) -> Vec<(Block<'_>, Round<'_>)> {
+    pub(super) fn block(&self) -> Block<'_> {
         let counted = self.terms.iter().map(|term| term.1);
         let signals: Vec<&Signal> = [&*self.hold, &*self.goal].into_iter().chain(counted).collect();
-        let with_round = |block| {
-            let Block { truths, .. } = &block;
-            let weight = |step: usize| {
-                let counted = self.terms.iter().zip(&truths[2..]);
-                counted.filter(|(_, truths)| truths[step]).map(|((factor, _), _)| factor).sum()
-            };
-            let weights = (0..block.steps()).map(weight).collect();
-            let round = Round { hold: truths[0], goal: truths[1], weights };
-            (block, round)
-        };
-        align(&signals).into_iter().map(with_round).collect()
+        Block::new(&signals, &self.terms.iter().map(|term| &term.0).collect::<Vec<_>>())
     }
 
-    pub(super) fn signal(&self) -> Signal {
-        let bound = Best::Value(self.bound.clone());
-        let truths = |values: &[Best]| values.iter().map(|best| *best >= bound).collect::<Vec<_>>();
-        let mut backwards = Vec::new();
-        let mut after = Best::NoScope;
-        for (Block { segment, rounds, .. }, round) in self.blocks().into_iter().rev() {
-            let Repeat::Times(count) = &rounds else {
-                let within = round.best_values(&Best::NoScope).swap_remove(0);
-                let pumps =
-                    within != Best::NoScope && round.gain().is_some_and(|it| it > Int::ZERO);
-                after = if pumps { Best::Unbounded } else { within };
-                backwards.push((segment, rounds, truths(&round.best_values(&after))));
-                continue;
-            };
-            let mut last_round = round.best_values(&after);
-            backwards.push((segment, Repeat::ONCE, truths(&last_round)));
-            after = last_round.swap_remove(0);
-            if count.is_one() {
-                continue;
-            }
+    pub(super) fn signal(&self, side: Side) -> Signal {
+        let mut backwards = Backwards { bound: &self.bound, signs: Signs::new(side) };
+        backwards.over(&self.block(), &mut Best::NoScope)
+    }
+}
 
+/// The pass from the end of the run to its start. Its methods are given the best value after some
+/// positions, and leave the one before them.
+struct Backwards<'a> {
+    bound: &'a Int,
+    signs: Signs,
+}
+
+impl Backwards<'_> {
+    fn over(&mut self, block: &Block<'_>, best: &mut Best) -> Signal {
+        match block {
+            Block::Row(row) => {
+                let bound = Best::Value(self.bound.clone());
+                let mut truths = vec![false; row.hold.len()];
+                for (step, truth) in truths.iter_mut().enumerate().rev() {
+                    row.pass_back(step, best);
+                    *truth = *best >= bound;
+                }
+                Signal::Row(truths)
+            }
+            Block::Sequence(parts) => {
+                let mut parts: Vec<_> = parts.iter().rev().map(|it| self.over(it, best)).collect();
+                parts.reverse();
+                Signal::Sequence(parts)
+            }
+            Block::Loop(all) => {
+                let mut backwards = Pieces::default();
+                all.iter().rev().for_each(|it| self.over_rounds(it, best, &mut backwards));
+                Signal::Loop(backwards.reversed())
+            }
+        }
+    }
+
+    fn over_rounds(&mut self, rounds: &Rounds<'_>, best: &mut Best, backwards: &mut Pieces) {
+        let Rounds { count, round, within, gain } = rounds;
+        if *count == Repeat::Forever {
+            rounds.pass_back(count, best);
+            return backwards.push(Repeat::Forever, self.over(round, best));
+        }
+        backwards.push(Repeat::ONCE, self.over(round, best));
+        if *count == Repeat::ONCE {
+            return;
+        }
+        let earlier = count.without(&Int::ONE);
+        match (gain.as_ref().filter(|it| !it.is_zero()), &*best) {
             // A scope from an earlier round ends within that round or the next, or else passes
             // through whole rounds into the last: the first kind is the same in every round, and
             // the second changes by the gain.
-            let within = round.best_values(&Best::NoScope).swap_remove(0);
-            let near = round.best_values(&within);
-            let gain = round.gain().unwrap_or(Int::ZERO);
-            let mut passing = after.clone();
-            let mut ramps: Vec<_> = (0..near.len())
-                .rev()
-                .map(|step| {
-                    passing = if round.hold[step] {
-                        passing.clone().plus(&round.weights[step])
-                    } else {
-                        Best::NoScope
-                    };
-                    match &passing {
-                        Best::Value(value) if near[step] < bound => {
-                            Ramp { value: value - &self.bound, slope: gain.clone() }
-                        }
-                        far => Ramp::constant(near[step] >= bound || *far >= bound),
-                    }
-                })
-                .collect();
-            ramps.reverse();
-            let earlier = stretches(&ramps, &rounds.without(&Int::ONE));
-            backwards.extend(earlier.into_iter().map(|(rounds, truths)| (segment, rounds, truths)));
-            after = within.max(passing.plus(&(gain * (count - 2))));
+            (Some(gain), Best::Value(value)) => {
+                let near = self.over(round, &mut within.clone());
+                let first = passing(round, &mut Some(value - self.bound));
+                let incline = Incline { rounds: earlier.clone(), slope: gain.clone(), first };
+                let mut far = Pieces::default();
+                self.signs.climb(&incline, &Int::ZERO, &mut far);
+                for (rounds, far) in far.into_rounds() {
+                    backwards.push(rounds, far.zip(&near, |a, b| a || b));
+                }
+            }
+            // The best value is the same after each earlier round.
+            _ => backwards.push(earlier.clone(), self.over(round, &mut best.clone())),
         }
-        let mut signal = Signal::default();
-        for (segment, rounds, truths) in backwards.into_iter().rev() {
-            signal.push(segment, rounds, truths);
-        }
-        signal
+        rounds.pass_back(&earlier, best);
     }
+}
+
+/// At each position, `sum` and the weights from there to the end of the block; `None` where the left
+/// operand fails on the way. The number at the block's start is left in `sum`.
+fn passing(block: &Block<'_>, sum: &mut Option<Int>) -> Margins {
+    fn reversed<T>(items: impl Iterator<Item = T>) -> Vec<T> {
+        let mut items: Vec<_> = items.collect();
+        items.reverse();
+        items
+    }
+    match block {
+        Block::Row(row) => Margins::Row(reversed((0..row.hold.len()).rev().map(|step| {
+            *sum = sum.take().filter(|_| row.hold[step]).map(|it| it + &row.weights[step]);
+            sum.clone()
+        }))),
+        Block::Sequence(parts) => {
+            Margins::Sequence(reversed(parts.iter().rev().map(|part| passing(part, sum))))
+        }
+        Block::Loop(all) => {
+            Margins::Loop(reversed(all.iter().rev().flat_map(|it| passing_rounds(it, sum))))
+        }
+    }
+}
+
+/// The inclines of [`passing`], last first.
+fn passing_rounds(rounds: &Rounds<'_>, sum: &mut Option<Int>) -> Vec<Incline> {
+    let Rounds { count, round, gain, .. } = rounds;
+    let earlier = count.without(&Int::ONE);
+    if let (Some(gain), Some(earlier)) = (gain, earlier.times()) {
+        *sum = sum.take().map(|it| it + gain * earlier);
+        return vec![Incline { rounds: count.clone(), slope: -gain, first: passing(round, sum) }];
+    }
+    let last = Incline::level(Repeat::ONCE, passing(round, sum));
+    let blocked = (*count != Repeat::ONCE).then(|| Incline::level(earlier, passing(round, sum)));
+    [last].into_iter().chain(blocked).collect()
 }
