@@ -1,12 +1,9 @@
 //! A short accepting run of the explored part of a product.
 
-use std::collections::VecDeque;
-
-use counter_system::graph::Adjacency;
 use counter_system::{Repeat, Run, Segment, Step};
 
 use super::{Move, Product};
-use crate::product::fairness::Arcs;
+use crate::product::fairness::{Arcs, fair_cycle};
 
 impl Product {
     /// A shortest finite run after which the automaton has no obligation left.
@@ -39,26 +36,8 @@ impl Product {
 
     /// A shortest path to the fair component with these `inner` arcs, and a cycle in it.
     pub(crate) fn lasso(&self, inner: &[u32]) -> Option<Run> {
-        let entry = self.ends(inner[0]).0;
-        let (start, stem) = self.stem(entry)?;
-        let outgoing = self.outgoing(inner.iter().copied());
-        let (mut cycle, mut node) = (Vec::new(), entry);
-        let mut pending: Vec<_> =
-            inner.iter().flat_map(|&arc| self.postponed(arc)).copied().collect();
-        pending.sort_unstable();
-        pending.dedup();
-        while !pending.is_empty() || cycle.is_empty() || node != entry {
-            let helps = |arc| match pending[..] {
-                [] => self.ends(arc).1 == entry,
-                _ => pending.iter().any(|until| self.postponed(arc).binary_search(until).is_err()),
-            };
-            for arc in self.path(&outgoing, node, helps)? {
-                pending.retain(|until| self.postponed(arc).binary_search(until).is_ok());
-                node = self.ends(arc).1;
-                cycle.push(arc);
-            }
-        }
-
+        let (start, stem) = self.stem(self.ends(inner[0]).0)?;
+        let cycle = fair_cycle(self, inner)?;
         let steps = |arcs: Vec<u32>| arcs.into_iter().map(|arc| self.step(arc));
         let row = (!stem.is_empty()).then(|| Segment::new(steps(stem), Repeat::ONCE));
         Some(Run::new(
@@ -67,34 +46,7 @@ impl Product {
         ))
     }
 
-    /// A shortest path from `from` whose last arc is `wanted`.
-    fn path(
-        &self,
-        outgoing: &Adjacency<u32>,
-        from: usize,
-        wanted: impl Fn(u32) -> bool,
-    ) -> Option<Vec<u32>> {
-        let mut reached_by = vec![None; self.nodes()];
-        let mut queue = VecDeque::from([from]);
-        while let Some(node) = queue.pop_front() {
-            for &arc in outgoing.of(node) {
-                if wanted(arc) {
-                    let earlier = |&arc: &u32| reached_by[self.ends(arc).0];
-                    let mut path: Vec<_> = std::iter::successors(Some(arc), earlier).collect();
-                    path.reverse();
-                    return Some(path);
-                }
-                let target = self.ends(arc).1;
-                if target != from && reached_by[target].is_none() {
-                    reached_by[target] = Some(arc);
-                    queue.push_back(target);
-                }
-            }
-        }
-        None
-    }
-
-    fn step(&self, arc: u32) -> Step {
+    pub(crate) fn step(&self, arc: u32) -> Step {
         let arc = &self.arcs[arc as usize];
         let choices = &self.automaton.transition(arc.transition).choices;
         Step::choosing(arc.edge, self.letters.chosen(self.automaton.atoms(), choices))

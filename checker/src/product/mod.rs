@@ -5,9 +5,11 @@ pub(crate) mod conditions;
 pub(crate) mod configurations;
 pub(crate) mod fairness;
 mod lasso;
+mod lattice;
 mod letters;
 pub(crate) mod machine;
 mod nodes;
+pub(crate) mod program;
 mod tally;
 
 use std::sync::Arc;

@@ -10,9 +10,9 @@ use counter_system::graph::{self, Adjacency};
 use super::Fact;
 use super::certify::Claim;
 use super::polyhedra::{Cone, Polyhedron, Vector, image};
-use super::program::Program;
 use super::thresholds::thresholds;
 use crate::budget::{Bounded, Budget, Halt};
+use crate::product::program::Program;
 
 /// With at most so many variables, a narrower scope would save nothing.
 const FEW_VARIABLES: usize = 4;

@@ -7,9 +7,7 @@
 
 mod analysis;
 mod certify;
-mod lattice;
 mod polyhedra;
-mod program;
 mod prover;
 mod ranking;
 mod report;
@@ -18,15 +16,14 @@ mod thresholds;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use cltl_syntax::{Constraint, Int};
+use cltl_syntax::Int;
 
 use crate::engine::{Bid, Engine, Entry, Job, Pace, Report, Slice, Standings, Task, lock};
+use crate::product::program::Fact;
 use prover::{Advance, Prover};
 
 pub(super) const ENTRY: Entry = Entry::new("invariants", Invariants::start);
 
-/// A constraint on the variables of a program.
-type Fact = Constraint<usize>;
 type Term = Vec<(Int, usize)>;
 
 struct Invariants {

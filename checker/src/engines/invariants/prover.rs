@@ -5,17 +5,16 @@ use std::sync::Arc;
 use aps_encoding::Usage;
 use cltl_syntax::NormalForm;
 use counter_system::System;
-use counter_system::graph::{self, Adjacency};
 use flatmc_backends::Cancel;
 
 use super::analysis::{self, Precision, Scope};
-use super::program::Program;
 use super::{certify, ranking, report};
 use crate::budget::{Bounded, Budget, Halt};
 use crate::evidence::{Method, Proof};
 use crate::limits;
 use crate::product::Product;
-use crate::product::fairness::Arcs;
+use crate::product::fairness::usage;
+use crate::product::program::Program;
 
 /// From cheap to costly. Polyhedra can grow exponentially with the number of variables, so narrow
 /// scopes come first; they are skipped where they leave nothing out.
@@ -73,12 +72,9 @@ impl Prover {
         self.budget.renew(cancel);
         if let Some(product) = &mut self.product {
             product.explore(usize::MAX, &self.budget)?;
-            let arcs: Vec<_> = (0..product.arcs.len() as u32).collect();
-            let initial = product.initial.iter().map(|it| it.1 as usize);
-            let usage = usage(product, initial, &arcs, &product.fair_components().concat());
             let budget = Budget::new(cancel.clone(), limits::PRODUCT_BYTES);
             (self.program, self.usage) =
-                Program::new(&self.system, &self.formula, product, &usage, &budget)?;
+                Program::new(&self.system, &self.formula, product, &budget)?;
             self.product = None;
             return Ok(self.news());
         }
@@ -151,34 +147,4 @@ impl Prover {
         }
         Advance::Narrowed(edges)
     }
-}
-
-/// How a run from `initial` that ends among the `recurrent` arcs can use each of `arcs`.
-fn usage(
-    graph: &impl Arcs,
-    initial: impl Iterator<Item = usize>,
-    arcs: &[u32],
-    recurrent: &[u32],
-) -> Vec<Usage> {
-    let reach = |sources: Vec<usize>, backwards: bool| {
-        let oriented = arcs
-            .iter()
-            .map(|&arc| graph.ends(arc))
-            .map(|(s, t)| if backwards { (t, s) } else { (s, t) });
-        let neighbours = Adjacency::new(graph.nodes(), oriented);
-        graph::distances(graph.nodes(), sources, |node| neighbours.of(node).iter().copied())
-    };
-    let reached = reach(initial.collect(), false);
-    let leads_on = reach(recurrent.iter().map(|&arc| graph.ends(arc).0).collect(), true);
-    let is_useful =
-        |(source, target): (usize, usize)| reached[source].and(leads_on[target]).is_some();
-    let mut usage: Vec<_> = arcs
-        .iter()
-        .map(|&it| if is_useful(graph.ends(it)) { Usage::Finite } else { Usage::Never })
-        .collect();
-    recurrent
-        .iter()
-        .filter(|&&arc| is_useful(graph.ends(arc)))
-        .for_each(|&arc| usage[arc as usize] = Usage::Any);
-    usage
 }

@@ -6,9 +6,9 @@ use cltl_syntax::{Int, write_sum};
 use counter_system::System;
 
 use super::certify::Claim;
-use super::program::Program;
 use super::{Fact, Term};
 use crate::evidence::{Invariant, Method, Proof};
+use crate::product::program::Program;
 
 /// Adds what one attempt used to the proof.
 pub(super) fn record(

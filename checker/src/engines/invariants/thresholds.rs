@@ -8,7 +8,7 @@ use counter_system::Change;
 use counter_system::graph::Adjacency;
 
 use super::Fact;
-use super::program::{Program, Rule};
+use crate::product::program::{Program, Rule};
 
 const MOST_STEPS: usize = 8;
 const MOST_PER_NODE: usize = 40;

@@ -8,10 +8,10 @@ use counter_system::Change;
 use counter_system::graph::Adjacency;
 use indexmap::IndexMap;
 
-use super::program::{Program, Rule};
 use super::{Fact, Term};
 use crate::budget::{Bounded, Budget};
 use crate::product::fairness::Arcs;
+use crate::product::program::{Program, Rule};
 use elimination::contradict;
 pub(super) use elimination::lower_bound;
 

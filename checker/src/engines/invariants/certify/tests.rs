@@ -9,7 +9,7 @@ use super::elimination::contradict;
 use super::{Claim, check_invariants, lower_bound};
 use crate::budget::Budget;
 use crate::engines::invariants::Fact;
-use crate::engines::invariants::program::{Program, Rule, Transition};
+use crate::product::program::{Program, Rule, Transition};
 
 fn budget() -> Budget {
     Budget::new(Cancel::new(), usize::MAX)
@@ -37,7 +37,7 @@ fn program() -> Program {
         rules: vec![Rule { guard: vec![fact([-1, 0, -9])], changes, postponed: Vec::new() }],
         transitions: system
             .edge_ids()
-            .map(|edge| Transition { source: 0, target: 0, rule: 0, edge })
+            .map(|edge| Transition { source: 0, target: 0, rule: 0, edge, arc: 0 })
             .collect(),
         ..Program::default()
     }

@@ -5,42 +5,47 @@ use cltl_syntax::{Constraint, Core, Int, Literal, NormalForm, quote_name, write_
 use counter_system::{Change, CounterId, EdgeId, Guard, Start, StateId, System};
 use rustc_hash::FxHashMap;
 
-use super::Fact;
+use super::fairness;
 use super::lattice::Lattice;
 use crate::budget::{Bounded, Budget};
 use crate::product::Product;
 use crate::product::automaton::{self, Item};
 
+/// A constraint on the variables of a program.
+pub(crate) type Fact = Constraint<usize>;
+
 /// What a transition asks and does.
 #[derive(Clone, Debug)]
-pub(super) struct Rule {
+pub(crate) struct Rule {
     /// All of these hold before it.
-    pub(super) guard: Vec<Fact>,
+    pub(crate) guard: Vec<Fact>,
     /// For each variable.
-    pub(super) changes: Vec<Change>,
-    pub(super) postponed: Vec<Literal>,
+    pub(crate) changes: Vec<Change>,
+    pub(crate) postponed: Vec<Literal>,
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Transition {
-    pub(super) source: usize,
-    pub(super) target: usize,
-    pub(super) rule: usize,
-    pub(super) edge: EdgeId,
+pub(crate) struct Transition {
+    pub(crate) source: usize,
+    pub(crate) target: usize,
+    pub(crate) rule: usize,
+    pub(crate) edge: EdgeId,
+    /// The arc of the product that it stands for.
+    pub(crate) arc: u32,
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Program {
+pub(crate) struct Program {
     /// The variables, as the user knows them: counters, then balances.
-    pub(super) names: Vec<String>,
+    pub(crate) names: Vec<String>,
     /// The variables that the formula is about, in order.
-    pub(super) in_formula: Vec<usize>,
+    pub(crate) in_formula: Vec<usize>,
     /// The system's state at each node.
-    pub(super) states: Vec<StateId>,
+    pub(crate) states: Vec<StateId>,
     /// A node, and a rule that leads there from any values: it resets all but the parameters.
-    pub(super) initial: Vec<(usize, Rule)>,
-    pub(super) rules: Vec<Rule>,
-    pub(super) transitions: Vec<Transition>,
+    pub(crate) initial: Vec<(usize, Rule)>,
+    pub(crate) rules: Vec<Rule>,
+    pub(crate) transitions: Vec<Transition>,
 }
 
 struct Translation<'a> {
@@ -52,17 +57,18 @@ struct Translation<'a> {
 }
 
 impl Program {
-    /// The program of the arcs that can be used, and the usage of each of its transitions.
-    pub(super) fn new(
+    /// The program of the arcs that a fair run can use, and the usage of each of its transitions.
+    pub(crate) fn new(
         system: &System,
         formula: &NormalForm,
         product: &Product,
-        usage: &[Usage],
         budget: &Budget,
     ) -> Bounded<(Self, Vec<Usage>)> {
-        let used = || product.arcs.iter().zip(usage).filter(|(_, usage)| **usage != Usage::Never);
-        let items =
-            used().flat_map(|(arc, _)| &product.automaton.transition(arc.transition).arithmetic);
+        let usage = &product.usage();
+        let arcs = || (0..).zip(&product.arcs).zip(usage);
+        let used = || arcs().filter(|(_, usage)| **usage != Usage::Never);
+        let items = used()
+            .flat_map(|((_, arc), _)| &product.automaton.transition(arc.transition).arithmetic);
         let balances = items
             .filter_map(|it| if let Item::Carry { until, .. } = it { Some(*until) } else { None });
         let balances: Vec<_> =
@@ -79,7 +85,7 @@ impl Program {
             program.initial.extend(rules.into_iter().map(|rule| (node as usize, rule)));
         }
         let (mut known, mut usages) = (FxHashMap::default(), Vec::new());
-        for (arc, &usage) in used() {
+        for ((id, arc), &usage) in used() {
             let (edge, first) = (system.edge(arc.edge), program.rules.len());
             let blocked = edge.is_deadlock().then_some(edge.source);
             let rules = known.entry((edge.action, blocked, arc.transition)).or_insert_with(|| {
@@ -93,15 +99,30 @@ impl Program {
             budget.keep(40 * rules.len() + new.sum::<usize>())?;
             for rule in rules.clone() {
                 let (source, target) = (arc.source as usize, arc.target as usize);
-                program.transitions.push(Transition { source, target, rule, edge: arc.edge });
+                program.transitions.push(Transition {
+                    source,
+                    target,
+                    rule,
+                    edge: arc.edge,
+                    arc: id,
+                });
                 usages.push(usage);
             }
         }
         Ok((program, usages))
     }
 
-    pub(super) fn rule(&self, transition: u32) -> &Rule {
+    pub(crate) fn rule(&self, transition: u32) -> &Rule {
         &self.rules[self.transitions[transition as usize].rule]
+    }
+}
+
+impl Product {
+    /// How a fair run can use each arc. All of them must have been explored.
+    fn usage(&self) -> Vec<Usage> {
+        let arcs: Vec<_> = (0..self.arcs.len() as u32).collect();
+        let initial = self.initial.iter().map(|it| it.1 as usize);
+        fairness::usage(self, initial, &arcs, &self.fair_components().concat())
     }
 }
 
