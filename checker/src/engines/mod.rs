@@ -4,6 +4,7 @@ mod explore;
 mod flat;
 mod flow;
 mod invariants;
+mod nested;
 mod walk;
 
 use crate::engine::Entry;
@@ -11,7 +12,8 @@ use crate::error::UnknownEngine;
 use crate::settings::{Engine, Settings};
 
 /// In the order of their glances.
-const ALL: &[Entry] = &[explore::ENTRY, walk::ENTRY, invariants::ENTRY, flow::ENTRY, flat::ENTRY];
+const ALL: &[Entry] =
+    &[explore::ENTRY, walk::ENTRY, invariants::ENTRY, flow::ENTRY, flat::ENTRY, nested::ENTRY];
 
 const GROUPS: [(&str, Engine); 2] = [("auto", Engine::Auto), ("flat", Engine::Flat)];
 

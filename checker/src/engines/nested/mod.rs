@@ -1,0 +1,134 @@
+//! The search for witnesses with loops inside loops.
+//!
+//! It explores the product's program with the true values of all counters and balances. Where a
+//! path has gone round a cycle, it also *leaps*: it takes so many rounds of the cycle at once that
+//! some test is about to flip. A leap is one arc like any other, so it can be part of a lasso's
+//! cycle, or of a cycle that is leapt over in turn. Only some numbers of rounds are tried, so
+//! finding nothing proves nothing.
+
+mod cycle;
+mod flatter;
+mod graph;
+mod landmarks;
+mod search;
+mod starts;
+mod terrain;
+
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use cltl_syntax::Int;
+use counter_system::{Action, Change, Run};
+use flatmc_backends::Cancel;
+
+use crate::budget::{Bounded, Budget, Halt};
+use crate::engine::{Bid, Engine, Entry, Job, Report, Slice, Standings, Task, lock};
+use crate::product::Product;
+use crate::reduction::View;
+use search::Search;
+use terrain::Terrain;
+
+pub(super) const ENTRY: Entry = Entry::new("nested", Nested::start);
+
+const MEMORY_PERCENT: usize = 10;
+/// Older readers of the JSON know flat witnesses only, so the other engines get this long to find one.
+const HEAD_START: Duration = Duration::from_millis(300);
+const NAP: Duration = Duration::from_millis(2);
+/// With more counters than this, the cycles are too many to find the right ones by exploring.
+const MOST_COUNTERS: usize = 64;
+/// Below this constant the other engines can mostly write inner loops out.
+const LARGE_CONSTANT: u8 = 50;
+
+struct Nested {
+    task: Arc<Task>,
+    share: Option<f64>,
+    started: Instant,
+    progress: Mutex<Progress>,
+}
+
+struct Progress {
+    stage: Stage,
+    budget: Budget,
+}
+
+enum Stage {
+    Exploring(Box<Product>),
+    Searching(Box<Search>),
+    /// This witness waits until the head start is over.
+    Found(Run),
+}
+
+impl Nested {
+    fn start(task: &Arc<Task>) -> Arc<dyn Engine> {
+        let view = &task.reduced.folded;
+        let stage = Stage::Exploring(Product::new(&view.system, &view.sought, Vec::new()).into());
+        let budget = Budget::new(Cancel::new(), task.settings.bytes(MEMORY_PERCENT));
+        let progress = Progress { stage, budget }.into();
+        Arc::new(Self {
+            task: Arc::clone(task),
+            share: share(view),
+            started: Instant::now(),
+            progress,
+        })
+    }
+
+    fn resume(&self, slice: &Slice) -> Bounded<Report> {
+        let (task, view, clock) = (&self.task, &self.task.reduced.folded, slice.begin());
+        let Progress { stage, budget } = &mut *lock(&self.progress);
+        budget.renew(&clock);
+        loop {
+            match stage {
+                Stage::Exploring(product) => {
+                    product.explore(usize::MAX, budget)?;
+                    // A pause here would waste all that was done, so only the deadline counts.
+                    let unhurried =
+                        Budget::new(slice.stop.clone(), task.settings.bytes(MEMORY_PERCENT));
+                    *stage = Stage::Searching(
+                        Search::new(Terrain::new(view, product, &unhurried)?).into(),
+                    );
+                }
+                Stage::Searching(search) => {
+                    let guess = search.next_guess(task.takes_finite_witnesses(), budget)?;
+                    let guess = guess.folded(&view.system);
+                    let is_witness = |run: &Run| task.is_witness(view, run);
+                    if is_witness(&guess) {
+                        *stage = Stage::Found(flatter::flattest(guess, is_witness));
+                    }
+                }
+                Stage::Found(run) if self.may_offer(run) => {
+                    return task.offer(view, run.clone(), None, &slice.stop).ok_or(Halt::Size);
+                }
+                Stage::Found(_) => std::thread::sleep(NAP),
+            }
+            if clock.is_cancelled() && !matches!(stage, Stage::Found(run) if self.may_offer(run)) {
+                return Err(Halt::Time);
+            }
+        }
+    }
+
+    fn may_offer(&self, run: &Run) -> bool {
+        let is_alone = self.task.settings.engines.len() == 1;
+        is_alone || run.is_flat() || self.started.elapsed() >= HEAD_START
+    }
+}
+
+/// `None` if the search is of no use, as where nothing is counted.
+fn share(View { system, sought, .. }: &View) -> Option<f64> {
+    let counters = system.relevant_counters(sought);
+    let grows = |(counter, change): &(_, Change)| {
+        matches!(change, Change::Add(_)) && counters.binary_search(counter).is_ok()
+    };
+    let counts = sought.counts() || system.actions().flat_map(Action::updates).any(grows);
+    let is_large = landmarks::greatest_constant(system, sought) >= Int::from(LARGE_CONSTANT);
+    (counts && counters.len() <= MOST_COUNTERS).then_some(if is_large { 1.0 } else { 0.05 })
+}
+
+impl Engine for Nested {
+    fn bids(&self, _: &Standings) -> Vec<Bid> {
+        self.share.iter().map(|&share| Bid { endless: true, ..Bid::new(share) }).collect()
+    }
+
+    fn work(&self, _: Job, slice: &Slice) -> Report {
+        self.resume(slice).unwrap_or_else(Report::from)
+    }
+}
