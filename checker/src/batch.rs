@@ -1,6 +1,6 @@
 //! Checks that share one system.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
 use aps_encoding::{EncodeError, Encoder, Encoding};
@@ -8,11 +8,13 @@ use cltl_syntax::Formula;
 use counter_system::{System, Warning};
 use flatmc_backends::Cancel;
 
+use crate::caveats::{Caveat, Inquiry, Ledger};
 use crate::dead_ends::{self, Trap};
+use crate::engine::lock;
 use crate::problem::Problem;
 use crate::reduction::Reduced;
 use crate::settings::Settings;
-use crate::{CheckError, Checker, Evidence, Mode, Outcome, Reason, Vacuity, pipeline};
+use crate::{CheckError, Checker, Evidence, Mode, Outcome, Reason, Vacuity, Verdict, pipeline};
 
 /// The search for any run at all gets this long, or twice as long as the proof that calls for it.
 const VACUITY_TIME: Duration = Duration::from_secs(1);
@@ -25,11 +27,18 @@ pub struct Batch<'a> {
     system: Arc<System>,
     vacuity: OnceLock<Vacuity>,
     nearby_dead_ends: OnceLock<(Vec<Warning>, bool)>,
+    caveats: Mutex<Ledger>,
 }
 
 impl<'a> Batch<'a> {
     pub(crate) fn new(checker: &'a Checker, system: Arc<System>) -> Self {
-        Self { checker, system, vacuity: OnceLock::new(), nearby_dead_ends: OnceLock::new() }
+        Self {
+            checker,
+            system,
+            vacuity: OnceLock::new(),
+            nearby_dead_ends: OnceLock::new(),
+            caveats: Mutex::default(),
+        }
     }
 
     /// Does some run satisfy `formula`?
@@ -63,6 +72,28 @@ impl<'a> Batch<'a> {
             elapsed: began.elapsed(),
             failures,
         })
+    }
+
+    /// Why the `outcome` of checking `formula` says less than it seems to, if it is `holds` or `none`.
+    ///
+    /// A caveat is never wrong, but one can be missed: all calls on a batch share a few milliseconds
+    /// and a small part of the time of their proofs, and none goes past the time-out of its check.
+    pub fn caveats(&self, formula: &Formula, outcome: &Outcome) -> Vec<Caveat> {
+        let Checker { settings, timeout, cancel, .. } = self.checker;
+        let method = match &outcome.evidence {
+            Evidence::Proof(proof) if proof.vacuity != Vacuity::NoRun => proof.method,
+            _ => return Vec::new(),
+        };
+        let inquiry = Inquiry {
+            system: &self.system,
+            settings,
+            ledger: &mut lock(&self.caveats),
+            deadline: cancel.child(timeout.saturating_sub(outcome.elapsed)),
+            method,
+            proof_time: outcome.elapsed,
+        };
+        inquiry
+            .run(if outcome.verdict == Verdict::Holds { Mode::Verify } else { Mode::Find }, formula)
     }
 
     /// The query that the flat engine would solve at `depth`.

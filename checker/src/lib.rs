@@ -25,6 +25,7 @@
 
 mod batch;
 mod budget;
+mod caveats;
 mod checker;
 mod dead_ends;
 mod engine;
@@ -42,6 +43,7 @@ mod settings;
 
 pub use aps_encoding as encoding;
 pub use batch::Batch;
+pub use caveats::Caveat;
 pub use checker::Checker;
 pub use cltl_syntax::{self as syntax, Formula};
 pub use counter_system::{self as model, System};

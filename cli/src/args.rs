@@ -3,11 +3,12 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
+use bytesize::ByteSize;
 use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
 use clap::{ArgAction, Args, Parser, Subcommand, ValueEnum};
 use cltl_syntax::Int;
 use counter_system::formats::Format;
-use flatmc_checker::{encoding, limits};
+use flatmc_checker::{encoding, engine_names, limits};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -173,9 +174,16 @@ impl Properties {
 pub(crate) struct Check {
     #[command(flatten)]
     pub(crate) properties: Properties,
-    /// The methods to use
-    #[arg(long, value_enum, default_value_t, help_heading = "Search")]
-    pub(crate) engine: Engine,
+    /// The engines; `auto` is all of them, and `flat` those that search flat schemas and never prove
+    #[arg(
+        long,
+        value_name = "A,B",
+        value_delimiter = ',',
+        default_value = "auto",
+        value_parser = engine_names(),
+        help_heading = "Search"
+    )]
+    pub(crate) engine: Vec<String>,
     /// Have the flat search try schemas of N positions only
     #[arg(long, value_name = "N", value_parser = depth(), help_heading = "Search")]
     pub(crate) depth: Option<usize>,
@@ -188,6 +196,12 @@ pub(crate) struct Check {
     /// Solvers: z3, cvc5, yices, smtlib:COMMAND [default: all that are built in]
     #[arg(long, value_name = "A,B", help_heading = "Search")]
     pub(crate) backend: Vec<String>,
+    /// Have a second backend repeat each refutation that a proof rests on
+    #[arg(long, help_heading = "Search")]
+    pub(crate) confirm: bool,
+    /// The memory for each check, solvers included, such as 500M or 8G
+    #[arg(long, value_name = "SIZE", value_parser = bytes, help_heading = "Search")]
+    pub(crate) memory: Option<usize>,
     /// The time for each property
     #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds, help_heading = "Search")]
     pub(crate) timeout: Duration,
@@ -216,15 +230,6 @@ pub(crate) struct Encode {
     pub(crate) properties: Properties,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
-pub(crate) enum Engine {
-    /// The flat search, exploration and proofs
-    #[default]
-    Auto,
-    /// The flat search alone; it never answers holds or none
-    Flat,
-}
-
 fn up_to(most: usize) -> RangedU64ValueParser<usize> {
     RangedU64ValueParser::new().range(1..=most as u64)
 }
@@ -241,11 +246,18 @@ fn format() -> impl TypedValueParser<Value = Format> {
 fn setting(text: &str) -> Result<(String, Int), &'static str> {
     let expected = "expected a name and a whole number, such as n=4";
     let (name, value) = text.rsplit_once('=').ok_or(expected)?;
-    let (name, value) = (name.trim(), value.trim());
+    let (name, value) = (name.trim().trim_matches('"'), value.trim());
     if value.len() > cltl_syntax::limits::DIGITS {
         return Err("the number has too many digits");
     }
     Ok((cltl_syntax::canonical_name(name).into_owned(), value.parse().map_err(|_| expected)?))
+}
+
+/// Less is probably a number without its unit.
+fn bytes(text: &str) -> Result<usize, &'static str> {
+    let size = text.parse().ok().filter(|&it: &ByteSize| it >= ByteSize::mb(1));
+    let size = size.ok_or("expected a size of at least 1M, such as 500M, 8G or 8GiB")?;
+    Ok(usize::try_from(size.as_u64()).unwrap_or(usize::MAX))
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

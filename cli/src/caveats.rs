@@ -2,12 +2,16 @@
 
 use std::cell::OnceCell;
 
-use flatmc_checker::{Batch, Evidence, Outcome, Vacuity, Verdict};
+use flatmc_checker::{Batch, Caveat, Evidence, Outcome, Vacuity, Verdict};
 
 use crate::console::Console;
 use crate::model::Model;
-use crate::render::Message;
+use crate::properties::Property;
+use crate::render::{Message, start_of};
 use crate::warning::{self, Warning};
+
+/// How much of a subformula a warning quotes.
+const QUOTED: usize = 120;
 
 pub(crate) struct Caveats<'a> {
     console: &'a Console,
@@ -39,11 +43,11 @@ impl<'a> Caveats<'a> {
     }
 
     /// Those that only the result can tell.
-    pub(crate) fn of_outcome(&self, outcome: &Outcome) -> Vec<Warning> {
+    pub(crate) fn of_outcome(&self, property: &Property, outcome: &Outcome) -> Vec<Warning> {
         let mut warnings = Vec::new();
         for failure in &outcome.failures {
             let message = Message::new(failure).with_help("the check went on without it");
-            warnings.push(Warning::new("backend-failed", message));
+            warnings.push(Warning::new("backend_failed", message));
         }
         if let (Evidence::Proof(proof), Some((model, batch))) = (&outcome.evidence, self.model) {
             if self.are_read && !model.system.stutters_when_blocked() {
@@ -51,16 +55,49 @@ impl<'a> Caveats<'a> {
                 warnings.extend_from_slice(self.deep_dead_end.get_or_init(search));
             }
             warnings.extend(vacuity(proof.vacuity, outcome.verdict));
+            if self.are_read {
+                let caveats = batch.caveats(&property.formula, outcome).into_iter();
+                warnings.extend(caveats.filter_map(|it| weakness(it, property, outcome.verdict)));
+            }
         }
         warnings
     }
+}
+
+fn weakness(caveat: Caveat, property: &Property, verdict: Verdict) -> Option<Warning> {
+    let quote = |node| start_of(property.formula.display(node), QUOTED);
+    let empty = "the implication is true whatever it concludes; check the premise, and that the \
+                 model can get there";
+    let (kind, text, help) = match caveat {
+        Caveat::PremiseNeverHolds(premise) => (
+            "empty_premise",
+            format!("the premise `{}` never holds on any run", quote(premise)),
+            empty,
+        ),
+        Caveat::PremiseNeverHoldsAtStart(premise) => (
+            "empty_premise",
+            format!("the premise `{}` never holds at the start of a run", quote(premise)),
+            "outside a temporal operator, an implication speaks of position 0 alone; `G (a -> b)` \
+             speaks of all",
+        ),
+        Caveat::Irrelevant(part) => (
+            "irrelevant",
+            format!(
+                "`{}` does not matter: with anything in its place the verdict is `{verdict}`",
+                quote(part)
+            ),
+            "the model may do less, or the formula ask less, than you meant",
+        ),
+        _ => return None,
+    };
+    Some(Warning::new(kind, property.locate(Message::new(text).with_help(help))))
 }
 
 fn vacuity(vacuity: Vacuity, verdict: Verdict) -> Option<Warning> {
     let (kind, text) = match vacuity {
         Vacuity::HasRun => return None,
         Vacuity::NoRun => (warning::NO_RUN, "the model has no infinite run, so"),
-        _ => ("no-run-found", "no infinite run was found; with none,"),
+        _ => ("no_run_found", "no infinite run was found; with none,"),
     };
     let help = "look for dead ends, and for guards that end every loop; --stutter lets a run stay \
                 in a state without edges, and --stutter=all wherever it is blocked";

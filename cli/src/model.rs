@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use cltl_syntax::Int;
 use counter_system::formats::{Document, Format, ModelProperty};
-use counter_system::{Oddity, ParameterError, System};
+use counter_system::{ParameterError, System};
 
 use crate::args::{self, Stutter};
 use crate::console::Console;
@@ -53,7 +53,7 @@ impl Model {
         let most = MOST_WARNINGS.max(warning::most_shown(console));
         let (mut counts, mut warnings) = (HashMap::<_, usize>::new(), Vec::new());
         for warning in all {
-            let kind = kind(warning.cause());
+            let kind = warning.cause().kind();
             let count = counts.entry(kind).or_default();
             *count += 1;
             if *count <= most {
@@ -66,13 +66,6 @@ impl Model {
             warnings.push(Warning::new(warning::MORE, Message::new(text)));
         }
         warnings
-    }
-}
-
-fn kind(oddity: &Oddity) -> &'static str {
-    match oddity {
-        Oddity::DeadEnd(_) | Oddity::Blocked { .. } => "dead-end",
-        _ => "model",
     }
 }
 

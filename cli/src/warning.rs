@@ -12,7 +12,7 @@ const MOST_SHOWN: usize = 3;
 const MOST_SHOWN_VERBOSELY: usize = 200;
 
 /// The one kind that `-q` does not hide.
-pub(crate) const NO_RUN: &str = "no-run";
+pub(crate) const NO_RUN: &str = "no_run";
 /// The kind of the warning that stands for those that are left out of a list.
 pub(crate) const MORE: &str = "more";
 

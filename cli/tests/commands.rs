@@ -25,6 +25,8 @@ fn exit_codes() {
         ("verify examples/server.dot -f 'F ack' --only nothing", 2),
         ("verify examples/server.dot -f 'F ack' --shard 3/2", 2),
         ("verify examples/server.dot -f 'F ack' --depth 0", 2),
+        ("verify examples/server.dot -f 'F ack' --engine explore,guess", 2),
+        ("verify examples/server.dot -f 'F ack' --memory 500", 2),
         ("verify examples/server.dot -f 'F ack' --timeout nan", 2),
         ("verify examples/server.dot -f 'F akc'", 2),
         ("verify examples/server.dot -f 'G !akc' --allow-unknown", 0),
@@ -54,10 +56,30 @@ fn the_json_of_a_witness() {
     ]);
     let expected = json!({
         "version": 1, "name": "0", "mode": "verify", "formula": "G !q", "verdict": "violated", "engine": "flat",
-        "backend": "z3", "depth": 2, "seconds": null, "warnings": [], "minimal": true,
+        "backend": "z3", "depth": 2, "seconds": null, "warnings": [], "minimal": true, "found_by": "schema",
         "witness": {"segments": segments, "length": "1001"},
     });
     assert_eq!(result, expected);
+}
+
+#[test]
+fn the_chosen_engines_run_and_the_one_that_decides_is_named() {
+    let folder = Folder::new();
+    let check = "flatmc verify examples/watchdog-fixed.dot -f 'G !reboot'";
+    let proof =
+        folder.run(&format!("{check} --engine explore,invariants --memory 1G --confirm --json"));
+    assert_eq!(
+        [proof.field("engine"), proof.field("proved_by")],
+        [["explore,invariants"], ["invariants"]]
+    );
+    assert!(folder.run(&format!("{check} --engine invariants")).out.contains("(invariants, "));
+    // The exploration alone runs out of its memory long before its time.
+    let starved = folder.run(&format!("{check} --engine explore --memory 1M --timeout 600 --json"));
+    assert_eq!(starved.code, 3, "{starved:?}");
+    assert_ne!(starved.field("reason"), ["timeout"]);
+    let witness =
+        folder.run("flatmc find examples/coffee.dot -f 'F coffee' --engine explore --json");
+    assert_eq!(witness.field("found_by"), ["explore"]);
 }
 
 #[test]
@@ -122,7 +144,8 @@ fn an_answer_that_never_comes_is_explained() {
 
 #[test]
 fn verbose_shows_invariants_in_the_users_names() {
-    let ran = Folder::new().run("flatmc verify examples/rwlock.dot -f 'G writers <= 1' -v");
+    let ran = Folder::new()
+        .run("flatmc verify examples/rwlock.dot -f 'G writers <= 1' --engine invariants -v");
     assert!(
         ran.err.contains("invariant at h:") && ran.err.contains("lock - writers = 0"),
         "{ran:?}"

@@ -41,11 +41,11 @@ fn runnable<'a>(block: &'a str, folder: &Folder) -> Vec<(&'a str, &'a str)> {
         .collect()
 }
 
-/// Every line that is shown must be printed, apart from times, and from the indented lines of a
+/// Every line that is shown must be printed, apart from times and engines, and from the indented lines of a
 /// witness that a solver chose.
 #[test]
 fn commands_print_what_is_shown() {
-    let (time, mut checked) = (Regex::new(r"\(\d+\.\d+ s\)").unwrap(), 0);
+    let (time, mut checked) = (Regex::new(r"\s*\(([\w ]+, )?\d+\.\d+ s\)").unwrap(), 0);
     for page in pages() {
         let folder = Folder::new();
         let consoles = blocks(&page, "console");

@@ -5,13 +5,19 @@ mod common;
 
 use common::Folder;
 
-/// Results of format version 1. They must replay in every release, so the files never change.
+/// Results of each format version. They must replay in every release, so the files never change.
 #[test]
 fn stored_results_still_replay() {
     let stored = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/stored");
-    for (name, witnesses) in [("counters", 3), ("mealy", 1), ("automaton", 1)] {
+    for (model, results, witnesses) in [
+        ("counters.dot", "counters-v1", 3),
+        ("mealy.dot", "mealy-v1", 1),
+        ("automaton.dot", "automaton-v1", 1),
+        ("parameters.dot", "parameters-v2", 5),
+        ("tokens.spec", "tokens-v2", 2),
+    ] {
         let ran = Folder::new()
-            .run(&format!("flatmc replay '{stored}/{name}.dot' '{stored}/{name}-v1.jsonl'"));
+            .run(&format!("flatmc replay '{stored}/{model}' '{stored}/{results}.jsonl'"));
         assert_eq!((ran.code, ran.out.matches(": ok:").count()), (0, witnesses), "{ran:?}");
     }
 }
@@ -34,6 +40,48 @@ fn fresh_results_replay_with_the_flags_that_made_them() {
             (0, "0: ok: the witness for `found` replays\n"),
             "{check}"
         );
+    }
+}
+
+#[test]
+fn a_finite_witness_may_have_no_step() {
+    let folder = Folder::new();
+    folder.write("m.dot", include_str!("stored/parameters.dot"));
+    for (n, code) in [(7, 0), (6, 1)] {
+        let saved = serde_json::json!({
+            "version": 2, "mode": "find", "formula": "n = 7", "verdict": "found", "stutter_all": true,
+            "witness": {"parameters": {"n": n.to_string(), "free": n.to_string()}, "segments": [], "rest": "any"},
+        });
+        let ran = folder.write("r.jsonl", saved.to_string()).run("flatmc replay m.dot r.jsonl");
+        assert_eq!(ran.code, code, "{ran:?}");
+    }
+}
+
+#[test]
+fn a_changed_witness_of_version_2_fails() {
+    let folder = Folder::new();
+    folder.write("m.dot", include_str!("stored/parameters.dot"));
+    let saved = r#"{"version":2,"mode":"find","formula":"F held = 3","verdict":"found",
+        "stutter":true,"stutter_all":true,"set":{"n":"3"},"witness":{"parameters":{"free":"3","n":"3"},
+        "segments":[{"repeat":"3","steps":[{"state":"h","props":["take"],"edge":1}]}],"rest":"any"}}"#;
+    for (old, new, code, words) in [
+        ("", "", 0, "replays"),
+        (r#""repeat":"3""#, r#""repeat":"2""#, 1, "depends on how it goes on"),
+        (r#""repeat":"3""#, r#""repeat":"4""#, 1, "a guard fails"),
+        (r#""free":"3""#, r#""free":"4""#, 1, "parameters that the model allows"),
+        (r#""free":"3","#, "", 1, "parameters that the model allows"),
+        (r#","n":"3""#, r#","n":"4""#, 1, "parameters that the model allows"),
+        (r#""free":"3""#, r#""fee":"3""#, 1, "no parameter `fee`"),
+        (r#""stutter_all":true,"#, "", 1, "can get stuck"),
+        (r#","rest":"any""#, "", 1, "for ever"),
+        (r#"["take"]"#, r#"["burn"]"#, 1, "does not have"),
+        (r#""rest":"any""#, r#""rest":"some""#, 2, "r.jsonl:3:"),
+        (r#""free":"3""#, r#""free":"three""#, 2, "whole number"),
+    ] {
+        let ran =
+            folder.write("r.jsonl", saved.replace(old, new)).run("flatmc replay m.dot r.jsonl");
+        let said = (ran.out.clone() + &ran.err).replace("\n  ", " ");
+        assert!(ran.code == code && said.contains(words), "{new}: {ran:?}");
     }
 }
 

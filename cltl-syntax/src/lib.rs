@@ -17,6 +17,7 @@
 //! ```
 
 mod ambiguity;
+mod derived;
 mod diagnostic;
 mod encoding;
 mod error;

@@ -4,9 +4,7 @@ use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use flatmc_checker::{
-    Batch, Cancel, CheckError, Checker, Engine, Evidence, Mode, Outcome, Verdict,
-};
+use flatmc_checker::{Batch, Cancel, CheckError, Checker, Evidence, Mode, Outcome, Verdict};
 
 use crate::caveats::Caveats;
 use crate::console::Console;
@@ -132,12 +130,12 @@ impl Reporter<'_> {
                 console.palette,
             ))?;
         }
-        let warnings = self.caveats.of_outcome(outcome);
+        let warnings = self.caveats.of_outcome(property, outcome);
         if self.options.json {
             console.result(&self.json(question, property, outcome, &warnings))?;
         }
         if let (Evidence::Proof(proof), true) = (&outcome.evidence, console.is_verbose()) {
-            console.note(&render::invariants(proof));
+            console.note(&render::grounds(proof));
         }
         self.announcer.show(&warnings);
         Ok(())
@@ -151,7 +149,7 @@ impl Reporter<'_> {
         of_outcome: &[Warning],
     ) -> String {
         let warnings = self.caveats.of_model().iter().chain(&property.warnings).chain(of_outcome);
-        let engine = if self.options.engine == args::Engine::Flat { "flat" } else { "auto" };
+        let engine = &self.options.engine.join(",");
         Record::new(property, outcome, question, engine, &self.reading, warnings.collect()).line()
     }
 }
@@ -159,7 +157,9 @@ impl Reporter<'_> {
 fn checker(options: &args::Check, cancel: &Cancel, console: &Console) -> Result<Checker, Message> {
     let console = console.clone();
     let mut checker = Checker::new()
-        .engine(if options.engine == args::Engine::Flat { Engine::Flat } else { Engine::Auto })
+        .engines(&options.engine)
+        .map_err(Message::new)?
+        .confirm(options.confirm)
         .minimal(options.minimal)
         .timeout(options.timeout)
         .backends(super::backends::parse(&options.backend)?)
@@ -167,6 +167,7 @@ fn checker(options: &args::Check, cancel: &Cancel, console: &Console) -> Result<
         // The names are checked beforehand, together with those that a property file declares.
         .allow_unknown(true)
         .on_progress(move |progress| console.show_progress(progress));
+    checker = options.memory.into_iter().fold(checker, Checker::memory);
     checker = options.depth.into_iter().fold(checker, Checker::depth);
     checker = options.max_depth.into_iter().fold(checker, Checker::max_depth);
     Ok(options.jobs.into_iter().fold(checker, Checker::jobs))

@@ -3,11 +3,12 @@
 mod candidates;
 
 use std::collections::HashSet;
+use std::fmt::Display;
 use std::rc::Rc;
 
-use cltl_syntax::{Formula, Span};
+use cltl_syntax::{Diagnostic, Formula, Span};
+use counter_system::System;
 use counter_system::formats::Question;
-use counter_system::{NameError, System};
 use flatmc_checker::Mode;
 
 use self::candidates::{Candidate, Candidates, Content};
@@ -19,8 +20,8 @@ use crate::render::Message;
 use crate::source::Source;
 use crate::warning::Warning;
 
-/// Finding a place takes a pass over the file, so later unknown names go without.
-const MOST_PLACES: usize = 200;
+/// Finding a place takes a pass over the file, so later errors and warnings go without.
+const MOST_PLACES: usize = 1000;
 
 pub(crate) struct Property {
     pub(crate) name: String,
@@ -66,6 +67,11 @@ impl Property {
     pub(crate) fn text(&self) -> &str {
         self.text.as_deref().unwrap_or(&self.source.text[self.span.clone()])
     }
+
+    /// `message`, pointing at the formula.
+    pub(crate) fn locate(&self, message: Message) -> Message {
+        message.at(&self.source.name, &self.source.text, Some(self.span.clone()))
+    }
 }
 
 fn own_mode(question: Question, name: &str) -> Result<Option<Mode>, Message> {
@@ -96,47 +102,68 @@ impl Properties {
         let given = candidates.all.len();
         candidates.number()?;
         candidates.select(options)?;
-        let (mut selected, mut errors) = (Vec::new(), Vec::new());
-        for candidate in candidates.all {
-            match Property::new(candidate) {
-                Ok(property) => selected.push(property),
-                Err(message) => errors.push(message),
-            }
-        }
-        let mut properties = Self { selected, given };
-        let unknown = properties.unknown_names(model, &candidates.declared);
-        if options.allow_unknown && model.is_some() {
-            for (index, message) in unknown {
-                properties.selected[index].warnings.push(Warning::new("unknown-name", message));
-            }
-        } else {
-            errors.extend(unknown.into_iter().map(|(_, message)| message));
-        }
-        if errors.is_empty() {
-            return Ok(properties);
+        let mut examiner = Examiner {
+            system: model.map(|it| &*it.system),
+            declared: &candidates.declared,
+            allows_unknown: options.allow_unknown && model.is_some(),
+            errors: Vec::new(),
+            places: 0,
+        };
+        let selected = candidates.all.into_iter().filter_map(|it| examiner.examine(it)).collect();
+        if examiner.errors.is_empty() {
+            return Ok(Self { selected, given });
         }
         let mut reported = HashSet::new();
-        errors.iter().filter(|it| reported.insert(it.cause())).for_each(|it| console.error(it));
+        let distinct = examiner.errors.iter().filter(|it| reported.insert(it.cause()));
+        distinct.for_each(|it| console.error(it));
         Err(Stop { exit: Exit::BadInput, message: None })
     }
+}
 
-    /// Each name that means nothing, with the index of the property that has it.
-    fn unknown_names(&self, model: Option<&Model>, declared: &[String]) -> Vec<(usize, Message)> {
-        let errors = |formula| -> Vec<NameError> {
-            match model {
-                Some(model) => model.system.unknown_names(formula, declared),
-                None => System::universal(formula).unknown_names(formula, &[]),
+/// Collects the errors of all properties, and gives each its warnings.
+struct Examiner<'a> {
+    system: Option<&'a System>,
+    declared: &'a [String],
+    allows_unknown: bool,
+    errors: Vec<Message>,
+    /// How many messages have got a place.
+    places: usize,
+}
+
+impl Examiner<'_> {
+    fn examine(&mut self, candidate: Candidate) -> Option<Property> {
+        let mut property =
+            Property::new(candidate).map_err(|error| self.errors.push(error)).ok()?;
+        let all_words;
+        let (system, declared) = match self.system {
+            Some(system) => (system, self.declared),
+            None => {
+                all_words = System::universal(&property.formula);
+                (&all_words, &[][..])
             }
         };
-        let (mut unknown, mut placed) = (Vec::new(), HashSet::new());
-        for (index, property) in self.selected.iter().enumerate() {
-            for error in errors(&property.formula) {
-                let is_placed = placed.len() < MOST_PLACES && placed.insert(error.to_string());
-                let message =
-                    if is_placed { property.source.message(&error) } else { Message::new(error) };
-                unknown.push((index, message));
+        for error in system.unknown_names(&property.formula, declared) {
+            let message = self.message(&property.source, &error);
+            if self.allows_unknown {
+                property.warnings.push(Warning::new("unknown_name", message));
+            } else {
+                self.errors.push(message);
             }
         }
-        unknown
+        for warning in system.formula_warnings(&property.formula) {
+            let message = self.message(&property.source, &warning);
+            property.warnings.push(Warning::new(warning.cause().kind(), message));
+        }
+        property.formula = system.resolve(&property.formula);
+        Some(property)
+    }
+
+    fn message(&mut self, source: &Source, diagnostic: &Diagnostic<impl Display>) -> Message {
+        self.places += 1;
+        if self.places <= MOST_PLACES {
+            source.message(diagnostic)
+        } else {
+            Message::new(diagnostic)
+        }
     }
 }

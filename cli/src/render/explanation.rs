@@ -5,7 +5,7 @@ use counter_system::Finding;
 
 use super::Page;
 use super::story::Story;
-use super::text::{WIDTH, counted, excerpt, excerpt_within, unbroken};
+use super::text::{LONGEST_EXCERPT, WIDTH, counted, start_of, unbroken};
 use crate::passage::in_order;
 
 /// The formulas of nets are often generated, with many atoms that are long sums.
@@ -45,8 +45,7 @@ fn is_brief(story: &Story<'_>) -> bool {
 }
 
 fn subformula(story: &Story<'_>, node: NodeId) -> String {
-    let text = story.formula.display(node).to_string();
-    if is_brief(story) { excerpt_within(&text, WIDTH) } else { excerpt(&text) }
+    start_of(story.formula.display(node), if is_brief(story) { WIDTH } else { LONGEST_EXCERPT })
 }
 
 fn detail(story: &Story<'_>, finding: &Finding) -> String {
@@ -72,7 +71,7 @@ fn scope(formula: &Formula, counting: &Counting, finding: &Finding) -> String {
     let Some(scope) = &finding.scope else {
         return ": no scope that starts there ever ends".to_owned();
     };
-    let term = excerpt(&formula.display_term(counting).to_string());
+    let term = start_of(formula.display_term(counting), LONGEST_EXCERPT);
     let span = unbroken(&format!("from {} to {},", finding.position, scope.end));
     let sum = unbroken(&format!("comes to {}", scope.value));
     if finding.met {

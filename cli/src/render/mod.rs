@@ -10,6 +10,6 @@ mod text;
 mod witness;
 
 pub(crate) use message::Message;
-pub(crate) use outcome::{invariants, outcome, summary};
+pub(crate) use outcome::{grounds, outcome, summary};
 pub(crate) use picture::Picture;
-pub(crate) use text::{Page, Palette, Tone, counted, json_line, printable};
+pub(crate) use text::{Page, Palette, Tone, counted, json_line, printable, start_of};

@@ -35,7 +35,7 @@ pub(crate) fn outcome(
             format!("{}; refuted up to depth {}", it.reason, it.refuted_depth)
         }
     };
-    page.hang("  ", &printable(&format!("{reason} ({})", unbroken(&seconds(outcome.elapsed)))));
+    page.hang("  ", &printable(&format!("{reason} ({})", unbroken(&credits(outcome)))));
     if let Evidence::Witness(found) = &outcome.evidence {
         let story = Story::new(found, &property.formula, whole);
         page.blank();
@@ -62,12 +62,29 @@ fn origin(witness: &Witness) -> String {
     }
 }
 
+/// The engine that decided, the solvers that its proof trusts, and the time.
+fn credits(outcome: &Outcome) -> String {
+    let time = seconds(outcome.elapsed);
+    match &outcome.evidence {
+        Evidence::Witness(witness) => format!("{}, {time}", witness.found_by()),
+        Evidence::Proof(proof) if proof.solvers.is_empty() => {
+            format!("{}, {time}", proof.proved_by)
+        }
+        Evidence::Proof(proof) => {
+            format!("{} with {}, {time}", proof.proved_by, proof.solvers.join(" and "))
+        }
+        Evidence::Undecided(_) => time,
+    }
+}
+
 fn seconds(time: Duration) -> String {
     format!("{:.2} s", time.as_secs_f64())
 }
 
-pub(crate) fn invariants(proof: &Proof) -> String {
+/// The facts and the invariants on which a proof rests.
+pub(crate) fn grounds(proof: &Proof) -> String {
     let mut page = Page::default();
+    proof.facts.iter().for_each(|fact| page.wrap("  ", "       ", &printable(fact)));
     for invariant in &proof.invariants {
         for (index, case) in invariant.cases.iter().enumerate() {
             let lead = if index == 0 {

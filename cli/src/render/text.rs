@@ -1,12 +1,14 @@
 //! Text that is safe for a terminal and fits it.
 
 use std::borrow::Cow;
+use std::fmt::{self, Display};
 
 use anstyle::{AnsiColor, Style};
 use textwrap::core::display_width;
 use textwrap::{Options, WordSplitter};
 
 pub(super) const WIDTH: usize = 80;
+pub(super) const LONGEST_EXCERPT: usize = 400;
 
 /// Characters that would command a terminal, or reorder the text around them.
 fn is_hostile(character: char) -> bool {
@@ -26,14 +28,30 @@ pub(crate) fn printable(text: &str) -> Cow<'_, str> {
 
 /// One printable line of a formula or a remark, cut short if it would fill the screen.
 pub(super) fn excerpt(text: &str) -> String {
-    excerpt_within(text, 400)
+    excerpt_within(text, LONGEST_EXCERPT)
 }
 
-pub(super) fn excerpt_within(text: &str, longest: usize) -> String {
+fn excerpt_within(text: &str, longest: usize) -> String {
     let mut characters =
         text.split_whitespace().flat_map(|word| " ".chars().chain(word.chars())).skip(1);
     let start: String = characters.by_ref().take(longest).collect();
     printable(&start).into_owned() + if characters.next().is_some() { " …" } else { "" }
+}
+
+/// The start of a text that need not be written out: with its shared parts, that of a subformula can
+/// be exponentially long.
+pub(crate) fn start_of(text: impl Display, longest: usize) -> String {
+    struct Start(String, usize);
+    impl fmt::Write for Start {
+        fn write_str(&mut self, more: &str) -> fmt::Result {
+            self.0 += more;
+            if self.0.len() > self.1 { Err(fmt::Error) } else { Ok(()) }
+        }
+    }
+    let mut start = Start(String::new(), (longest + 1) * size_of::<char>());
+    // The error only says that there is more than enough.
+    let _ = fmt::write(&mut start, format_args!("{text}"));
+    excerpt_within(&start.0, longest)
 }
 
 /// One line of JSON. JSON itself escapes only some of the characters that a terminal obeys.

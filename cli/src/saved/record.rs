@@ -1,7 +1,7 @@
 //! Writing one result as JSON.
 
 use counter_system::formats::Format;
-use flatmc_checker::{Evidence, Method, Outcome, Reason, Vacuity};
+use flatmc_checker::{Evidence, Outcome, Reason, Vacuity};
 use serde::Serialize;
 
 use super::claim::{FIRST_VERSION, Question};
@@ -54,9 +54,13 @@ enum Details<'a> {
     Witness {
         #[serde(skip_serializing_if = "Option::is_none")]
         minimal: Option<bool>,
+        found_by: &'static str,
         witness: Run<'a>,
     },
     Proof {
+        proved_by: &'static str,
+        #[serde(skip_serializing_if = "<[_]>::is_empty")]
+        solvers: &'a [String],
         method: &'static str,
         proof: String,
         vacuous: Option<bool>,
@@ -121,15 +125,15 @@ impl<'a> Flags<'a> {
 
 fn details<'a>(evidence: &'a Evidence, reading: &'a Reading) -> Details<'a> {
     match evidence {
-        Evidence::Witness(witness) => {
-            Details::Witness { minimal: witness.is_least(), witness: Run::new(witness, reading) }
-        }
+        Evidence::Witness(witness) => Details::Witness {
+            minimal: witness.is_least(),
+            found_by: witness.found_by(),
+            witness: Run::new(witness, reading),
+        },
         Evidence::Proof(proof) => Details::Proof {
-            method: match proof.method {
-                Method::Exhaustive { .. } => "exhaustive",
-                Method::ControlGraph => "control-graph",
-                _ => "invariants",
-            },
+            proved_by: proof.proved_by,
+            solvers: &proof.solvers,
+            method: proof.method.name(),
             proof: proof.to_string(),
             vacuous: (proof.vacuity != Vacuity::Open).then_some(proof.vacuity == Vacuity::NoRun),
         },
