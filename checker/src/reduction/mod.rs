@@ -53,6 +53,9 @@ impl Reduced {
                 }
                 None => (folded.clone(), None),
             };
+        // The flat search keeps the formula as it was: other subformulas may need another depth.
+        let rewritten = Arc::new(simplified.sought.rewritten());
+        let (simplified, folded) = (simplified.seeking(&rewritten), folded.seeking(&rewritten));
         Some(Self { simplified, folded, merged, merging })
     }
 

@@ -33,6 +33,11 @@ impl View {
         Self { system: system.into(), sought: Arc::clone(&self.sought), ways_back }
     }
 
+    /// The same system, with an equivalent formula that has no further atoms.
+    pub(super) fn seeking(self, sought: &Arc<NormalForm>) -> Self {
+        Self { sought: Arc::clone(sought), ..self }
+    }
+
     /// A run of the user's system for one of this view's.
     pub(crate) fn lift(&self, run: Run) -> Option<Run> {
         self.ways_back.iter().rev().try_fold(run, |run, way_back| way_back.lift(run))

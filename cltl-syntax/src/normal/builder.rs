@@ -8,7 +8,7 @@ use crate::{Constraint, Counting, Int, Node, NodeId, Pattern};
 
 /// Conjunctions up to this size are merged into the conjunction around them. Copying larger ones
 /// would make a deeply nested formula quadratic.
-const MERGED_OPERANDS: usize = 32;
+pub(super) const MERGED_OPERANDS: usize = 32;
 
 /// Builds a [`NormalForm`]. The literals that it takes must be ones that it gave.
 #[derive(Clone, Debug)]
@@ -23,6 +23,11 @@ impl NormalFormBuilder {
 
     pub(super) fn finish(self, root: Literal) -> NormalForm {
         NormalForm { nodes: self.nodes.into_iter().collect(), root }.without_unused_nodes()
+    }
+
+    /// The subformula at a place, if there is one yet.
+    pub(super) fn node(&self, place: usize) -> Option<&Core> {
+        self.nodes.get_index(place)
     }
 
     /// The operator of `node`, applied to the `image` of each of its operands.
@@ -134,14 +139,14 @@ impl NormalFormBuilder {
     }
 
     /// Runs are infinite, so `X` commutes with negation and keeps constants.
-    fn next(&mut self, operand: Literal) -> Literal {
+    pub(super) fn next(&mut self, operand: Literal) -> Literal {
         if operand.node() == Literal::TRUE.node() {
             return operand;
         }
         self.add(Core::Next(Literal::positive(operand.node()))).negated_if(operand.is_negated())
     }
 
-    fn until(
+    pub(super) fn until(
         &mut self,
         hold: Literal,
         counting: Option<Constraint<Literal>>,

@@ -1,6 +1,7 @@
 //! Formulas reduced to the paper's grammar, with negation as a sign on references.
 
 mod builder;
+mod rewriting;
 
 use std::ops::Not;
 
@@ -120,6 +121,20 @@ impl NormalForm {
             images.push(new.unwrap_or_else(|| builder.copy(node, |it| image(&images, it))));
         }
         builder.finish(image(&images, self.root))
+    }
+
+    /// An equivalent formula that as a rule has fewer temporal operators, made in near-linear time.
+    /// Counted untils stay as they are, but for their operands.
+    ///
+    /// ```
+    /// use cltl_syntax::Formula;
+    ///
+    /// let size = |text| Formula::parse(text).unwrap().normal_form().rewritten().nodes().len();
+    /// assert_eq!(size("F G a & F G b"), size("F G (a & b)"));
+    /// ```
+    #[must_use]
+    pub fn rewritten(&self) -> Self {
+        rewriting::rewrite(self)
     }
 
     fn without_unused_nodes(self) -> Self {
