@@ -26,8 +26,9 @@ fn no_proof_coexists_with_a_witness() {
         let checker = Checker::new().engines([name]).unwrap().allow_unknown(true).jobs(1);
         (name, checker.timeout(patience.map_or(PATIENCE, Duration::from_millis)))
     };
-    // The group `flat` only repeats its engines.
-    let checkers: Vec<_> = names.split(',').filter(|&it| it != "flat").map(checker).collect();
+    // The group `flat` only repeats its engines, and `words` takes no model.
+    let takes_part = |name: &&str| !["flat", "words"].contains(name);
+    let checkers: Vec<_> = names.split(',').filter(takes_part).map(checker).collect();
     let mut decided = BTreeMap::<_, [usize; 2]>::new();
     for mut rng in seeds(300) {
         let problem = Problem::of_any_family(&mut rng);

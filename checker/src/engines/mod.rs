@@ -6,14 +6,22 @@ mod flow;
 mod invariants;
 mod nested;
 mod walk;
+mod words;
 
 use crate::engine::Entry;
 use crate::error::UnknownEngine;
 use crate::settings::{Engine, Settings};
 
 /// In the order of their glances.
-const ALL: &[Entry] =
-    &[explore::ENTRY, walk::ENTRY, invariants::ENTRY, flow::ENTRY, flat::ENTRY, nested::ENTRY];
+const ALL: &[Entry] = &[
+    words::ENTRY,
+    explore::ENTRY,
+    walk::ENTRY,
+    invariants::ENTRY,
+    flow::ENTRY,
+    flat::ENTRY,
+    nested::ENTRY,
+];
 
 const GROUPS: [(&str, Engine); 2] = [("auto", Engine::Auto), ("flat", Engine::Flat)];
 

@@ -50,6 +50,9 @@ impl fmt::Display for Proof {
             (Method::ControlGraph, _) => {
                 f.write_str("no path of the control graph is a witness, whatever the counts")
             }
+            (Method::Tableau { .. }, _) => {
+                f.write_str("every way to unfold the formula fails, or puts an until off for ever")
+            }
             (Method::Flow, _) => f.write_str("no counts of the edges add up to a witness"),
             (Method::Invariants, []) => f.write_str("inductive invariants rule out every witness"),
             (Method::Invariants, terms) => write!(
@@ -77,6 +80,12 @@ pub enum Method {
     Invariants,
     /// The flow equation, which a solver refuted.
     Flow,
+    /// For `sat`: lemmas on the formula's tableau, which a SAT solver checked.
+    #[non_exhaustive]
+    Tableau {
+        /// How many sets of subformulas the lemmas show to be unsatisfiable.
+        sets: usize,
+    },
 }
 
 impl Method {
@@ -87,6 +96,7 @@ impl Method {
             Self::ControlGraph => "control-graph",
             Self::Invariants => "invariants",
             Self::Flow => "flow",
+            Self::Tableau { .. } => "tableau",
         }
     }
 }

@@ -1,0 +1,200 @@
+//! Satisfiability of large formulas: a SAT solver finds the steps of the formula's automaton one at
+//! a time, and each failure becomes a lemma that rules out many states.
+
+mod certificate;
+mod frames;
+mod path;
+mod refuters;
+mod search;
+mod solver;
+mod stepper;
+mod tableau;
+#[cfg(test)]
+mod tests;
+mod transition;
+
+use std::sync::{Arc, Mutex, OnceLock};
+use std::time::Duration;
+
+use cltl_syntax::{Core, Literal};
+use counter_system::{Kind, Repeat, Run, Segment, Step};
+use flatmc_backends::{Cancel, open_session};
+
+use crate::budget::{Bounded, Budget};
+use crate::engine::{Bid, Engine, Entry, Job, Report, Slice, Solver, Standings, Task, lock};
+use crate::error::CheckError;
+use crate::evidence::{Method, Proof};
+use crate::reduction::View;
+use certificate::{Check, Doubt, Lemma};
+use path::Lasso;
+use refuters::BackendRefuter;
+use search::{Finding, Search};
+use tableau::Tableau;
+
+pub(super) const ENTRY: Entry = Entry { glance, ..Entry::new("words", Words::start) };
+
+const MEMORY_PERCENT: usize = 20;
+/// On plain LTL it is the strongest engine by far. If the formula counts, it can only be lucky.
+const SHARE: f64 = 12.0;
+const SHARE_IF_COUNTING: f64 = 0.5;
+/// Up to this size exploration is as quick, and its proofs need no solver.
+const MOST_NODES_FOR_EXPLORATION: usize = 40;
+
+fn glance(task: &Task) -> Duration {
+    let View { system, sought, .. } = &task.reduced.simplified;
+    let is_large = sought.nodes().len() > MOST_NODES_FOR_EXPLORATION;
+    let is_first_choice = system.kind() == Kind::Universal && is_large && !sought.counts();
+    Duration::from_millis(if is_first_choice { 30 } else { 0 })
+}
+
+struct Words {
+    task: Arc<Task>,
+    stage: Mutex<Stage>,
+    /// Lemmas that have passed their check, and wait for a backend to confirm them.
+    unconfirmed: OnceLock<Refutation>,
+    /// For each backend, its check of those.
+    confirmations: Vec<Mutex<Option<Check>>>,
+}
+
+enum Stage {
+    Fresh,
+    Searching(Arc<Tableau>, Box<Search>),
+    Checking(Refutation, Check),
+}
+
+#[derive(Clone)]
+struct Refutation {
+    tableau: Arc<Tableau>,
+    lemmas: Arc<[Lemma]>,
+}
+
+impl Engine for Words {
+    fn bids(&self, standings: &Standings) -> Vec<Bid> {
+        let View { system, sought, .. } = self.view();
+        if system.kind() != Kind::Universal {
+            return Vec::new();
+        }
+        if self.unconfirmed.get().is_none() {
+            return vec![Bid::new(if sought.counts() { SHARE_IF_COUNTING } else { SHARE })];
+        }
+        let mut solvers: Vec<_> = standings.solvers.iter().map(|it| it.0).collect();
+        solvers.dedup_by_key(|it| it.backend);
+        let bid = |solver| Bid { job: Job { number: 0, solver: Some(solver) }, ..Bid::new(SHARE) };
+        solvers.into_iter().map(bid).collect()
+    }
+
+    fn work(&self, job: Job, slice: &Slice) -> Report {
+        match job.solver.zip(self.unconfirmed.get()) {
+            Some((solver, refutation)) => self.confirm(refutation, solver, &slice.begin()),
+            None => self.decide(slice).unwrap_or_else(Report::from),
+        }
+    }
+}
+
+impl Words {
+    fn start(task: &Arc<Task>) -> Arc<dyn Engine> {
+        Arc::new(Self {
+            task: Arc::clone(task),
+            stage: Stage::Fresh.into(),
+            unconfirmed: OnceLock::new(),
+            confirmations: task.settings.backends.iter().map(|_| None.into()).collect(),
+        })
+    }
+
+    fn view(&self) -> &View {
+        &self.task.reduced.simplified
+    }
+
+    fn decide(&self, slice: &Slice) -> Bounded<Report> {
+        let mut stage = lock(&self.stage);
+        loop {
+            *stage = match &mut *stage {
+                Stage::Fresh => {
+                    let bytes = self.task.settings.bytes(MEMORY_PERCENT);
+                    let budget = Budget::new(slice.stop.clone(), bytes);
+                    let tableau = Arc::new(Tableau::new(&self.view().sought, &budget)?);
+                    let search = Search::new(&tableau, budget).into();
+                    Stage::Searching(tableau, search)
+                }
+                Stage::Searching(tableau, search) => match search.resume(&slice.begin())? {
+                    Finding::Word(lasso) => return Ok(self.offer(&lasso, &slice.stop)),
+                    Finding::NoWord(lemmas) => {
+                        let (tableau, lemmas) = (Arc::clone(tableau), lemmas.into());
+                        let fresh = solver::Solver::new(tableau.gates.len(), Vec::new());
+                        let check = Check::new(&tableau, &lemmas, Box::new(fresh));
+                        Stage::Checking(Refutation { tableau, lemmas }, check)
+                    }
+                },
+                Stage::Checking(refutation, check) => {
+                    return Ok(match check.resume(&slice.begin()) {
+                        Err(doubt) => doubt.report(solver::NAME),
+                        Ok(()) if self.task.settings.confirm => {
+                            self.unconfirmed.get_or_init(|| refutation.clone());
+                            Report::Advanced
+                        }
+                        Ok(()) => refutation.proof(None).into(),
+                    });
+                }
+            };
+        }
+    }
+
+    fn confirm(&self, refutation: &Refutation, solver: Solver, cancel: &Cancel) -> Report {
+        let (backend, Refutation { tableau, lemmas }) = (self.task.backend(solver), refutation);
+        let mut check = lock(&self.confirmations[solver.backend]);
+        let check = check.get_or_insert_with(|| {
+            let session = open_session(backend, solver.configuration);
+            Check::new(tableau, lemmas, Box::new(BackendRefuter::new(session, tableau.gates.len())))
+        });
+        match check.resume(cancel) {
+            Ok(()) => refutation.proof(Some(backend.name())).into(),
+            Err(doubt) => doubt.report(&backend.name()),
+        }
+    }
+
+    fn offer(&self, lasso: &Lasso, stop: &Cancel) -> Report {
+        let view @ View { system, sought, .. } = self.view();
+        let proposition = |node: &Core| match node {
+            Core::Proposition(pattern) => system.proposition(pattern.name()?),
+            _ => None,
+        };
+        let propositions: Vec<_> = sought.nodes().iter().map(proposition).collect();
+        let edge = system.edge_ids().next().expect("the system of all words has one edge");
+        let step = |letter: &Vec<Literal>| {
+            Step::choosing(edge, letter.iter().filter_map(|it| propositions[it.node()]))
+        };
+        let (stem, cycle) = lasso.letters.split_at(lasso.loop_start);
+        let stem = (!stem.is_empty()).then(|| Segment::new(stem.iter().map(step), Repeat::ONCE));
+        let cycle = Segment::new(cycle.iter().map(step), Repeat::Forever);
+        let run = Run::new(0, stem.into_iter().chain([cycle]).collect());
+
+        // If the search was free to choose the truth of anything but a proposition, this is a guess.
+        let is_free = |(node, it): (&Core, &Option<_>)| tableau::is_atom(node) && it.is_none();
+        let is_guess = sought.nodes().iter().zip(&propositions).any(is_free);
+        if is_guess && !self.task.is_witness(view, &run) {
+            return Report::GaveUp;
+        }
+        self.task.offer(view, run, None, stop).unwrap_or(Report::GaveUp)
+    }
+}
+
+impl Refutation {
+    fn proof(&self, confirmed_by: Option<String>) -> Proof {
+        let sets = self.lemmas.iter().map(|lemma| lemma.sets.len()).sum();
+        let solvers = [solver::NAME.to_owned()].into_iter().chain(confirmed_by).collect();
+        Proof { solvers, ..Proof::new(Method::Tableau { sets }) }
+    }
+}
+
+impl Doubt {
+    fn report(self, solver: &str) -> Report {
+        match self {
+            Self::Paused => Report::Paused,
+            Self::Undecided => Report::GaveUp,
+            Self::Failed(error) => Report::Failed(error),
+            Self::Wrong => Report::Fatal(CheckError::Internal(format!(
+                "`{solver}` rejects the proof that no word satisfies the formula"
+            ))),
+        }
+    }
+}
