@@ -70,6 +70,14 @@ impl Checker {
         self
     }
 
+    /// Sets whether the problem is reduced before and during the search, as it is by default. Without
+    /// that a depth counts positions of the model as it is.
+    #[must_use]
+    pub fn reductions(mut self, reduces: bool) -> Self {
+        self.settings.reduces = reduces;
+        self
+    }
+
     /// Sets the bytes that a check may use beside the model, its solvers included. An engine that has
     /// used its part gives up, and the others go on.
     #[must_use]

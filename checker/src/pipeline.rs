@@ -41,9 +41,16 @@ pub(crate) fn decide(
         None => None,
     };
 
-    let cancel = deadline.clone();
-    let reduce = move || Reduced::new(&unreduced.reduced.simplified, &cancel);
-    let Some(reduced) = pool.run(deadline, reduce)?.flatten().map(Arc::new) else {
+    let (cancel, reduces) = (deadline.clone(), settings.reduces);
+    let reduce = move || {
+        let unreduced = Arc::clone(&unreduced.reduced);
+        if reduces {
+            Reduced::new(&unreduced.simplified, &cancel).map(Arc::new)
+        } else {
+            Some(unreduced)
+        }
+    };
+    let Some(reduced) = pool.run(deadline, reduce)?.flatten() else {
         witness.iter_mut().for_each(|witness| witness.least = Some(false));
         return Ok((
             witness.map_or(Evidence::undecided(Reason::Timeout), Evidence::Witness),

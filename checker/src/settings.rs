@@ -37,6 +37,8 @@ pub(crate) struct Settings {
     pub(crate) max_depth: Option<usize>,
     pub(crate) minimal: bool,
     pub(crate) confirm: bool,
+    /// Whether the problem is reduced, and the order of steps where it does not matter.
+    pub(crate) reduces: bool,
     /// Bytes for the whole check.
     pub(crate) memory: usize,
     pub(crate) backends: Vec<Arc<dyn Backend>>,
@@ -51,6 +53,7 @@ impl Settings {
             max_depth: None,
             minimal: false,
             confirm: false,
+            reduces: true,
             memory: limits::MEMORY_BYTES,
             backends: flatmc_backends::built_in(),
             progress: Arc::new(|_| ()),

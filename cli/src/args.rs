@@ -199,6 +199,9 @@ pub(crate) struct Check {
     /// Have a second backend repeat each refutation that a proof rests on
     #[arg(long, help_heading = "Search")]
     pub(crate) confirm: bool,
+    /// Check the model as it is, and follow every order of its steps
+    #[arg(long, help_heading = "Search")]
+    pub(crate) no_reductions: bool,
     /// The memory for each check, solvers included, such as 500M or 8G
     #[arg(long, value_name = "SIZE", value_parser = bytes, help_heading = "Search")]
     pub(crate) memory: Option<usize>,

@@ -3,13 +3,17 @@
 pub(crate) mod automaton;
 pub(crate) mod conditions;
 pub(crate) mod configurations;
+pub(crate) mod conservation;
+pub(crate) mod cursor;
 pub(crate) mod fairness;
+pub(crate) mod intervals;
 mod lasso;
 mod lattice;
 mod letters;
 pub(crate) mod machine;
 mod nodes;
 pub(crate) mod program;
+pub(crate) mod rules;
 mod tally;
 
 use std::sync::Arc;

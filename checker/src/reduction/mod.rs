@@ -3,8 +3,12 @@
 //! Every schema of the user's system is one of the reduced system at the same depth. The result
 //! does not depend on time, so a depth means the same in every check and in `encode`.
 
+mod cone;
 mod merging;
 mod modes;
+mod settled;
+mod subsystem;
+mod trimming;
 mod view;
 
 use std::sync::Arc;
@@ -39,7 +43,12 @@ impl Reduced {
     /// `None` if `cancel` fires.
     pub(crate) fn new(unreduced: &View, cancel: &Cancel) -> Option<Self> {
         let budget = || Budget::new(cancel.clone(), limits::PRODUCT_BYTES);
-        let simplified = unreduced.clone();
+        let mut simplified =
+            applied(trimming::trim(unreduced, &budget()))?.unwrap_or_else(|| unreduced.clone());
+        // The evaluator must see in the user's own formula that a finite run settles it.
+        if cone::is_reachability(unreduced) {
+            simplified = applied(cone::cone(&simplified, &budget()))?.unwrap_or(simplified);
+        }
         let folded = match applied(modes::fold(&simplified.system, &simplified.sought, &budget()))?
         {
             Some((system, folding)) => simplified.on(system, Arc::new(folding)),

@@ -160,6 +160,7 @@ fn checker(options: &args::Check, cancel: &Cancel, console: &Console) -> Result<
         .engines(&options.engine)
         .map_err(Message::new)?
         .confirm(options.confirm)
+        .reductions(!options.no_reductions)
         .minimal(options.minimal)
         .timeout(options.timeout)
         .backends(super::backends::parse(&options.backend)?)

@@ -1,39 +1,106 @@
 //! Exploring the configurations themselves, with no solver.
 
-mod explorer;
+mod general;
+mod packed;
 
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use crate::engine::{Bid, Engine, Entry, Job, Report, Slice, Standings, Task, lock};
-use explorer::{Explorer, Prospect};
+use general::{Explorer, Prospect};
+use packed::{Packed, Stop};
 
 pub(super) const ENTRY: Entry = Entry { glance, ..Entry::new("explore", Explore::start) };
 
-/// Most finite models are decided within this.
+const SHARE: f64 = 1.5;
+/// Further lanes join the packed search once it is large. They mostly use cores that would be idle.
+const FURTHER_SHARE: f64 = 0.2;
+/// Most finite models are decided within a glance.
+const GLANCE: Duration = Duration::from_millis(3);
+const GLANCE_IF_CERTAIN: Duration = Duration::from_millis(200);
+
 fn glance(task: &Task) -> Duration {
-    let is_certain = Prospect::of(&task.reduced.simplified) == Prospect::Certain;
-    Duration::from_millis(if is_certain { 200 } else { 5 })
+    if Prospect::of(&task.reduced.simplified) == Prospect::Certain {
+        GLANCE_IF_CERTAIN
+    } else {
+        GLANCE
+    }
 }
 
+/// Job 0 is the general search. The others are lanes of the packed one, which take its place while
+/// they can.
 struct Explore {
+    task: Arc<Task>,
     prospect: Prospect,
-    explorer: Mutex<Explorer>,
+    general: Mutex<Option<Explorer>>,
+    packed: Mutex<Option<Arc<Packed>>>,
+    is_packed: AtomicBool,
+    is_too_large: AtomicBool,
 }
 
 impl Explore {
     fn start(task: &Arc<Task>) -> Arc<dyn Engine> {
-        let prospect = Prospect::of(&task.reduced.simplified);
-        Arc::new(Self { prospect, explorer: Explorer::new(task).into() })
+        Arc::new(Self {
+            task: Arc::clone(task),
+            prospect: Prospect::of(&task.reduced.simplified),
+            general: Mutex::default(),
+            packed: Mutex::default(),
+            is_packed: Packed::suits(&task.reduced.simplified).into(),
+            is_too_large: false.into(),
+        })
+    }
+
+    fn work_packed(&self, slice: &Slice) -> Report {
+        let known = lock(&self.packed).clone();
+        let packed = known.map_or_else(|| Packed::new(&self.task, &slice.stop).map(Arc::new), Ok);
+        let stop = match packed {
+            Ok(packed) => {
+                let packed = Arc::clone(lock(&self.packed).get_or_insert(packed));
+                match packed.resume(slice) {
+                    Ok(report) => return report,
+                    Err(stop) => stop,
+                }
+            }
+            Err(stop) => stop,
+        };
+        match stop {
+            Stop::Time => return Report::Paused,
+            Stop::Memory => self.is_too_large.store(true, Ordering::Relaxed),
+            Stop::Unsuited => self.is_packed.store(false, Ordering::Relaxed),
+            Stop::NeedsLasso => {}
+        }
+        let _freed_after_the_lock = lock(&self.packed).take();
+        Report::Advanced
     }
 }
 
 impl Engine for Explore {
     fn bids(&self, _: &Standings) -> Vec<Bid> {
-        vec![Bid::new(if self.prospect == Prospect::Poor { 0.1 } else { 1.5 })]
+        if self.is_too_large.load(Ordering::Relaxed) {
+            return Vec::new();
+        }
+        if !self.is_packed.load(Ordering::Relaxed) {
+            return vec![Bid::new(if self.prospect == Prospect::Poor { 0.1 } else { SHARE })];
+        }
+        let lanes = lock(&self.packed).as_ref().map_or(1, |it| it.useful_lanes());
+        let bid = |number| Bid {
+            job: Job { number, solver: None },
+            ..Bid::new(if number == 1 { SHARE } else { FURTHER_SHARE })
+        };
+        (1..=lanes).map(bid).collect()
     }
 
-    fn work(&self, _: Job, slice: &Slice) -> Report {
-        lock(&self.explorer).resume(slice).unwrap_or_else(Report::from)
+    fn work(&self, job: Job, slice: &Slice) -> Report {
+        if job.number > 0 {
+            return self.work_packed(slice);
+        }
+        let mut general = lock(&self.general);
+        let report = general
+            .get_or_insert_with(|| Explorer::new(&self.task))
+            .resume(slice)
+            .unwrap_or_else(Report::from);
+        general.take_if(|_| matches!(report, Report::GaveUp));
+        report
     }
 }

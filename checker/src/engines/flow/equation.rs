@@ -13,8 +13,8 @@ use rustc_hash::FxHashMap;
 
 use super::Fact;
 use super::graph::{Graph, Passage};
-use super::intervals::{Interval, truth};
 use super::routes::Map;
+use crate::product::intervals::{Interval, truth};
 
 /// A position of the run.
 #[derive(Clone)]

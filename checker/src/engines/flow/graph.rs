@@ -10,13 +10,13 @@ use cltl_syntax::{Core, Int, Literal, quote_name};
 use counter_system::{Change, CounterId, EdgeId, StateId, System};
 
 use super::atoms::Atoms;
-use super::intervals::{Interval, Intervals};
-use super::rules::{Rule, at_least};
 use super::{Fact, pruning};
 use crate::Table;
 use crate::budget::{Bounded, Budget, Halt};
 use crate::product::automaton::{Automaton, Item};
 use crate::product::conditions::Outline;
+use crate::product::intervals::{Interval, Intervals};
+use crate::product::rules::{Rule, at_least};
 use crate::reduction::View;
 
 /// Every point of a query has a value for each node.
@@ -162,34 +162,26 @@ impl Graph {
 
     fn translate_system(&mut self, budget: &Budget) -> Bounded<()> {
         let system = Arc::clone(&self.system);
-        let rules = |graph: &Self, action, guard: counter_system::Guard, blocked| -> Vec<Rule> {
-            let updates =
-                system.action(action).updates().iter().filter(|it| it.1 != Change::Add(Int::ZERO));
-            let updates: Vec<_> = updates
-                .filter_map(|(it, change)| Some((graph.variable(it)?, change.clone())))
-                .collect();
-            let facts = |all: &Vec<cltl_syntax::Constraint<_>>| {
-                all.iter().map(|it| it.map(|it| graph.variable(it))).collect()
-            };
-            guard
-                .alternatives()
-                .iter()
-                .map(|all| Rule { guard: facts(all), updates: updates.clone(), blocked })
-                .collect()
-        };
         for start in system.starts() {
             let node = self.nodes.insert_full(Some((start.state, Automaton::INITIAL))).0;
             let parameters: Vec<_> =
                 start.parameters.iter().filter_map(|it| self.variable(it)).collect();
-            for rule in rules(self, start.action, system.start_condition(start), None) {
+            for rule in
+                Rule::all_of(system.action(start.action), &system.start_condition(start), |it| {
+                    self.variable(it)
+                })
+            {
                 self.beginnings.push(Beginning { node, parameters: parameters.clone(), rule });
             }
         }
         for edge in system.edge_ids().map(|it| system.edge(it)) {
             let blocked = edge.is_deadlock().then_some(edge.source);
-            let all = rules(self, edge.action, system.action(edge.action).precondition(), blocked);
-            let ids =
-                all.into_iter().map(|rule| self.intern(rule, budget)).collect::<Bounded<_>>()?;
+            let action = system.action(edge.action);
+            let all = Rule::all_of(action, &action.precondition(), |it| self.variable(it));
+            let ids = all
+                .into_iter()
+                .map(|rule| self.intern(Rule { blocked, ..rule }, budget))
+                .collect::<Bounded<_>>()?;
             self.own_rules.push(ids);
         }
         Ok(())

@@ -9,7 +9,7 @@ use counter_system::Change;
 use super::Fact;
 use super::equation::{Point, Stretch};
 use super::graph::Graph;
-use super::rules::Rule;
+use crate::product::rules::Rule;
 
 /// If `premise` is positive, then so is `conclusion`.
 pub(super) struct Lemma {

@@ -9,25 +9,23 @@
 mod atoms;
 mod equation;
 mod graph;
-mod intervals;
 mod lemmas;
 mod prover;
 mod pruning;
 mod refutation;
 mod report;
 mod routes;
-mod rules;
 mod sets;
 mod shapes;
 
 use std::sync::{Arc, Mutex, OnceLock};
 
-use cltl_syntax::Constraint;
 use counter_system::Kind;
 use rustc_hash::FxHashMap;
 
 use crate::budget::{Bounded, Budget};
 use crate::engine::{Bid, Engine, Entry, Job, Report, Slice, Solver, Standings, Task, lock};
+use crate::product::rules::Fact;
 use graph::Graph;
 use prover::Prover;
 
@@ -37,9 +35,6 @@ const MEMORY_PERCENT: usize = 5;
 /// The first solver's share. Each further one works on the same proof, and gets a part of that.
 const SHARE: f64 = 3.0;
 const DECAY: f64 = 0.2;
-
-/// A constraint on the variables of a [`Graph`].
-type Fact = Constraint<usize>;
 
 struct Flow {
     task: Arc<Task>,

@@ -2,14 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use cltl_syntax::Int;
 use counter_system::graph::Adjacency;
 use rustc_hash::FxHashMap;
 
 use super::graph::{Graph, Label, Passage};
-use super::intervals::{Interval, Intervals, truth};
-use super::rules::Rule;
 use crate::budget::{Bounded, Budget};
+use crate::product::intervals::{Interval, Intervals, truth};
+use crate::product::rules::Rule;
 
 /// How often the bounds at a node may grow by just what is needed, before they are widened.
 const PLAIN_JOINS: usize = 4;
@@ -26,14 +25,8 @@ pub(super) fn prune(graph: &mut Graph, budget: &Budget) -> Bounded<()> {
         pending: BTreeSet::new(),
     };
     for beginning in &graph.beginnings {
-        let before = |variable| match beginning.parameters.binary_search(&variable) {
-            Ok(_) => Interval::default(),
-            Err(_) => Interval::point(Int::ZERO),
-        };
-        analysis.arrive(
-            beginning.node,
-            (0..graph.numbers()).map(|it| before(it).after(it, &beginning.rule)).collect(),
-        );
+        let first = Intervals::at_start(graph.numbers(), &beginning.parameters, &beginning.rule);
+        analysis.arrive(beginning.node, first.0);
     }
     // A node is pending until its present bounds have been passed on. So in the end they are inductive.
     let mut possible = vec![Vec::new(); graph.nodes()];
@@ -88,7 +81,7 @@ impl Analysis<'_> {
                     && *labels.entry(passage.label).or_insert_with(is_readable)
                 {
                     possible.push(*passage);
-                    has_grown |= passage.target == node && widen(&mut here, rule);
+                    has_grown |= passage.target == node && here.widen(rule);
                 }
             }
             budget.work(labels.len() * graph.atoms.size())?;
@@ -122,22 +115,6 @@ impl Analysis<'_> {
     }
 }
 
-/// Makes room for what a loop does, and tells whether that took any.
-fn widen(bounds: &mut Intervals, rule: &Rule) -> bool {
-    let mut has_grown = false;
-    for (variable, _) in &rule.updates {
-        if let Some(known) = bounds.0.get_mut(*variable) {
-            let wider = known.widened(
-                &known.after(*variable, rule),
-                &Interval::default().after(*variable, rule),
-            );
-            has_grown |= wider != *known;
-            *known = wider;
-        }
-    }
-    has_grown
-}
-
 /// The bounds after any one of `rules`, in time for the variables and for what the rules touch.
 fn after_any<'a>(before: &Intervals, rules: impl Iterator<Item = &'a Rule>) -> Vec<Interval> {
     let (mut changed, mut count) = (FxHashMap::<usize, (Interval, usize)>::default(), 0);
@@ -159,7 +136,7 @@ fn after_any<'a>(before: &Intervals, rules: impl Iterator<Item = &'a Rule>) -> V
 fn is_passable(graph: &Graph, rule: &Rule, bounds: &Intervals) -> bool {
     let surely_holds =
         |guard: &[_]| guard.iter().all(|it| truth(it, |it| bounds.of(it)) == Some(true));
-    rule.guard.iter().all(|it| truth(it, |it| bounds.of(it)) != Some(false))
+    bounds.allow(&rule.guard)
         && rule.blocked.is_none_or(|state| !graph.guards_at(state).any(surely_holds))
 }
 

@@ -13,10 +13,10 @@ use super::equation::{Equation, Point, Stretch};
 use super::graph::Graph;
 use super::lemmas::{Laws, is_place};
 use super::routes::Map;
-use super::rules::Rule;
 use super::sets::{Demand, closed_sets};
 use super::shapes::{End, Shape, Trend};
 use crate::Table;
+use crate::product::rules::Rule;
 
 /// Probes copy a stretch each, so they are added a few at a time, and only up to this size.
 const PROBES_AT_ONCE: usize = 6;

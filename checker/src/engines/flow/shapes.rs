@@ -8,9 +8,9 @@ use cltl_syntax::{Int, Literal};
 use super::Fact;
 use super::equation::{Equation, Firings, Memo, Point, Stretch};
 use super::graph::Passage;
-use super::intervals::Interval;
 use super::routes::{Component, Cube, Ending};
 use crate::Table;
+use crate::product::intervals::Interval;
 
 /// Of the untils that a last component has to meet, only so many are looked at.
 const MOST_MET: usize = 3;

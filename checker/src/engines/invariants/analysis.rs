@@ -10,13 +10,11 @@ use counter_system::graph::{self, Adjacency};
 use super::Fact;
 use super::certify::Claim;
 use super::polyhedra::{Cone, Polyhedron, Vector, image};
+use super::scope::{Pack, Scope};
 use super::thresholds::thresholds;
-use crate::budget::{Bounded, Budget, Halt};
+use crate::budget::{Bounded, Budget};
 use crate::product::program::Program;
 
-/// With at most so many variables, a narrower scope would save nothing.
-const FEW_VARIABLES: usize = 4;
-const MOST_VARIABLES: usize = 64;
 const MOST_PREDICATES: usize = 24;
 const NARROWING_ROUNDS: usize = 2;
 
@@ -28,30 +26,6 @@ pub(super) struct Precision {
     /// Whether each node gets an invariant for each outcome of the program's tests. That makes
     /// invariants such as "no readers or no writers", which are not convex.
     pub(super) split: bool,
-}
-
-/// The variables that invariants may speak of.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Scope {
-    Formula,
-    /// Those of the formula, and those tested where one of them changes.
-    Neighbours,
-    All,
-}
-
-impl Scope {
-    pub(super) fn variables(self, program: &Program) -> Vec<usize> {
-        if self == Self::All || program.names.len() <= FEW_VARIABLES {
-            return (0..program.names.len()).collect();
-        }
-        let mut variables: BTreeSet<_> = program.in_formula.iter().copied().collect();
-        for rule in program.rules.iter().filter(|_| self == Self::Neighbours) {
-            if program.in_formula.iter().any(|&it| rule.changes[it] != Change::Add(Int::ZERO)) {
-                variables.extend(rule.guard.iter().flat_map(|fact| &fact.terms).map(|term| term.1));
-            }
-        }
-        variables.into_iter().collect()
-    }
 }
 
 /// For each outcome of the predicates at one node, its polyhedron and how often that has grown.
@@ -67,16 +41,37 @@ struct Analysis<'a> {
     cells: Vec<Cells>,
 }
 
+/// The conjunction of the invariants of each pack. Only a single pack is ever split into cells.
 pub(super) fn find(
     program: &Program,
     live: &[u32],
+    packs: &[Pack],
     precision: &Precision,
     budget: &Budget,
 ) -> Bounded<Claim> {
-    let (nodes, variables) = (program.states.len(), precision.scope.variables(program));
-    if variables.len() > MOST_VARIABLES {
-        return Err(Halt::Size);
+    let precision = Precision { split: precision.split && packs.len() == 1, ..*precision };
+    let mut claim = find_in_pack(program, live, packs[0].clone(), &precision, budget)?;
+    for pack in &packs[1..] {
+        let more = find_in_pack(program, live, pack.clone(), &precision, budget)?.invariants;
+        claim.invariants.retain(|cell, facts| {
+            let Some(others) = more.get(cell) else { return false };
+            let new: Vec<_> = others.iter().filter(|it| !facts.contains(it)).cloned().collect();
+            facts.extend(new);
+            true
+        });
     }
+    Ok(claim)
+}
+
+fn find_in_pack(
+    program: &Program,
+    live: &[u32],
+    variables: Pack,
+    precision: &Precision,
+    budget: &Budget,
+) -> Bounded<Claim> {
+    let nodes = program.states.len();
+    budget.work(4 * live.len())?;
     let mut analysis = Analysis {
         program,
         budget,

@@ -11,6 +11,7 @@ mod polyhedra;
 mod prover;
 mod ranking;
 mod report;
+mod scope;
 mod thresholds;
 
 use std::sync::{Arc, Mutex};
@@ -26,16 +27,22 @@ pub(super) const ENTRY: Entry = Entry::new("invariants", Invariants::start);
 
 type Term = Vec<(Int, usize)>;
 
+/// With more counters than this, the flow equation is the likelier way to a proof.
+const FEW_COUNTERS: usize = 16;
+
 struct Invariants {
     task: Arc<Task>,
+    share: f64,
     prover: Mutex<Prover>,
 }
 
 impl Invariants {
     fn start(task: &Arc<Task>) -> Arc<dyn Engine> {
         let folded = &task.reduced.folded;
+        let is_wide = folded.system.relevant_counters(&folded.sought).len() > FEW_COUNTERS;
         Arc::new(Self {
             task: Arc::clone(task),
+            share: if is_wide { 0.5 } else { 3.0 },
             prover: Prover::new(&folded.system, &folded.sought).into(),
         })
     }
@@ -43,7 +50,7 @@ impl Invariants {
 
 impl Engine for Invariants {
     fn bids(&self, _: &Standings) -> Vec<Bid> {
-        vec![Bid { pace: Pace::Restarts(Duration::from_millis(20)), ..Bid::new(3.0) }]
+        vec![Bid { pace: Pace::Restarts(Duration::from_millis(20)), ..Bid::new(self.share) }]
     }
 
     fn work(&self, _: Job, slice: &Slice) -> Report {

@@ -7,7 +7,8 @@ use cltl_syntax::NormalForm;
 use counter_system::System;
 use flatmc_backends::Cancel;
 
-use super::analysis::{self, Precision, Scope};
+use super::analysis::{self, Precision};
+use super::scope::{Pack, Scope};
 use super::{certify, ranking, report};
 use crate::budget::{Bounded, Budget, Halt};
 use crate::evidence::{Method, Proof};
@@ -16,10 +17,15 @@ use crate::product::Product;
 use crate::product::fairness::usage;
 use crate::product::program::Program;
 
+const MOST_CHANGES: usize = 1_000_000;
+
 /// From cheap to costly. Polyhedra can grow exponentially with the number of variables, so narrow
 /// scopes come first; they are skipped where they leave nothing out.
-const ATTEMPTS: [Precision; 9] = [
+const ATTEMPTS: [Precision; 12] = [
     Precision { scope: Scope::Formula, delay: 2, split: false },
+    Precision { scope: Scope::Local(3), delay: 2, split: false },
+    Precision { scope: Scope::Local(6), delay: 2, split: false },
+    Precision { scope: Scope::Groups, delay: 2, split: false },
     Precision { scope: Scope::Neighbours, delay: 2, split: false },
     Precision { scope: Scope::All, delay: 2, split: false },
     Precision { scope: Scope::Neighbours, delay: 2, split: true },
@@ -48,7 +54,7 @@ pub(super) struct Prover {
     /// How a satisfying run can use each transition of the program.
     usage: Vec<Usage>,
     attempts_made: usize,
-    tried: Vec<(Vec<usize>, usize, bool)>,
+    tried: Vec<(Vec<Pack>, usize, bool)>,
     proof: Proof,
 }
 
@@ -71,6 +77,12 @@ impl Prover {
     pub(super) fn resume(&mut self, cancel: &Cancel) -> Bounded<Advance> {
         self.budget.renew(cancel);
         if let Some(product) = &mut self.product {
+            // A program has a change for each rule and each variable.
+            if self.system.relevant_counters(&self.formula).len() * self.system.actions().len()
+                > MOST_CHANGES
+            {
+                return Err(Halt::Size);
+            }
             product.explore(usize::MAX, &self.budget)?;
             let budget = Budget::new(cancel.clone(), limits::PRODUCT_BYTES);
             (self.program, self.usage) =
@@ -79,7 +91,7 @@ impl Prover {
             return Ok(self.news());
         }
         while let Some(precision) = ATTEMPTS.get(self.attempts_made) {
-            let key = (precision.scope.variables(&self.program), precision.delay, precision.split);
+            let key = (precision.scope.packs(&self.program), precision.delay, precision.split);
             let removed = match self.attempt(precision, &key, cancel) {
                 Err(Halt::Time) => return Err(Halt::Time),
                 outcome => outcome.unwrap_or(false),
@@ -98,17 +110,17 @@ impl Prover {
     fn attempt(
         &mut self,
         precision: &Precision,
-        key: &(Vec<usize>, usize, bool),
+        key: &(Vec<Pack>, usize, bool),
         cancel: &Cancel,
     ) -> Bounded<bool> {
-        if self.program.names.is_empty() || self.tried.contains(key) {
+        if key.0.iter().all(Vec::is_empty) || self.tried.contains(key) {
             return Ok(false);
         }
         let budget = Budget::new(cancel.clone(), limits::PRODUCT_BYTES);
         let live: Vec<_> = (0..self.usage.len() as u32)
             .filter(|&it| self.usage[it as usize] != Usage::Never)
             .collect();
-        let claim = analysis::find(&self.program, &live, precision, &budget)?;
+        let claim = analysis::find(&self.program, &live, &key.0, precision, &budget)?;
         let Some(refined) = certify::check_invariants(&self.program, &live, &claim, &budget)?
         else {
             tracing::debug!("the invariants did not pass their check, and are dropped");

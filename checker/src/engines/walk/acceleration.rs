@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::configuration::Layout;
 use super::monitor::Monitor;
 use super::path::Taken;
+use crate::product::cursor::Layout;
 use crate::product::machine::{Test, Update};
 
 /// What further rounds of a cycle would do.

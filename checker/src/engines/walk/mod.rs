@@ -4,7 +4,6 @@
 //! to it. All that it finds is a guess for the evaluator, and finding nothing proves nothing.
 
 mod acceleration;
-mod configuration;
 mod distance;
 mod monitor;
 mod parameters;
@@ -18,7 +17,7 @@ use std::time::Duration;
 use counter_system::Kind;
 
 use crate::engine::{Bid, Engine, Entry, Job, Report, Slice, Standings, Task, lock};
-use configuration::Layout;
+use crate::product::cursor::Layout;
 use walker::Walker;
 
 pub(super) const ENTRY: Entry = Entry { glance, ..Entry::new("walk", Walk::start) };

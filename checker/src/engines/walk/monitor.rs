@@ -4,11 +4,11 @@ use std::ops::Range;
 
 use cltl_syntax::{Core, Int, Literal, NormalForm};
 
-use super::configuration::Configuration;
 use crate::Table;
 use crate::budget::{Bounded, Budget};
 use crate::product::automaton::{Automaton, Item, Transition};
 use crate::product::conditions::Outline;
+use crate::product::cursor::Cursor;
 use crate::product::machine::{Machine, Test, Update};
 
 /// A transition of the automaton.
@@ -70,7 +70,7 @@ impl Monitor {
         &mut self,
         state: u32,
         class: u32,
-        now: &Configuration,
+        now: &Cursor,
         machine: &Machine,
         budget: &Budget,
     ) -> Bounded<Range<u32>> {

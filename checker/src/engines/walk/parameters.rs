@@ -4,7 +4,7 @@ use counter_system::Run;
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
 
-use super::configuration::Layout;
+use crate::product::cursor::Layout;
 use crate::product::machine::Test;
 
 /// Far enough from the ends of a word that sums of bounds do not overflow.

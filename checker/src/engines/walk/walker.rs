@@ -7,7 +7,6 @@ use fastrand::Rng;
 use flatmc_backends::Cancel;
 
 use super::acceleration::Rounds;
-use super::configuration::{Configuration, Layout, scrambled};
 use super::distance::Distances;
 use super::monitor::Monitor;
 use super::parameters::Starts;
@@ -16,6 +15,7 @@ use super::policy::{Policy, Preference};
 use crate::budget::{Bounded, Budget, Halt};
 use crate::engine::{Report, Slice, Task};
 use crate::product::automaton::Automaton;
+use crate::product::cursor::{Cursor, Layout, scrambled};
 
 const MEMORY_PERCENT: usize = 1;
 /// Walks have a multiple of so many steps, by Luby's sequence: as much time goes to each length.
@@ -49,7 +49,7 @@ pub(super) struct Walker {
     /// The start and the parameters of this walk.
     beginning: Run,
     path: Path,
-    now: Configuration,
+    now: Cursor,
     obligations: u32,
 }
 
@@ -61,7 +61,7 @@ impl Walker {
             task: Arc::clone(task),
             layout: Arc::clone(layout),
             budget: Budget::new(Cancel::new(), task.settings.bytes(MEMORY_PERCENT)),
-            now: Configuration::new(layout, monitor.balances()),
+            now: Cursor::new(layout, monitor.balances()),
             monitor,
             starts: Starts::new(layout),
             distances: Distances::default(),

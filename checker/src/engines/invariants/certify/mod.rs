@@ -3,6 +3,8 @@
 
 mod elimination;
 
+use std::collections::BTreeSet;
+
 use cltl_syntax::{Int, Literal};
 use counter_system::Change;
 use counter_system::graph::Adjacency;
@@ -85,9 +87,7 @@ fn arrivals(
     let mut arrivals = Vec::new();
     let mut cases = vec![(0, 0, [invariant, &rule.guard].concat())];
     while let Some((bit, outcome, condition)) = cases.pop() {
-        let excludes =
-            |fact: Option<Fact>| contradict(condition.iter().cloned().chain(fact), budget);
-        if excludes(None)? {
+        if contradict(condition.iter().cloned(), budget)? {
             continue;
         }
         if let Some(predicate) = claim.predicates.get(bit) {
@@ -100,7 +100,10 @@ fn arrivals(
             return Ok(None);
         };
         for fact in facts {
-            if !excludes(Some(before(fact, rule).dual()))? {
+            let needed = before(fact, rule);
+            if !condition.contains(&needed)
+                && !contradict(linked(&condition, needed.dual()), budget)?
+            {
                 return Ok(None);
             }
         }
@@ -108,6 +111,21 @@ fn arrivals(
         arrivals.push((target, condition));
     }
     Ok(Some(arrivals))
+}
+
+/// `fact`, and those of `others` that share a variable with it, directly or through one another. To
+/// leave facts out can only lose a contradiction.
+fn linked(others: &[Fact], fact: Fact) -> Vec<Fact> {
+    let mut variables: BTreeSet<_> = fact.terms.iter().map(|term| term.1).collect();
+    let (mut chosen, mut rest) = (vec![fact], others.iter().collect::<Vec<_>>());
+    while let Some(place) =
+        rest.iter().position(|it| it.terms.iter().any(|term| variables.contains(&term.1)))
+    {
+        let next = rest.swap_remove(place);
+        variables.extend(next.terms.iter().map(|term| term.1));
+        chosen.push(next.clone());
+    }
+    chosen
 }
 
 /// What must hold before the rule for `fact` to hold after it.

@@ -5,23 +5,23 @@ use std::sync::Arc;
 use counter_system::graph::Adjacency;
 use counter_system::{EdgeId, StateId, System};
 
-use crate::product::machine::{Effect, Gate, Machine};
+use super::machine::{Effect, Gate, Machine};
 use crate::reduction::View;
 
 /// Who has to hear of it when a test flips.
 #[derive(Debug)]
-pub(super) struct Layout {
-    pub(super) system: Arc<System>,
-    pub(super) machine: Machine,
+pub(crate) struct Layout {
+    pub(crate) system: Arc<System>,
+    pub(crate) machine: Machine,
     /// For each test, the alternatives that have it; and for each of those, its edge.
     users: Adjacency<u32>,
     owners: Vec<EdgeId>,
     /// For each test, whether the formula reads it.
-    pub(super) in_formula: Vec<bool>,
+    pub(crate) in_formula: Vec<bool>,
 }
 
 impl Layout {
-    pub(super) fn new(view: &View) -> Option<Self> {
+    pub(crate) fn new(view: &View) -> Option<Self> {
         let (system, machine) = (Arc::clone(&view.system), Machine::new(view)?);
         let (mut uses, mut owners) = (Vec::new(), Vec::new());
         for edge in system.edge_ids().filter(|&it| !system.edge(it).is_deadlock()) {
@@ -40,16 +40,17 @@ impl Layout {
         Some(Self { system, machine, users, owners, in_formula })
     }
 
-    pub(super) fn effect(&self, edge: EdgeId) -> &Effect {
+    pub(crate) fn effect(&self, edge: EdgeId) -> &Effect {
         &self.machine.effects[self.system.edge(edge).action.index()]
     }
 }
 
-pub(super) struct Configuration {
-    /// The machine's slots, and then the balances, which no test of the machine reads.
+pub(crate) struct Cursor {
+    /// The machine's slots, and then further ones, which no test of the machine reads.
     values: Vec<i64>,
-    /// A hash of the values.
+    /// The sum of each value times its slot's weight, which is the [`scrambled`] slot.
     hash: u64,
+    weights: Vec<u64>,
     truths: Vec<bool>,
     /// It grows whenever a test of the formula flips.
     version: u64,
@@ -61,17 +62,18 @@ pub(super) struct Configuration {
     places: Vec<u32>,
 }
 
-impl Configuration {
+impl Cursor {
     /// With all values 0.
-    pub(super) fn new(layout: &Layout, balances: usize) -> Self {
+    pub(crate) fn new(layout: &Layout, further_slots: usize) -> Self {
         let (system, machine) = (&layout.system, &layout.machine);
-        let values = vec![0; machine.counters.len() + balances];
+        let values = vec![0; machine.counters.len() + further_slots];
         let truths: Vec<_> = machine.tests.iter().map(|it| it.excess(&values) >= 0).collect();
         let mut failing = vec![0; layout.owners.len()];
         for test in (0..truths.len()).filter(|&it| !truths[it]) {
             layout.users.of(test).iter().for_each(|&it| failing[it as usize] += 1);
         }
         let mut configuration = Self {
+            weights: (0..values.len() as u64).map(scrambled).collect(),
             values,
             hash: 0,
             truths,
@@ -89,35 +91,35 @@ impl Configuration {
         configuration
     }
 
-    pub(super) fn values(&self) -> &[i64] {
+    pub(crate) fn values(&self) -> &[i64] {
         &self.values
     }
 
-    pub(super) fn hash(&self) -> u64 {
+    pub(crate) fn hash(&self) -> u64 {
         self.hash
     }
 
-    pub(super) fn holds(&self, test: u32) -> bool {
+    pub(crate) fn holds(&self, test: u32) -> bool {
         self.truths[test as usize]
     }
 
-    pub(super) fn version(&self) -> u64 {
+    pub(crate) fn version(&self) -> u64 {
         self.version
     }
 
     /// Those that became enabled lately tend to come last. The deadlock loop is not among them.
-    pub(super) fn enabled(&self, state: StateId) -> &[EdgeId] {
+    pub(crate) fn enabled(&self, state: StateId) -> &[EdgeId] {
         &self.enabled[state.index()]
     }
 
-    pub(super) fn set(&mut self, layout: &Layout, slot: u32, value: i64) {
+    pub(crate) fn set(&mut self, layout: &Layout, slot: u32, value: i64) {
         let old = std::mem::replace(&mut self.values[slot as usize], value);
         if old == value {
             return;
         }
         self.hash = self
             .hash
-            .wrapping_add(scrambled(slot.into()).wrapping_mul(value.wrapping_sub(old) as u64));
+            .wrapping_add(self.weights[slot as usize].wrapping_mul(value.wrapping_sub(old) as u64));
         if slot as usize >= layout.machine.counters.len() {
             return;
         }
@@ -167,6 +169,6 @@ impl Configuration {
 }
 
 /// An odd number that looks random.
-pub(super) fn scrambled(number: u64) -> u64 {
+pub(crate) fn scrambled(number: u64) -> u64 {
     fastrand::Rng::with_seed(number).u64(..) | 1
 }

@@ -1,4 +1,5 @@
-//! The search for a lasso in the product of the configurations with the automaton.
+//! The search for a lasso that works for any system and formula, on one thread, with numbers of any
+//! size. It needs no preparation, so it is the one that takes the glance.
 //!
 //! For plain LTL this is exact, so it decides whenever the configurations are finitely many. A
 //! formula that counts is explored with its counts kept within a horizon. A lasso is then only a

@@ -1,0 +1,200 @@
+//! One thread's part of the search: the successors of a batch of nodes.
+
+use counter_system::{EdgeId, StateId};
+
+use super::format::Format;
+use super::store::{self, Node, SHARDS, Store};
+use super::stubborn::Stubborn;
+use super::{Move, Packed};
+use crate::engine::lock;
+use crate::product::cursor::Cursor;
+use crate::product::machine::Update;
+
+/// Why a batch was left with nothing added to the store.
+pub(super) enum Interruption {
+    /// After this edge from this node, every way to go on is a witness.
+    Settled(Node, EdgeId),
+    /// The format has no room for this value of this slot.
+    Misfit(usize, i64),
+    /// A value is no machine word.
+    Overflow,
+}
+
+/// A node that is yet to be looked up. Its words lie apart.
+struct Successor {
+    tag: u32,
+    source: Node,
+    edge: EdgeId,
+    transition: u32,
+}
+
+pub(super) struct Lane<'a> {
+    search: &'a Packed,
+    states: Vec<StateId>,
+    /// At the node that was expanded last, whose words in a format of that generation are `loaded`.
+    cursor: Cursor,
+    loaded: (usize, Vec<u64>),
+    /// The truths of the subformulas, and the class and the cursor's version that they are for.
+    truths: Vec<bool>,
+    truths_for: (u32, u64),
+    stubborn: Stubborn,
+    /// By shard.
+    successors: [(Vec<Successor>, Vec<u64>); SHARDS],
+}
+
+impl<'a> Lane<'a> {
+    pub(super) fn new(search: &'a Packed) -> Self {
+        Self {
+            search,
+            states: search.layout.system.states().collect(),
+            cursor: Cursor::new(&search.layout, 2),
+            loaded: (usize::MAX, Vec::new()),
+            truths: Vec::new(),
+            truths_for: (0, 0),
+            stubborn: Stubborn::default(),
+            successors: Default::default(),
+        }
+    }
+
+    /// Gives the nodes that are new, and the arcs that are to be kept.
+    pub(super) fn expand(
+        &mut self,
+        batch: &[Node],
+        store: &Store,
+    ) -> Result<(Vec<Node>, Vec<Move>), Interruption> {
+        for (successors, words) in &mut self.successors {
+            successors.clear();
+            words.clear();
+        }
+        let (format, mut all_words, mut edges, mut scratch) =
+            (&store.format, Vec::new(), Vec::new(), Vec::new());
+        store.fetch(batch, &mut all_words);
+        for (&node, words) in batch.iter().zip(all_words.chunks(format.words())) {
+            self.load(words, format);
+            self.edges_to_follow(&mut edges);
+            for &edge in &edges {
+                self.follow(node, edge, format, &mut scratch)?;
+            }
+        }
+
+        let (mut fresh, mut arcs) = (Vec::new(), Vec::new());
+        for (index, (successors, words)) in
+            self.successors.iter().enumerate().filter(|it| !it.1.0.is_empty())
+        {
+            let mut shard = lock(&store.shards[index]);
+            shard.prefetch(successors.iter().map(|it| it.tag));
+            for (&Successor { tag, source, edge, transition }, words) in
+                successors.iter().zip(words.chunks(format.words()))
+            {
+                let (place, is_new) = shard.insert(tag, words, (source, edge.index() as u32));
+                let target = store::node(index, place);
+                if is_new {
+                    fresh.push(target);
+                }
+                if self.search.table.transitions[transition as usize].recurs {
+                    arcs.push(Move { source, target, edge, transition });
+                }
+            }
+        }
+        Ok((fresh, arcs))
+    }
+
+    /// Moves the cursor, so that only the tests which read a changed slot are made again.
+    fn load(&mut self, words: &[u64], format: &Format) {
+        let (generation, loaded) = &mut self.loaded;
+        for word in (0..words.len())
+            .filter(|&it| *generation != format.generation || loaded[it] != words[it])
+        {
+            for slot in format.slots_in(word) {
+                let value = format.fields[slot].get(words);
+                if value != self.cursor.values()[slot] {
+                    self.cursor.set(&self.search.layout, slot as u32, value);
+                }
+            }
+        }
+        *generation = format.generation;
+        words.clone_into(loaded);
+    }
+
+    /// The system's state and the automaton's.
+    fn control(&self) -> (StateId, u32) {
+        let &[.., state, obligations] = self.cursor.values() else {
+            unreachable!("the cursor has two further slots")
+        };
+        (self.states[state as usize], obligations as u32)
+    }
+
+    fn edges_to_follow(&mut self, edges: &mut Vec<EdgeId>) {
+        let (Packed { layout, table, dependencies, .. }, (state, obligations)) =
+            (self.search, self.control());
+        self.cursor.enabled(state).clone_into(edges);
+        match (&edges[..], dependencies) {
+            ([], _) => edges.extend(layout.system.deadlock_loop(state)),
+            ([first, _, ..], Some(dependencies)) if table.is_waiting(obligations) => {
+                self.read(*first);
+                let goals =
+                    table.of(obligations).filter(|it| it.1.settles).map(|it| &it.1.cube[..]);
+                self.stubborn.reduce(
+                    edges,
+                    goals,
+                    &self.truths,
+                    &self.cursor,
+                    layout,
+                    dependencies,
+                );
+            }
+            _ => {}
+        }
+    }
+
+    /// Works out the truths at the position that `edge` leaves.
+    fn read(&mut self, edge: EdgeId) {
+        let machine = &self.search.layout.machine;
+        let key = (machine.classes.of(edge), self.cursor.version());
+        if std::mem::replace(&mut self.truths_for, key) != key {
+            machine.evaluate(key.0, |test| self.cursor.holds(test), &mut self.truths);
+        }
+    }
+
+    fn follow(
+        &mut self,
+        source: Node,
+        edge: EdgeId,
+        format: &Format,
+        words: &mut Vec<u64>,
+    ) -> Result<(), Interruption> {
+        self.read(edge);
+        let (Packed { layout, table, takes_finite_witnesses, .. }, (state, obligations)) =
+            (self.search, self.control());
+        let (target, controls) = (layout.system.edge(edge).target, layout.machine.counters.len());
+        for (id, transition) in table.of(obligations) {
+            if !transition.cube.iter().all(|it| self.truths[it.node()] != it.is_negated()) {
+                continue;
+            }
+            if transition.settles && *takes_finite_witnesses {
+                return Err(Interruption::Settled(source, edge));
+            }
+            words.clone_from(&self.loaded.1);
+            let mut hash = self.cursor.hash();
+            let mut apply = |slot: usize, update: Update| {
+                let (field, old) = (&format.fields[slot], self.cursor.values()[slot]);
+                let new = update.applied(old).ok_or(Interruption::Overflow)?;
+                hash = hash.wrapping_add(field.weight.wrapping_mul(new.wrapping_sub(old) as u64));
+                if field.set(words, new) { Ok(()) } else { Err(Interruption::Misfit(slot, new)) }
+            };
+            layout
+                .effect(edge)
+                .updates
+                .iter()
+                .try_for_each(|&(slot, update)| apply(slot as usize, update))?;
+            if (target, transition.target) != (state, obligations) {
+                apply(controls, Update::Reset(target.index() as i64))?;
+                apply(controls + 1, Update::Reset(transition.target.into()))?;
+            }
+            let (shard, tag) = store::spread(hash);
+            self.successors[shard].0.push(Successor { tag, source, edge, transition: id });
+            self.successors[shard].1.extend(words.iter().copied());
+        }
+        Ok(())
+    }
+}

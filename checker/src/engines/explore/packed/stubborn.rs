@@ -1,0 +1,212 @@
+//! Partial-order reduction, where the only thing left to do is to reach a condition.
+//!
+//! A set of edges is *stubborn* at a configuration that does not meet the condition if
+//!
+//! 1. every path that reaches the condition has an edge of the set;
+//! 2. no edges from outside can enable an edge of the set that is disabled;
+//! 3. an enabled edge of the set hinders no edge from outside, and its updates commute with theirs.
+//!
+//! Then the first edge of the set on such a path is enabled now, and can be taken first. What is left
+//! of the path is shorter, so following only the set's enabled edges still reaches the condition.
+
+use cltl_syntax::Literal;
+use counter_system::EdgeId;
+use counter_system::graph::Adjacency;
+
+use crate::product::cursor::{Cursor, Layout};
+use crate::product::machine::{Gate, Update};
+
+/// No dependencies are worked out for a net that would have more.
+const MOST_DEPENDENCIES: usize = 5_000_000;
+
+pub(super) struct Dependencies {
+    /// For each test, the edges that raise its term, that lower it, and that have it in their guard.
+    raisers: Adjacency<EdgeId>,
+    lowerers: Adjacency<EdgeId>,
+    users: Adjacency<EdgeId>,
+    /// For each edge, the tests whose terms it lowers.
+    lowered: Adjacency<u32>,
+}
+
+impl Dependencies {
+    /// `None` unless the system is one state whose edges only add, and the formula can tell no two of
+    /// them apart, but for the deadlock loop.
+    pub(super) fn new(layout: &Layout) -> Option<Self> {
+        let (system, machine) = (&layout.system, &layout.machine);
+        let edges: Vec<_> =
+            system.edge_ids().filter(|&it| !system.edge(it).is_deadlock()).collect();
+        let class = machine.classes.of(*edges.first()?);
+        if system.states().len() > 1 || edges.iter().any(|&it| machine.classes.of(it) != class) {
+            return None;
+        }
+        let (mut raises, mut lowers, mut uses) = (Vec::new(), Vec::new(), Vec::new());
+        for edge in edges {
+            let (effect, mut slopes) =
+                (layout.effect(edge), std::collections::BTreeMap::<u32, i128>::new());
+            for &(slot, update) in &effect.updates {
+                let Update::Add(amount) = update else { return None };
+                for &test in machine.readers.of(slot as usize) {
+                    *slopes.entry(test).or_default() +=
+                        machine.tests[test as usize].sum(|it| if it == slot { amount } else { 0 });
+                }
+            }
+            for (test, slope) in slopes.into_iter().filter(|it| it.1 != 0) {
+                if slope > 0 { &mut raises } else { &mut lowers }.push((test as usize, edge));
+            }
+            uses.extend(effect.alternatives.iter().flatten().map(|&test| (test as usize, edge)));
+            if raises.len() + lowers.len() > MOST_DEPENDENCIES {
+                return None;
+            }
+        }
+        let by_test =
+            |pairs: &[(usize, EdgeId)]| Adjacency::new(machine.tests.len(), pairs.iter().copied());
+        let lowered = Adjacency::new(
+            system.edge_ids().len(),
+            lowers.iter().map(|&(test, edge)| (edge.index(), test as u32)),
+        );
+        Some(Self {
+            raisers: by_test(&raises),
+            lowerers: by_test(&lowers),
+            users: by_test(&uses),
+            lowered,
+        })
+    }
+}
+
+/// Marks that are all taken back at once, by moving on to another stamp.
+#[derive(Default)]
+struct Marks {
+    stamps: Vec<u64>,
+    stamp: u64,
+}
+
+impl Marks {
+    fn reset(&mut self, length: usize) {
+        self.stamps.resize(length, 0);
+        self.stamp += 1;
+    }
+
+    fn has(&self, index: usize) -> bool {
+        self.stamps[index] == self.stamp
+    }
+
+    /// Tells whether the mark is new.
+    fn set(&mut self, index: usize) -> bool {
+        std::mem::replace(&mut self.stamps[index], self.stamp) != self.stamp
+    }
+}
+
+/// One of the three lists that [`Dependencies`] has for each test.
+#[derive(Clone, Copy)]
+enum Role {
+    Raisers,
+    Lowerers,
+    Users,
+}
+
+#[derive(Default)]
+pub(super) struct Stubborn {
+    members: Marks,
+    enabled: Marks,
+    /// The enabled edges that are no members yet. Once there is none, the set reduces nothing.
+    outside: usize,
+    /// For each test and role, whether those edges have been added.
+    added: Marks,
+    /// The literals whose becoming true is covered.
+    covered: Marks,
+    pending: Vec<EdgeId>,
+}
+
+impl Stubborn {
+    /// Keeps those of the `enabled` edges that are in a stubborn set for reaching one of the `goals`.
+    pub(super) fn reduce<'a>(
+        &mut self,
+        enabled: &mut Vec<EdgeId>,
+        goals: impl Iterator<Item = &'a [Literal]>,
+        truths: &[bool],
+        cursor: &Cursor,
+        layout: &Layout,
+        dependencies: &Dependencies,
+    ) {
+        let (machine, edges) = (&layout.machine, layout.system.edge_ids().len());
+        self.members.reset(edges);
+        self.enabled.reset(edges);
+        self.added.reset(3 * machine.tests.len());
+        self.covered.reset(2 * machine.gates.len());
+        self.pending.clear();
+        self.outside = enabled.iter().filter(|it| self.enabled.set(it.index())).count();
+
+        let fails = |it: &Literal| truths[it.node()] == it.is_negated();
+        let cost = |it: &Literal| match machine.gates[it.node()] {
+            Gate::Test(test) => dependencies
+                .of(test, if it.is_negated() { Role::Lowerers } else { Role::Raisers })
+                .len(),
+            _ => edges,
+        };
+        let one_failing = |all: &[Literal]| all.iter().copied().filter(fails).min_by_key(cost);
+        let Some(mut wanted) = goals.map(one_failing).collect::<Option<Vec<_>>>() else { return };
+        while let Some(literal) = wanted.pop().filter(|_| self.outside > 0) {
+            match &machine.gates[literal.node()] {
+                _ if !self.covered.set(literal.index()) => {}
+                Gate::Test(test) => self.add(
+                    *test,
+                    if literal.is_negated() { Role::Lowerers } else { Role::Raisers },
+                    dependencies,
+                ),
+                Gate::And(all) if literal.is_negated() => wanted.extend(all.iter().map(|&it| !it)),
+                Gate::And(all) => wanted.extend(one_failing(all)),
+                // Only a deadlock changes a proposition, and that takes disabling each enabled edge.
+                Gate::Proposition => {
+                    let tests = layout.effect(enabled[0]).alternatives.iter().flatten();
+                    tests.for_each(|&test| self.add(test, Role::Lowerers, dependencies));
+                }
+                Gate::True | Gate::Temporal => {}
+            }
+        }
+        while let Some(edge) = self.pending.pop().filter(|_| self.outside > 0) {
+            if self.enabled.has(edge.index()) {
+                dependencies
+                    .lowered
+                    .of(edge.index())
+                    .iter()
+                    .for_each(|&test| self.add(test, Role::Users, dependencies));
+                continue;
+            }
+            for all in &layout.effect(edge).alternatives {
+                let failing = all.iter().copied().filter(|&it| !cursor.holds(it));
+                let effort = |&test: &u32| {
+                    (
+                        !self.added.has(key(test, Role::Raisers)),
+                        dependencies.of(test, Role::Raisers).len(),
+                    )
+                };
+                let scapegoat = failing
+                    .min_by_key(effort)
+                    .expect("each alternative of a disabled edge has a test that fails");
+                self.add(scapegoat, Role::Raisers, dependencies);
+            }
+        }
+        enabled.retain(|it| self.members.has(it.index()));
+    }
+
+    fn add(&mut self, test: u32, role: Role, dependencies: &Dependencies) {
+        if self.added.set(key(test, role)) {
+            for &edge in
+                dependencies.of(test, role).iter().filter(|it| self.members.set(it.index()))
+            {
+                self.outside -= usize::from(self.enabled.has(edge.index()));
+                self.pending.push(edge);
+            }
+        }
+    }
+}
+
+impl Dependencies {
+    fn of(&self, test: u32, role: Role) -> &[EdgeId] {
+        [&self.raisers, &self.lowerers, &self.users][role as usize].of(test as usize)
+    }
+}
+
+fn key(test: u32, role: Role) -> usize {
+    3 * test as usize + role as usize
+}

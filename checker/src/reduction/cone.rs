@@ -1,0 +1,93 @@
+//! The cone of influence, where all that is asked is to reach a condition on the counters of a net.
+//!
+//! A comparison is *wanted* if the condition has it, or the guard of an edge that is kept. An edge is
+//! kept if it can raise the term of a wanted comparison. Leave all other steps out of a run: each
+//! wanted term is then at least as great as before, so the kept steps can be taken and reach the
+//! condition. As the system is never stuck, that is a witness.
+
+use cltl_syntax::{Constraint, Core, Int, Literal};
+use counter_system::graph::Adjacency;
+use counter_system::{Change, CounterId};
+
+use super::View;
+use super::subsystem::subsystem_that_blocks_sooner;
+use crate::Table;
+use crate::budget::{Bounded, Budget, Halt};
+
+/// Whether the formula only asks to reach a condition that reads nothing but counters.
+pub(super) fn is_reachability(view: &View) -> bool {
+    wanted_by_formula(view).is_some()
+}
+
+pub(super) fn cone(view: &View, budget: &Budget) -> Bounded<View> {
+    let system = &view.system;
+    let action = |edge| system.action(system.edge(edge).action);
+    let only_adds = system
+        .edge_ids()
+        .flat_map(|it| action(it).updates())
+        .all(|it| matches!(it.1, Change::Add(_)));
+    let applies = system.states().len() == 1 && system.stutters_when_blocked() && only_adds;
+    let mut wanted = wanted_by_formula(view).filter(|_| applies).ok_or(Halt::Size)?;
+    let changes: Vec<_> = system
+        .edge_ids()
+        .flat_map(|edge| action(edge).updates().iter().map(move |it| (it.0.index(), edge)))
+        .collect();
+    let changers = Adjacency::new(system.counters().len(), changes.iter().copied());
+    let (mut is_kept, mut next) = (vec![false; system.edge_ids().len()], 0);
+    while let Some(terms) = wanted.get_index(next).cloned() {
+        for &edge in terms.iter().flat_map(|it| changers.of(it.1.index())) {
+            budget.work(terms.len())?;
+            let added = terms.iter().map(|(factor, counter)| match action(edge).change(*counter) {
+                Some(Change::Add(amount)) => factor * amount,
+                _ => Int::ZERO,
+            });
+            if is_kept[edge.index()] || added.sum::<Int>() <= Int::ZERO {
+                continue;
+            }
+            is_kept[edge.index()] = true;
+            wanted.extend(
+                action(edge)
+                    .precondition()
+                    .alternatives()
+                    .iter()
+                    .flatten()
+                    .map(|it| it.terms.clone()),
+            );
+        }
+        next += 1;
+    }
+    if system.edge_ids().all(|it| is_kept[it.index()] || system.edge(it).is_deadlock()) {
+        return Err(Halt::Size);
+    }
+    Ok(subsystem_that_blocks_sooner(view, |edge| {
+        is_kept[edge.index()].then(|| action(edge).clone())
+    }))
+}
+
+/// The terms whose growth can only help the condition.
+fn wanted_by_formula(View { system, sought, .. }: &View) -> Option<Table<Vec<(Int, CounterId)>>> {
+    let root = Some(sought.root()).filter(|it| !it.is_negated())?;
+    let Core::Until { hold: Literal::TRUE, counting: None, goal } = sought.nodes()[root.node()]
+    else {
+        return None;
+    };
+    let (mut literals, mut wanted, mut next) = (Table::from_iter([goal]), Table::default(), 0);
+    while let Some(&literal) = literals.get_index(next) {
+        match &sought.nodes()[literal.node()] {
+            Core::True => {}
+            Core::And(operands) => {
+                literals.extend(operands.iter().map(|it| it.negated_if(literal.is_negated())))
+            }
+            Core::Constraint(constraint) => {
+                let constraint: Constraint<_> =
+                    constraint.map(|name| system.counter(name)).simplified();
+                wanted.insert(
+                    if literal.is_negated() { constraint.dual() } else { constraint }.terms,
+                );
+            }
+            Core::Proposition(_) | Core::Next(_) | Core::Until { .. } => return None,
+        }
+        next += 1;
+    }
+    Some(wanted)
+}

@@ -1,0 +1,108 @@
+//! The comparisons that have one truth at all positions of all runs, by what the flow equation says
+//! without a solver: bounds on single counters, conserved sums, and terms that move one way only.
+
+use cltl_syntax::{Constraint, Int};
+use counter_system::graph::Adjacency;
+use counter_system::{CounterId, System};
+
+use crate::budget::{Bounded, Budget, Halt};
+use crate::product::conservation::conserved_sums;
+use crate::product::intervals::{Interval, Intervals, truth};
+use crate::product::rules::{Fact, Rule};
+
+/// A term is followed through at most so many rules.
+const MOST_CHANGERS: usize = 2_000;
+
+/// Its variables are all the counters. The control graph plays no part.
+pub(super) struct Settled {
+    first: Intervals,
+    always: Intervals,
+    /// The rules that may ever be taken, and for each counter those that change it.
+    rules: Vec<Rule>,
+    changers: Adjacency<usize>,
+}
+
+impl Settled {
+    pub(super) fn new(system: &System, budget: &Budget) -> Bounded<Self> {
+        let (counters, variable) = (system.counters().len(), |it: &CounterId| Some(it.index()));
+        let mut firsts = Vec::new();
+        for start in system.starts() {
+            let parameters: Vec<_> = start.parameters.iter().map(|it| it.index()).collect();
+            for rule in
+                Rule::all_of(system.action(start.action), &system.start_condition(start), variable)
+            {
+                budget.keep(counters * size_of::<Interval>())?;
+                firsts.push(Intervals::at_start(counters, &parameters, &rule));
+            }
+        }
+        if firsts.is_empty() {
+            return Err(Halt::Size);
+        }
+        let first = Intervals(Intervals::hull(firsts.iter(), counters));
+        let mut is_new = vec![true; system.actions().len()];
+        let actions = system
+            .edge_ids()
+            .map(|it| system.edge(it).action)
+            .filter(|it| std::mem::take(&mut is_new[it.index()]));
+        let mut rules: Vec<_> = actions
+            .map(|it| system.action(it))
+            .flat_map(|it| Rule::all_of(it, &it.precondition(), variable))
+            .collect();
+
+        // The last pass changes nothing, which shows the bounds to be inductive.
+        let (mut always, mut has_grown) = (first.clone(), true);
+        while std::mem::take(&mut has_grown) {
+            for rule in &rules {
+                budget.work(8 + 4 * rule.guard.len())?;
+                has_grown |= always.allow(&rule.guard) && always.widen(rule);
+            }
+        }
+        rules.retain(|rule| always.allow(&rule.guard));
+        let changes = rules
+            .iter()
+            .enumerate()
+            .flat_map(|(index, rule)| rule.updates.iter().map(move |it| (it.0, index)));
+        let mut settled =
+            Self { first, always, changers: Adjacency::new(counters, changes), rules };
+        for sum in conserved_sums(counters, settled.rules.iter()) {
+            budget.work(16 * sum.len())?;
+            settled.bound_by(&Fact { terms: sum, bound: Int::ZERO });
+        }
+        Ok(settled)
+    }
+
+    /// The truth that a comparison always has, if it plainly has one.
+    pub(super) fn truth(&self, constraint: &Constraint<CounterId>) -> Option<bool> {
+        let fact = constraint.map(|it| Some(it.index()));
+        truth(&fact, |it| self.always.of(it)).or_else(|| {
+            let at_first = truth(&fact, |it| self.first.of(it))?;
+            self.never_falls(&if at_first { fact } else { fact.dual() }).then_some(at_first)
+        })
+    }
+
+    fn never_falls(&self, fact: &Fact) -> bool {
+        let changers = fact.terms.iter().flat_map(|it| self.changers.of(it.1)).enumerate();
+        changers.into_iter().all(|(seen, &rule)| {
+            seen < MOST_CHANGERS && self.rules[rule].slope(fact).is_some_and(|it| it >= Int::ZERO)
+        })
+    }
+
+    /// If a sum of counters that are never negative never rises, each of them is below its first value.
+    fn bound_by(&mut self, sum: &Fact) {
+        let is_natural = |(weight, counter): &(Int, usize)| {
+            *weight > Int::ZERO && self.always.0[*counter].is_natural()
+        };
+        let first = sum
+            .terms
+            .iter()
+            .map(|(weight, it)| Some(weight * self.first.0[*it].greatest.as_ref()?));
+        // That it never rises is checked here, so the elimination need not be trusted.
+        let total = first
+            .sum::<Option<Int>>()
+            .filter(|_| sum.terms.iter().all(is_natural) && self.never_falls(&sum.dual()));
+        for ((weight, counter), total) in sum.terms.iter().zip(total.iter().cycle()) {
+            let greatest = &mut self.always.0[*counter].greatest;
+            *greatest = greatest.take().into_iter().chain([total / weight]).min();
+        }
+    }
+}
