@@ -4,10 +4,11 @@ use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
 use aps_encoding::{EncodeError, Encoder, Encoding};
-use cltl_syntax::Formula;
+use cltl_syntax::{Formula, Template};
 use counter_system::{System, Warning};
 use flatmc_backends::Cancel;
 
+use crate::bound::{self, Bound};
 use crate::caveats::{Caveat, Inquiry, Ledger};
 use crate::dead_ends::{self, Trap};
 use crate::engine::lock;
@@ -53,10 +54,27 @@ impl<'a> Batch<'a> {
 
     /// [`find`](Self::find) or [`verify`](Self::verify).
     pub fn check(&self, mode: Mode, formula: &Formula) -> Result<Outcome, CheckError> {
-        let Checker { settings, timeout, cancel, pool, .. } = self.checker;
-        let (began, deadline) = (Instant::now(), cancel.child(*timeout));
+        self.check_until(mode, formula, &self.checker.cancel.child(self.checker.timeout))
+    }
+
+    /// The tightest value of the `?` for which all runs satisfy `template`. The time-out is for the
+    /// whole search.
+    pub fn bound(&self, template: &Template) -> Result<Bound, CheckError> {
+        let verify = |formula: &Formula, deadline: &Cancel| {
+            self.check_until(Mode::Verify, formula, deadline)
+        };
+        bound::search(self.checker, &self.system, template, &verify)
+    }
+
+    fn check_until(
+        &self,
+        mode: Mode,
+        formula: &Formula,
+        deadline: &Cancel,
+    ) -> Result<Outcome, CheckError> {
+        let (Checker { settings, cancel, pool, .. }, began) = (self.checker, Instant::now());
         let problem = self.problem(mode, formula)?;
-        let (mut evidence, failures) = pipeline::decide(&problem, settings, pool, &deadline)?;
+        let (mut evidence, failures) = pipeline::decide(&problem, settings, pool, deadline)?;
         match &mut evidence {
             Evidence::Witness(_) => drop(self.vacuity.set(Vacuity::HasRun)),
             Evidence::Proof(proof) => {
@@ -105,7 +123,10 @@ impl<'a> Batch<'a> {
     ) -> Result<Encoding, CheckError> {
         let unreduced = Reduced::unchanged(&self.problem(mode, formula)?).simplified;
         let cancel = &self.checker.cancel;
-        let merged = Reduced::new(&unreduced, cancel).ok_or(EncodeError::Stopped)?.merged;
+        let merged = match self.checker.settings.reduces {
+            true => Reduced::new(&unreduced, cancel).ok_or(EncodeError::Stopped)?.merged,
+            false => unreduced,
+        };
         let encoder = Encoder::new(merged.system, Arc::unwrap_or_clone(merged.sought));
         Ok(encoder.encode_until(depth, &|_| cancel.is_cancelled())?)
     }

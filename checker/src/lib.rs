@@ -24,6 +24,7 @@
 //! default) and `cvc5` link those solvers.
 
 mod batch;
+mod bound;
 mod budget;
 mod caveats;
 mod checker;
@@ -43,6 +44,7 @@ mod settings;
 
 pub use aps_encoding as encoding;
 pub use batch::Batch;
+pub use bound::Bound;
 pub use caveats::Caveat;
 pub use checker::Checker;
 pub use cltl_syntax::{self as syntax, Formula};

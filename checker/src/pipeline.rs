@@ -70,7 +70,9 @@ pub(crate) fn decide(
 /// Most easy problems are decided here, before any thread or solver starts.
 fn glance(task: &Arc<Task>, deadline: &Cancel) -> Result<Option<Evidence>, CheckError> {
     let is_small = task.problem.formula.nodes().len() <= MOST_NODES_AT_A_GLANCE;
-    for entry in engines::chosen(&task.settings).filter(|_| is_small) {
+    // An engine that runs alone has no others to get ahead of, and is the better for the reductions.
+    let is_a_race = task.settings.engines.len() > 1;
+    for entry in engines::chosen(&task.settings).filter(|_| is_small && is_a_race) {
         let slice = Slice { time: (entry.glance)(task), stop: deadline.clone() };
         if slice.time.is_zero() || deadline.is_cancelled() {
             continue;

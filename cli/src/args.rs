@@ -17,13 +17,14 @@ Examples:
   flatmc verify model.dot -F properties.cltl --json > results.jsonl
   flatmc verify net.pnml -F LTLCardinality.xml
   flatmc verify broadcast.ta --set N=4
+  flatmc bound server.dot -f 'G pending <= ?'
   flatmc replay model.dot results.jsonl
   flatmc sat -f 'G F p & F G !p'
 
 Exit codes:
-  0  all found or holds        3  otherwise some unknown
-  1  some none or violated     4  solver or internal failure
-  2  bad usage or input      130  interrupted";
+  0  all found, holds or bounded          3  otherwise some unknown
+  1  some none, violated or unbounded     4  solver or internal failure
+  2  bad usage or input                 130  interrupted";
 
 /// A model checker for counting LTL over counter systems.
 #[derive(Debug, Parser)]
@@ -61,6 +62,15 @@ pub(crate) enum Command {
     /// Is there any word that satisfies the formula? (found, none, unknown)
     #[command(after_help = "Example:\n  flatmc sat -f 'G F p & G (p -> X !p)'")]
     Sat {
+        #[command(flatten)]
+        check: Check,
+    },
+    /// What is the tightest constant for the ? in the formula? (bounded, holds, unbounded, unknown)
+    #[command(after_help = "Examples:\n  flatmc bound model.dot -f 'G[req - ack > ?] false'\n  \
+                            flatmc bound net.pnml -F UpperBounds.xml")]
+    Bound {
+        #[command(flatten)]
+        model: Model,
         #[command(flatten)]
         check: Check,
     },

@@ -2,8 +2,9 @@
 
 use std::cell::OnceCell;
 
-use flatmc_checker::{Batch, Caveat, Evidence, Outcome, Vacuity, Verdict};
+use flatmc_checker::{Batch, Caveat, Vacuity, Verdict};
 
+use crate::answer::Answer;
 use crate::console::Console;
 use crate::model::Model;
 use crate::properties::Property;
@@ -43,19 +44,19 @@ impl<'a> Caveats<'a> {
     }
 
     /// Those that only the result can tell.
-    pub(crate) fn of_outcome(&self, property: &Property, outcome: &Outcome) -> Vec<Warning> {
+    pub(crate) fn of_answer(&self, property: &Property, answer: &Answer) -> Vec<Warning> {
         let mut warnings = Vec::new();
-        for failure in &outcome.failures {
+        for failure in answer.failures() {
             let message = Message::new(failure).with_help("the check went on without it");
             warnings.push(Warning::new("backend_failed", message));
         }
-        if let (Evidence::Proof(proof), Some((model, batch))) = (&outcome.evidence, self.model) {
+        if let Some((proof, (model, batch))) = answer.proof().zip(self.model) {
             if self.are_read && !model.system.stutters_when_blocked() {
                 let search = || model.locate(batch.deep_dead_end().as_slice(), self.console);
                 warnings.extend_from_slice(self.deep_dead_end.get_or_init(search));
             }
-            warnings.extend(vacuity(proof.vacuity, outcome.verdict));
-            if self.are_read {
+            warnings.extend(vacuity(proof.vacuity, answer.verdict()));
+            if let (Answer::Check(outcome), true) = (answer, self.are_read) {
                 let caveats = batch.caveats(&property.formula, outcome).into_iter();
                 warnings.extend(caveats.filter_map(|it| weakness(it, property, outcome.verdict)));
             }

@@ -7,7 +7,7 @@ use crate::render::Message;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Exit {
     Success = 0,
-    /// Some `none` or `violated`, or a witness that does not replay.
+    /// Some `none`, `violated` or `unbounded`, or a witness that does not replay.
     Negative = 1,
     BadInput = 2,
     Unknown = 3,
@@ -19,7 +19,10 @@ pub(crate) enum Exit {
 
 impl Exit {
     pub(crate) fn of(verdicts: &[Verdict]) -> Self {
-        if verdicts.iter().any(|it| matches!(it, Verdict::None | Verdict::Violated)) {
+        if verdicts
+            .iter()
+            .any(|it| matches!(it, Verdict::None | Verdict::Violated | Verdict::Unbounded))
+        {
             Self::Negative
         } else if verdicts.contains(&Verdict::Unknown) {
             Self::Unknown

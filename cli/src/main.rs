@@ -1,5 +1,6 @@
 //! The `flatmc` command: arguments and rendering. The checking is in `flatmc-checker`.
 
+mod answer;
 mod args;
 mod caveats;
 mod commands;
@@ -57,6 +58,7 @@ fn run(
     match command {
         Command::Find { model, check: options } => check(Question::Find, Some(&model), options),
         Command::Verify { model, check: options } => check(Question::Verify, Some(&model), options),
+        Command::Bound { model, check: options } => check(Question::Bound, Some(&model), options),
         Command::Sat { check: options } => check(Question::Sat, None, options),
         Command::Replay { model, results } => commands::replay::run(&model, &results, console),
         Command::Encode(options) => commands::encode::run(&options, console),

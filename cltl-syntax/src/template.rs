@@ -2,7 +2,7 @@
 
 use crate::lexer::continues_word;
 use crate::parser::{Hole, parse_with_hole};
-use crate::{Formula, Int, Node, NodeId, Relation, SyntaxCause, SyntaxError};
+use crate::{Comparison, Formula, Int, Node, NodeId, Relation, SyntaxCause, SyntaxError};
 
 /// A way for a number to move.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -11,6 +11,13 @@ pub enum Direction {
     Up,
     /// To smaller values.
     Down,
+}
+
+impl Direction {
+    /// The number that lies so many `steps` from 0 in this direction.
+    pub fn at(self, steps: &Int) -> Int {
+        if self == Self::Up { steps.clone() } else { -steps }
+    }
 }
 
 /// A formula with one `?`, in which it is monotone.
@@ -68,16 +75,25 @@ impl Template {
     /// before it starts has no step.
     pub fn instantiate(&self, value: &Int) -> Formula {
         let mut nodes = self.formula.nodes.to_vec();
-        let bound = match &mut nodes[self.hole.node.index()] {
-            Node::Comparison(comparison) => &mut comparison.bound,
-            Node::Eventually(Some(counting), _)
-            | Node::Always(Some(counting), _)
-            | Node::Until(_, Some(counting), _)
-            | Node::Release(_, Some(counting), _)
-            | Node::WeakUntil(_, Some(counting), _) => &mut counting.0.bound,
-            _ => unreachable!("the parser gives a hole only to a node with a bound"),
-        };
-        *bound += value * self.hole.factor;
+        match &mut nodes[self.hole.node.index()] {
+            Node::Comparison(comparison) => comparison.bound += value * self.hole.factor,
+            counted => counting_of(counted).bound += value * self.hole.factor,
+        }
+        Formula { nodes: nodes.into(), ..self.formula.clone() }
+    }
+
+    /// What the formulas come to as the `?` goes against [`weakens`](Self::weakens) for ever: the
+    /// comparison is then always true, or always false. A run that satisfies this satisfies them all.
+    pub fn strongest(&self) -> Formula {
+        let sign = if self.weakens == Direction::Up { -self.hole.factor } else { self.hole.factor };
+        let mut nodes = self.formula.nodes.to_vec();
+        match &mut nodes[self.hole.node.index()] {
+            Node::Comparison(it) => (it.terms, it.bound) = (Vec::new(), sign.into()),
+            counted => {
+                let it = counting_of(counted);
+                (it.terms, it.bound) = (Vec::new(), sign.into());
+            }
+        }
         Formula { nodes: nodes.into(), ..self.formula.clone() }
     }
 
@@ -92,6 +108,17 @@ impl Template {
         let (before, after) = (&self.text[..span.start], &self.text[span.end..]);
         let joins_word = before.ends_with(continues_word) && filling.starts_with(continues_word);
         format!("{before}{}{filling}{after}", if joins_word { " " } else { "" })
+    }
+}
+
+fn counting_of(node: &mut Node) -> &mut Comparison<NodeId> {
+    match node {
+        Node::Eventually(Some(counting), _)
+        | Node::Always(Some(counting), _)
+        | Node::Until(_, Some(counting), _)
+        | Node::Release(_, Some(counting), _)
+        | Node::WeakUntil(_, Some(counting), _) => &mut counting.0,
+        _ => unreachable!("the parser gives a hole only to a node with a bound"),
     }
 }
 

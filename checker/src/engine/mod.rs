@@ -9,6 +9,7 @@ mod task;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
+use cltl_syntax::{Constraint, Int};
 use flatmc_backends::{BackendError, Cancel};
 
 use crate::budget::Halt;
@@ -46,12 +47,30 @@ pub(crate) struct Entry {
     /// How long its first job runs on the calling thread, before any reduction or worker starts.
     pub(crate) glance: fn(&Task) -> Duration,
     pub(crate) start: fn(&Arc<Task>) -> Arc<dyn Engine>,
+    /// Its guess at how far a witness can go beyond what the formula asks. No verdict rests on it.
+    pub(crate) estimate: fn(&Arc<Task>, &Gauge, &Cancel) -> Option<Excess>,
+}
+
+/// The part of the formula that an estimate is about.
+#[derive(Clone, Debug)]
+pub(crate) enum Gauge {
+    /// A comparison that holds on a witness.
+    Comparison(Constraint<String>),
+    /// The formula's only counted until, which holds on a witness. Its term is that of the normal form.
+    Balance,
+}
+
+/// By how much the term of a [`Gauge`] can exceed its bound.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Excess {
+    AtMost(Int),
+    Unbounded,
 }
 
 impl Entry {
-    /// An engine that is not flat and takes no glance.
+    /// An engine that is not flat, takes no glance and makes no estimate.
     pub(crate) const fn new(name: &'static str, start: fn(&Arc<Task>) -> Arc<dyn Engine>) -> Self {
-        Self { name, is_flat: false, glance: |_| Duration::ZERO, start }
+        Self { name, is_flat: false, glance: |_| Duration::ZERO, start, estimate: |_, _, _| None }
     }
 }
 

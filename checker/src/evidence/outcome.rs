@@ -21,6 +21,10 @@ pub enum Verdict {
     Violated,
     /// The check did not decide.
     Unknown,
+    /// All runs satisfy a template from some value of its `?` on, and not before.
+    Bounded,
+    /// For each value of a template's `?`, some run does not satisfy it.
+    Unbounded,
 }
 
 impl fmt::Display for Verdict {
@@ -31,6 +35,8 @@ impl fmt::Display for Verdict {
             Self::Holds => "holds",
             Self::Violated => "violated",
             Self::Unknown => "unknown",
+            Self::Bounded => "bounded",
+            Self::Unbounded => "unbounded",
         })
     }
 }

@@ -1,17 +1,18 @@
-//! `find`, `verify` and `sat`.
+//! `find`, `verify`, `sat` and `bound`.
 
 use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use flatmc_checker::{Batch, Cancel, CheckError, Checker, Evidence, Mode, Outcome, Verdict};
+use flatmc_checker::{Batch, Bound, Cancel, CheckError, Checker, Mode, Verdict};
 
+use crate::answer::Answer;
 use crate::caveats::Caveats;
 use crate::console::Console;
 use crate::exit::{Exit, Stop};
 use crate::model::{Model, Reading};
 use crate::picture_file::PictureFile;
-use crate::properties::{Properties, Property};
+use crate::properties::{Asked, Properties, Property};
 use crate::render::{self, Message, Picture};
 use crate::saved::{Question, Record};
 use crate::warning::{Announcer, Warning};
@@ -33,7 +34,8 @@ pub(crate) fn run(
     // The process ends next, so neither cancelled solvers nor the freeing of a model are waited for.
     let checker = ManuallyDrop::new(checker(options, cancel, console)?);
     let model = ManuallyDrop::new(model_options.map(Model::load).transpose()?);
-    let properties = Properties::load(&options.properties, model.as_ref(), console)?;
+    let asked = if question == Question::Bound { Asked::Bounds } else { Asked::Verdicts };
+    let properties = Properties::load(&options.properties, model.as_ref(), asked, console)?;
     let batch = model.as_ref().map(|model| checker.batch(model.system.clone()));
     let mut reporter = Reporter {
         options,
@@ -56,14 +58,18 @@ pub(crate) fn run(
             Some(Mode::Verify) => Question::Verify,
             Some(_) => Question::Find,
         };
-        let outcome = check(question, property, &checker, batch.as_ref(), console)?;
-        if cancel.is_cancelled() && outcome.verdict == Verdict::Unknown {
+        let answer = check(question, property, &checker, batch.as_ref(), console)?;
+        if cancel.is_cancelled() && answer.verdict() == Verdict::Unknown {
             return Err(Stop { exit: Exit::Interrupted, message: None });
         }
-        reporter.report(question, property, &outcome)?;
-        verdicts.push(outcome.verdict);
-        if let (Evidence::Witness(witness), Some(_)) = (&outcome.evidence, &picture_file) {
-            picture.add(property, outcome.verdict, witness);
+        reporter.report(question, property, &answer)?;
+        verdicts.push(answer.verdict());
+        match (&answer, answer.witness().filter(|_| picture_file.is_some())) {
+            (Answer::Bound(Bound { fails_at: Some(value), .. }), Some(witness)) => {
+                picture.add(&property.at(value), Verdict::Violated, witness);
+            }
+            (_, Some(witness)) => picture.add(property, answer.verdict(), witness),
+            (_, None) => {}
         }
         Ok(())
     });
@@ -89,11 +95,14 @@ fn check(
     checker: &Checker,
     batch: Option<&Batch<'_>>,
     console: &Console,
-) -> Result<Outcome, CheckError> {
-    let outcome = match batch {
-        None => checker.sat(&property.formula),
-        Some(batch) if question == Question::Verify => batch.verify(&property.formula),
-        Some(batch) => batch.find(&property.formula),
+) -> Result<Answer, CheckError> {
+    let outcome = match (batch, &property.template) {
+        (None, _) => checker.sat(&property.formula).map(Answer::Check),
+        (Some(batch), Some(template)) => batch.bound(template).map(Answer::Bound),
+        (Some(batch), _) if question == Question::Verify => {
+            batch.verify(&property.formula).map(Answer::Check)
+        }
+        (Some(batch), _) => batch.find(&property.formula).map(Answer::Check),
     };
     if let Err(CheckError::NoBackend(failures)) = &outcome {
         failures.iter().for_each(|failure| console.error(&Message::new(failure)));
@@ -116,25 +125,19 @@ impl Reporter<'_> {
         &mut self,
         question: Question,
         property: &Property,
-        outcome: &Outcome,
+        answer: &Answer,
     ) -> Result<(), Stop> {
         let console = self.console;
         // Looking for warnings can take a moment, and a person need not wait for that.
         if !self.options.json {
             let (labelled, whole) = (property.named || self.is_batch, console.is_verbose());
-            console.result(&render::outcome(
-                property,
-                outcome,
-                labelled,
-                whole,
-                console.palette,
-            ))?;
+            console.result(&render::answer(property, answer, labelled, whole, console.palette))?;
         }
-        let warnings = self.caveats.of_outcome(property, outcome);
+        let warnings = self.caveats.of_answer(property, answer);
         if self.options.json {
-            console.result(&self.json(question, property, outcome, &warnings))?;
+            console.result(&self.json(question, property, answer, &warnings))?;
         }
-        if let (Evidence::Proof(proof), true) = (&outcome.evidence, console.is_verbose()) {
+        if let Some(proof) = answer.proof().filter(|_| console.is_verbose()) {
             console.note(&render::grounds(proof));
         }
         self.announcer.show(&warnings);
@@ -145,12 +148,12 @@ impl Reporter<'_> {
         &self,
         question: Question,
         property: &Property,
-        outcome: &Outcome,
+        answer: &Answer,
         of_outcome: &[Warning],
     ) -> String {
         let warnings = self.caveats.of_model().iter().chain(&property.warnings).chain(of_outcome);
         let engine = &self.options.engine.join(",");
-        Record::new(property, outcome, question, engine, &self.reading, warnings.collect()).line()
+        Record::new(property, answer, question, engine, &self.reading, warnings.collect()).line()
     }
 }
 

@@ -7,7 +7,7 @@ use flatmc_checker::{Checker, Mode};
 use crate::console::Console;
 use crate::exit::{Exit, Stop};
 use crate::model::Model;
-use crate::properties::Properties;
+use crate::properties::{Asked, Properties};
 use crate::render::Message;
 use crate::warning::Announcer;
 use crate::{args, source};
@@ -17,7 +17,7 @@ pub(crate) fn run(options: &args::Encode, console: &Console) -> Result<Exit, Sto
         options.properties.files.iter().chain([&options.model.path]).map(PathBuf::as_path),
     )?;
     let model = Model::load(&options.model)?;
-    let properties = Properties::load(&options.properties, Some(&model), console)?;
+    let properties = Properties::load(&options.properties, Some(&model), Asked::Verdicts, console)?;
     let [property] = properties.selected.as_slice() else {
         let message = Message::new(format!(
             "encode takes one formula, and {} are given",

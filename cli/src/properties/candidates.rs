@@ -4,12 +4,13 @@ use std::collections::HashSet;
 use std::path::Path;
 use std::rc::Rc;
 
-use cltl_syntax::{Formula, PropertyFile, Span};
+use cltl_syntax::{Formula, PropertyFile, Span, Template};
 use counter_system::formats::{
     ModelProperty, Question, RefusedProperty, is_contest_xml, read_contest_properties,
 };
 use counter_system::{ModelError, nearest};
 
+use super::Asked;
 use crate::args;
 use crate::model::Model;
 use crate::render::Message;
@@ -27,6 +28,8 @@ pub(super) struct Candidate {
 pub(super) enum Content {
     /// From a file, it has its text without the comments, so that `replay` can read it.
     Parsed(Formula, Option<String>),
+    /// The same, with a `?`.
+    Template(Template, Option<String>),
     /// The source is a reader's translation. It can be long, so it is parsed only if it is selected.
     Translated(Question),
     /// It has no translation, which is an error only if it is selected.
@@ -35,6 +38,8 @@ pub(super) enum Content {
 
 #[derive(Default)]
 pub(super) struct Candidates {
+    /// Whether a `?` is read, and not refused.
+    reads_templates: bool,
     pub(super) all: Vec<Candidate>,
     /// The propositions that a file declares, which the model need not have.
     pub(super) declared: Vec<String>,
@@ -45,10 +50,11 @@ impl Candidates {
     pub(super) fn gather(
         options: &args::Properties,
         model: Option<&Model>,
+        asked: Asked,
     ) -> Result<Self, Message> {
         let mut inputs: Vec<_> = (0..options.formulas.len() + options.files.len()).collect();
         inputs.sort_by_key(|&input| options.order.get(input));
-        let mut candidates = Self::default();
+        let mut candidates = Self { reads_templates: asked == Asked::Bounds, ..Self::default() };
         for &input in &inputs {
             match input.checked_sub(options.formulas.len()) {
                 None => candidates.add_formula(&options.formulas[input])?,
@@ -71,7 +77,11 @@ impl Candidates {
 
     fn add_formula(&mut self, text: &str) -> Result<(), Message> {
         let source = Rc::new(Source { name: "<formula>".to_owned(), text: text.to_owned() });
-        let formula = Formula::parse(text).map_err(|error| match source.message(&error) {
+        let content = match self.reads_templates {
+            true => Template::parse(text).map(|it| Content::Template(it, None)),
+            false => Formula::parse(text).map(|it| Content::Parsed(it, None)),
+        };
+        let content = content.map_err(|error| match source.message(&error) {
             message if Path::new(text).is_file() => message.with_help("that is a file; use -F"),
             message => message,
         })?;
@@ -79,7 +89,7 @@ impl Candidates {
             name: String::new(),
             named: false,
             description: None,
-            content: Content::Parsed(formula, None),
+            content,
             source,
             span: 0..text.len(),
         });
@@ -134,13 +144,21 @@ impl Candidates {
     }
 
     fn add_formula_file(&mut self, source: &Rc<Source>) -> Result<(), Message> {
-        let file = PropertyFile::parse(&source.text).map_err(|error| source.message(&error))?;
+        let parse = if self.reads_templates {
+            PropertyFile::parse_with_templates
+        } else {
+            PropertyFile::parse
+        };
+        let file = parse(&source.text).map_err(|error| source.message(&error))?;
         self.declared.extend(file.declared);
         self.all.extend(file.properties.into_iter().map(|it| Candidate {
             name: it.name,
             named: it.named,
             description: it.description,
-            content: Content::Parsed(it.formula, Some(it.text)),
+            content: match it.template {
+                Some(template) => Content::Template(template, Some(it.text)),
+                None => Content::Parsed(it.formula, Some(it.text)),
+            },
             source: Rc::clone(source),
             span: it.span,
         }));

@@ -6,7 +6,7 @@ use std::collections::HashSet;
 use std::fmt::Display;
 use std::rc::Rc;
 
-use cltl_syntax::{Diagnostic, Formula, Span};
+use cltl_syntax::{Diagnostic, Formula, Int, Span, SyntaxError, Template};
 use counter_system::System;
 use counter_system::formats::Question;
 use flatmc_checker::Mode;
@@ -23,10 +23,19 @@ use crate::warning::Warning;
 /// Finding a place takes a pass over the file, so later errors and warnings go without.
 const MOST_PLACES: usize = 1000;
 
+/// What a command wants to know of its properties.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Asked {
+    Verdicts,
+    Bounds,
+}
+
 pub(crate) struct Property {
     pub(crate) name: String,
     pub(crate) description: Option<String>,
+    /// Of a template, the formula at some value.
     pub(crate) formula: Formula,
+    pub(crate) template: Option<Template>,
     /// What takes the place of the text in the source, which may have comments in it.
     text: Option<String>,
     /// Whether the user gave the name.
@@ -40,20 +49,34 @@ pub(crate) struct Property {
 }
 
 impl Property {
-    fn new(candidate: Candidate) -> Result<Self, Message> {
+    fn new(candidate: Candidate, asked: Asked) -> Result<Self, Message> {
         let Candidate { name, named, description, content, source, span } = candidate;
-        let (formula, mode, text) = match content {
-            Content::Parsed(formula, text) => (formula, None, text),
-            Content::Refused(error) => return Err(source.message(&error)),
-            Content::Translated(question) => {
+        let located = |error: SyntaxError| source.message(&error);
+        let at_zero = |template: Template| (template.instantiate(&Int::ZERO), Some(template));
+        let ((formula, template), mode, text) = match (content, asked) {
+            (Content::Refused(error), _) => return Err(source.message(&error)),
+            (Content::Template(template, text), _) => (at_zero(template), None, text),
+            (Content::Translated(Question::Bound), Asked::Bounds) => {
+                (at_zero(Template::parse(&source.text).map_err(located)?), None, None)
+            }
+            (_, Asked::Bounds) => {
+                let message =
+                    Message::new(format!("property `{name}` has no `?` to find a value for"));
+                let help =
+                    "write `?` for one constant, as in `G[req - ack > ?] false`; or use `verify`";
+                return Err(message.with_help(help).at(&source.name, &source.text, Some(span)));
+            }
+            (Content::Parsed(formula, text), _) => ((formula, None), None, text),
+            (Content::Translated(question), _) => {
                 let mode = own_mode(question, &name)?;
-                (Formula::parse(&source.text).map_err(|error| source.message(&error))?, mode, None)
+                ((Formula::parse(&source.text).map_err(located)?, None), mode, None)
             }
         };
         Ok(Self {
             name,
             description,
             formula,
+            template,
             text,
             named,
             mode,
@@ -61,6 +84,22 @@ impl Property {
             source,
             span,
         })
+    }
+
+    /// The property with `value` for its `?`.
+    pub(crate) fn at(&self, value: &Int) -> Self {
+        let template = self.template.as_ref();
+        Self {
+            name: self.name.clone(),
+            description: self.description.clone(),
+            formula: template.map_or_else(|| self.formula.clone(), |it| it.instantiate(value)),
+            template: None,
+            text: template.map(|it| it.text(value)),
+            warnings: Vec::new(),
+            source: Rc::clone(&self.source),
+            span: self.span.clone(),
+            ..*self
+        }
     }
 
     /// The formula as the user wrote it, or as a reader has translated it.
@@ -96,9 +135,10 @@ impl Properties {
     pub(crate) fn load(
         options: &args::Properties,
         model: Option<&Model>,
+        asked: Asked,
         console: &Console,
     ) -> Result<Self, Stop> {
-        let mut candidates = Candidates::gather(options, model)?;
+        let mut candidates = Candidates::gather(options, model, asked)?;
         let given = candidates.all.len();
         candidates.number()?;
         candidates.select(options)?;
@@ -106,6 +146,7 @@ impl Properties {
             system: model.map(|it| &*it.system),
             declared: &candidates.declared,
             allows_unknown: options.allow_unknown && model.is_some(),
+            asked,
             errors: Vec::new(),
             places: 0,
         };
@@ -125,6 +166,7 @@ struct Examiner<'a> {
     system: Option<&'a System>,
     declared: &'a [String],
     allows_unknown: bool,
+    asked: Asked,
     errors: Vec<Message>,
     /// How many messages have got a place.
     places: usize,
@@ -133,7 +175,7 @@ struct Examiner<'a> {
 impl Examiner<'_> {
     fn examine(&mut self, candidate: Candidate) -> Option<Property> {
         let mut property =
-            Property::new(candidate).map_err(|error| self.errors.push(error)).ok()?;
+            Property::new(candidate, self.asked).map_err(|error| self.errors.push(error)).ok()?;
         let all_words;
         let (system, declared) = match self.system {
             Some(system) => (system, self.declared),

@@ -1,5 +1,6 @@
 //! Results and messages as text and pictures. Whatever the user wrote passes through [`printable`].
 
+mod bound;
 mod explanation;
 mod message;
 mod outcome;
@@ -10,6 +11,6 @@ mod text;
 mod witness;
 
 pub(crate) use message::Message;
-pub(crate) use outcome::{grounds, outcome, summary};
+pub(crate) use outcome::{answer, grounds, summary};
 pub(crate) use picture::Picture;
 pub(crate) use text::{Page, Palette, Tone, counted, json_line, printable, start_of};

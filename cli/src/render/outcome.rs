@@ -4,40 +4,42 @@ use std::time::Duration;
 
 use flatmc_checker::{Evidence, Outcome, Proof, Verdict, Witness};
 
+use super::bound::{self, provers};
 use super::story::Story;
 use super::text::{counted, excerpt, unbroken};
 use super::{Page, Palette, Tone, explanation, printable, witness};
+use crate::answer::Answer;
 use crate::properties::Property;
 
 /// Unless `whole`, what would not fit a screen is left out.
-pub(crate) fn outcome(
+pub(crate) fn answer(
     property: &Property,
-    outcome: &Outcome,
+    answer: &Answer,
     labelled: bool,
     whole: bool,
     palette: Palette,
 ) -> String {
-    let tone = match outcome.verdict {
-        Verdict::Found | Verdict::Holds => Tone::Good,
-        Verdict::None | Verdict::Violated => Tone::Bad,
+    let tone = match answer.verdict() {
+        Verdict::Found | Verdict::Holds | Verdict::Bounded => Tone::Good,
+        Verdict::None | Verdict::Violated | Verdict::Unbounded => Tone::Bad,
         _ => Tone::Doubtful,
     };
     let name = if labelled { format!("{}: ", excerpt(&property.name)) } else { String::new() };
     let mut page = Page::default();
-    let verdict = palette.paint(tone, &outcome.verdict.to_string());
+    let verdict = palette.paint(tone, &answer.verdict().to_string());
     page.wrap("", "    ", &format!("{name}{verdict}  {}", excerpt(property.text())));
     property.description.iter().for_each(|text| page.hang("  ", &excerpt(text)));
-    let reason = match &outcome.evidence {
-        Evidence::Witness(witness) => origin(witness),
-        Evidence::Proof(proof) => format!("proof: {proof}"),
-        Evidence::Undecided(it) if it.refuted_depth == 0 => it.reason.to_string(),
-        Evidence::Undecided(it) => {
-            format!("{}; refuted up to depth {}", it.reason, it.refuted_depth)
+    let time = seconds(answer.elapsed());
+    let mut formula = property.formula.clone();
+    match answer {
+        Answer::Check(outcome) => page.hang("  ", &printable(&reason(outcome, &time))),
+        Answer::Bound(bound) => {
+            bound::lines(bound, &time).iter().for_each(|line| page.hang("  ", &printable(line)));
+            bound.fails_at.iter().for_each(|value| formula = property.at(value).formula);
         }
-    };
-    page.hang("  ", &printable(&format!("{reason} ({})", unbroken(&credits(outcome)))));
-    if let Evidence::Witness(found) = &outcome.evidence {
-        let story = Story::new(found, &property.formula, whole);
+    }
+    if let Some(found) = answer.witness() {
+        let story = Story::new(found, &formula, whole);
         page.blank();
         witness::write(&mut page, &story, palette);
         page.blank();
@@ -62,19 +64,20 @@ fn origin(witness: &Witness) -> String {
     }
 }
 
-/// The engine that decided, the solvers that its proof trusts, and the time.
-fn credits(outcome: &Outcome) -> String {
-    let time = seconds(outcome.elapsed);
-    match &outcome.evidence {
-        Evidence::Witness(witness) => format!("{}, {time}", witness.found_by()),
-        Evidence::Proof(proof) if proof.solvers.is_empty() => {
-            format!("{}, {time}", proof.proved_by)
-        }
+fn reason(outcome: &Outcome, time: &str) -> String {
+    let (reason, credits) = match &outcome.evidence {
+        Evidence::Witness(witness) => (origin(witness), format!("{}, {time}", witness.found_by())),
         Evidence::Proof(proof) => {
-            format!("{} with {}, {time}", proof.proved_by, proof.solvers.join(" and "))
+            (format!("proof: {proof}"), format!("{}, {time}", provers(proof)))
         }
-        Evidence::Undecided(_) => time,
-    }
+        Evidence::Undecided(it) if it.refuted_depth == 0 => {
+            (it.reason.to_string(), time.to_owned())
+        }
+        Evidence::Undecided(it) => {
+            (format!("{}; refuted up to depth {}", it.reason, it.refuted_depth), time.to_owned())
+        }
+    };
+    format!("{reason} ({})", unbroken(&credits))
 }
 
 fn seconds(time: Duration) -> String {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use cltl_syntax::{Diagnostic, Formula, Int};
+use cltl_syntax::{Diagnostic, Formula, Int, Template};
 use counter_system::Repeat;
 use serde::de::{Error, IgnoredAny};
 use serde::{Deserialize, Deserializer, Serialize};
@@ -20,6 +20,7 @@ pub(crate) enum Question {
     Find,
     Verify,
     Sat,
+    Bound,
 }
 
 /// What one saved result says.
@@ -30,7 +31,7 @@ pub(crate) struct Claim {
     #[serde(rename = "mode")]
     pub(crate) question: Question,
     #[serde(deserialize_with = "formula")]
-    pub(super) formula: Formula,
+    pub(super) formula: Statement,
     pub(crate) verdict: String,
     pub(crate) initial: Option<String>,
     #[serde(default)]
@@ -41,6 +42,26 @@ pub(crate) struct Claim {
     pub(crate) set: BTreeMap<String, Int>,
     pub(crate) format: Option<String>,
     pub(super) witness: Option<Witness>,
+    #[serde(default, deserialize_with = "value")]
+    pub(super) bound: Option<Int>,
+    #[serde(default, deserialize_with = "value")]
+    pub(super) fails_at: Option<Int>,
+    pub(super) pump: Option<Pump>,
+}
+
+#[derive(Debug)]
+pub(super) enum Statement {
+    Formula(Formula),
+    Template(Template),
+}
+
+#[derive(Debug, Deserialize)]
+pub(super) struct Pump {
+    /// By the index of the segment.
+    #[serde(deserialize_with = "values")]
+    pub(super) rounds: BTreeMap<String, Int>,
+    #[serde(deserialize_with = "values")]
+    pub(super) parameters: BTreeMap<String, Int>,
 }
 
 #[derive(Debug, Deserialize)]
@@ -110,9 +131,17 @@ fn diagnose(text: &str, error: &serde_json::Error) -> Diagnostic<String> {
         .with_help("results are what `flatmc find --json` or `flatmc verify --json` printed")
 }
 
-fn formula<'de, D: Deserializer<'de>>(input: D) -> Result<Formula, D::Error> {
-    Formula::parse(&String::deserialize(input)?)
+fn formula<'de, D: Deserializer<'de>>(input: D) -> Result<Statement, D::Error> {
+    let text = String::deserialize(input)?;
+    Formula::parse(&text)
+        .map(Statement::Formula)
+        .or_else(|error| Template::parse(&text).map(Statement::Template).map_err(|_| error))
         .map_err(|error| D::Error::custom(format!("in `formula`: {error}")))
+}
+
+fn value<'de, D: Deserializer<'de>>(input: D) -> Result<Option<Int>, D::Error> {
+    let text = Option::<String>::deserialize(input)?;
+    text.map(|it| number(&it, "a value of the `?` is a whole number")).transpose()
 }
 
 fn repeat<'de, D: Deserializer<'de>>(input: D) -> Result<Repeat, D::Error> {
@@ -125,7 +154,7 @@ fn repeat<'de, D: Deserializer<'de>>(input: D) -> Result<Repeat, D::Error> {
 
 fn values<'de, D: Deserializer<'de>>(input: D) -> Result<BTreeMap<String, Int>, D::Error> {
     let texts = BTreeMap::<String, String>::deserialize(input)?;
-    let expected = "the value of a parameter is a whole number";
+    let expected = "a parameter or a number of rounds is a whole number";
     texts.into_iter().map(|(name, text)| Ok((name, number(&text, expected)?))).collect()
 }
 

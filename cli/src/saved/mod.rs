@@ -4,6 +4,7 @@
 //! opens the results of any release.
 
 mod claim;
+mod judge;
 mod record;
 mod replayer;
 mod witness;

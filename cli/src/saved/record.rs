@@ -1,11 +1,15 @@
 //! Writing one result as JSON.
 
+use std::collections::BTreeMap;
+
+use cltl_syntax::Int;
 use counter_system::formats::Format;
-use flatmc_checker::{Evidence, Outcome, Reason, Vacuity};
+use flatmc_checker::{Bound, Evidence, Outcome, Proof, Reason, Vacuity, Verdict, Witness};
 use serde::Serialize;
 
 use super::claim::{FIRST_VERSION, Question};
 use super::witness::{Run, Values};
+use crate::answer::Answer;
 use crate::args::Stutter;
 use crate::model::Reading;
 use crate::properties::Property;
@@ -29,7 +33,13 @@ pub(crate) struct Record<'a> {
     flags: Flags<'a>,
     warnings: Vec<&'a Warning>,
     #[serde(flatten)]
-    details: Details<'a>,
+    values: Option<BoundValues<'a>>,
+    #[serde(flatten)]
+    proof: Option<Proved<'a>>,
+    #[serde(flatten)]
+    witness: Option<Found<'a>>,
+    #[serde(flatten)]
+    undecided: Option<Undecided>,
 }
 
 /// What `replay` needs in order to read the model in the same way.
@@ -49,59 +59,83 @@ struct Flags<'a> {
 }
 
 #[derive(Serialize)]
-#[serde(untagged)]
-enum Details<'a> {
-    Witness {
-        #[serde(skip_serializing_if = "Option::is_none")]
-        minimal: Option<bool>,
-        found_by: &'static str,
-        witness: Run<'a>,
-    },
-    Proof {
-        proved_by: &'static str,
-        #[serde(skip_serializing_if = "<[_]>::is_empty")]
-        solvers: &'a [String],
-        method: &'static str,
-        proof: String,
-        vacuous: Option<bool>,
-    },
-    Undecided {
-        reason: &'static str,
-        refuted_depth: usize,
-    },
+struct BoundValues<'a> {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    bound: Option<String>,
+    holds_at: Option<String>,
+    fails_at: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pump: Option<Pump<'a>>,
+}
+
+#[derive(Serialize)]
+struct Pump<'a> {
+    /// By the index of the segment.
+    rounds: BTreeMap<usize, String>,
+    parameters: Values<'a>,
+}
+
+#[derive(Serialize)]
+struct Found<'a> {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    minimal: Option<bool>,
+    found_by: &'static str,
+    witness: Run<'a>,
+}
+
+#[derive(Serialize)]
+struct Proved<'a> {
+    proved_by: &'static str,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    solvers: &'a [String],
+    method: &'static str,
+    proof: String,
+    vacuous: Option<bool>,
+}
+
+#[derive(Serialize)]
+struct Undecided {
+    reason: &'static str,
+    refuted_depth: usize,
 }
 
 impl<'a> Record<'a> {
     pub(crate) fn new(
         property: &'a Property,
-        outcome: &'a Outcome,
+        answer: &'a Answer,
         mode: Question,
         engine: &'a str,
         reading: &'a Reading,
         warnings: Vec<&'a Warning>,
     ) -> Self {
-        let origin = match &outcome.evidence {
-            Evidence::Witness(witness) => witness.origin(),
-            _ => None,
+        let origin = answer.witness().and_then(Witness::origin);
+        let found = |it: &'a Witness| Found {
+            minimal: it.is_least(),
+            found_by: it.found_by(),
+            witness: Run::new(it, reading),
         };
-        let details = details(&outcome.evidence, reading);
+        let witness = answer.witness().map(found);
         Self {
-            version: match &details {
-                Details::Witness { witness, .. } => witness.version,
-                _ => FIRST_VERSION,
-            },
+            version: witness.as_ref().map_or(FIRST_VERSION, |it| it.witness.version),
             name: &property.name,
             description: property.description.as_deref(),
             mode,
             formula: property.text(),
-            verdict: outcome.verdict.to_string(),
+            verdict: answer.verdict().to_string(),
             engine,
             backend: origin.map(|it| it.backend.as_str()),
             depth: origin.map(|it| it.depth),
-            seconds: outcome.elapsed.as_micros() as f64 / 1e6,
+            seconds: answer.elapsed().as_micros() as f64 / 1e6,
             flags: Flags::new(reading),
             warnings,
-            details,
+            values: if let Answer::Bound(bound) = answer {
+                Some(BoundValues::new(bound))
+            } else {
+                None
+            },
+            proof: answer.proof().map(Proved::new),
+            witness,
+            undecided: Undecided::new(answer),
         }
     }
 
@@ -123,29 +157,54 @@ impl<'a> Flags<'a> {
     }
 }
 
-fn details<'a>(evidence: &'a Evidence, reading: &'a Reading) -> Details<'a> {
-    match evidence {
-        Evidence::Witness(witness) => Details::Witness {
-            minimal: witness.is_least(),
-            found_by: witness.found_by(),
-            witness: Run::new(witness, reading),
-        },
-        Evidence::Proof(proof) => Details::Proof {
+impl<'a> BoundValues<'a> {
+    fn new(bound: &'a Bound) -> Self {
+        let text = |value: &Option<Int>| value.as_ref().map(Int::to_string);
+        let pump = |(pump, witness): (&counter_system::Pump, &'a Witness)| {
+            let named =
+                |(it, amount): &(_, Int)| (witness.system().counter_name(*it), amount.to_string());
+            Pump {
+                rounds: pump
+                    .rounds
+                    .iter()
+                    .map(|(segment, rounds)| (*segment, rounds.to_string()))
+                    .collect(),
+                parameters: pump.parameters.iter().map(named).collect(),
+            }
+        };
+        Self {
+            bound: text(&bound.holds_at).filter(|_| bound.verdict == Verdict::Bounded),
+            holds_at: text(&bound.holds_at),
+            fails_at: text(&bound.fails_at),
+            pump: bound.pump.as_ref().zip(bound.witness.as_ref()).map(pump),
+        }
+    }
+}
+
+impl<'a> Proved<'a> {
+    fn new(proof: &'a Proof) -> Self {
+        Self {
             proved_by: proof.proved_by,
             solvers: &proof.solvers,
             method: proof.method.name(),
             proof: proof.to_string(),
             vacuous: (proof.vacuity != Vacuity::Open).then_some(proof.vacuity == Vacuity::NoRun),
-        },
-        Evidence::Undecided(undecided) => Details::Undecided {
-            reason: match undecided.reason {
-                Reason::Timeout | Reason::Cancelled => "timeout",
-                Reason::Depth => "depth",
-                Reason::Size => "size",
-                Reason::NoCycle => "no-cycle",
-                _ => "gave-up",
-            },
-            refuted_depth: undecided.refuted_depth,
-        },
+        }
+    }
+}
+
+impl Undecided {
+    fn new(answer: &Answer) -> Option<Self> {
+        let Answer::Check(Outcome { evidence: Evidence::Undecided(undecided), .. }) = answer else {
+            return None;
+        };
+        let reason = match undecided.reason {
+            Reason::Timeout | Reason::Cancelled => "timeout",
+            Reason::Depth => "depth",
+            Reason::Size => "size",
+            Reason::NoCycle => "no-cycle",
+            _ => "gave-up",
+        };
+        Some(Self { reason, refuted_depth: undecided.refuted_depth })
     }
 }

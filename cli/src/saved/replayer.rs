@@ -2,13 +2,14 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use cltl_syntax::Int;
+use cltl_syntax::{Formula, Int};
 use counter_system::{
     CounterId, EdgeId, Kind, PropId, Repeat, Run, RunError, Segment, Start, StateId, Step, System,
     Trace,
 };
 
-use super::claim::{self, Claim, Question};
+use super::claim::{self, Claim};
+use super::judge::Fault;
 
 pub(crate) struct Replayer {
     system: System,
@@ -17,9 +18,6 @@ pub(crate) struct Replayer {
     /// The edges that leave a state, by their number. A net has thousands at its one state.
     edges: HashMap<(StateId, Option<usize>), Vec<EdgeId>>,
 }
-
-/// What is wrong with a witness.
-type Fault = String;
 
 impl Replayer {
     pub(crate) fn new(system: System) -> Self {
@@ -35,16 +33,16 @@ impl Replayer {
 
     /// For a result of `sat`, whose witness is any word.
     pub(crate) fn for_words(claim: &Claim) -> Self {
-        Self::new(System::universal(&claim.formula))
+        Self::new(System::universal(&claim.formula().unwrap_or_else(|_| Formula::truth())))
     }
 
     /// What is wrong with the witness; `None` if the verdict needs none.
     pub(crate) fn replay(&self, claim: &Claim) -> Option<Result<(), Fault>> {
-        let witnessed = if claim.question == Question::Verify { "violated" } else { "found" };
-        let unwitnessed =
-            ["unknown", if claim.question == Question::Verify { "holds" } else { "none" }];
+        let [witnessed, unwitnessed] = claim.verdicts();
         match &claim.witness {
-            Some(witness) if claim.verdict == witnessed => Some(self.check(claim, witness)),
+            Some(witness) if witnessed.contains(&claim.verdict.as_str()) => {
+                Some(self.check(claim, witness))
+            }
             None if unwitnessed.contains(&claim.verdict.as_str()) => None,
             None => Some(Err(format!("the verdict `{}` comes with no witness", claim.verdict))),
             Some(_) => {
@@ -65,7 +63,9 @@ impl Replayer {
         for (index, start) in self.system.starts().iter().enumerate() {
             let Some(parameters) = self.parameters(start, &values) else { continue };
             (run.start, run.parameters) = (index, parameters);
-            match Trace::new(&self.system, &run).map(|trace| judge(&trace, claim)) {
+            match Trace::new(&self.system, &run)
+                .map(|trace| claim.judge(&self.system, &run, &trace))
+            {
                 Ok(Ok(())) => return Ok(()),
                 Ok(Err(wrong_truth)) => fault = Some(wrong_truth),
                 Err(RunError::Start) => {}
@@ -188,14 +188,4 @@ impl Replayer {
 fn no_edge(step: &claim::Step) -> Fault {
     let edge = step.edge.map_or("without a number".to_owned(), |number| number.to_string());
     format!("the model has no edge {edge} from `{}`", step.state)
-}
-
-fn judge(trace: &Trace<'_>, claim: &Claim) -> Result<(), Fault> {
-    let fault = match trace.truth(&claim.formula) {
-        Some(holds) if holds == (claim.question != Question::Verify) => return Ok(()),
-        Some(true) => "the run satisfies the formula, so it is no violation",
-        Some(false) => "the run does not satisfy the formula",
-        None => "the run is finite, and the truth of the formula depends on how it goes on",
-    };
-    Err(fault.to_owned())
 }

@@ -156,7 +156,7 @@ impl Graph {
         all
     }
 
-    fn variable(&self, counter: &CounterId) -> Option<usize> {
+    pub(super) fn variable(&self, counter: &CounterId) -> Option<usize> {
         self.counters.binary_search(counter).ok()
     }
 

@@ -10,6 +10,7 @@ mod atoms;
 mod equation;
 mod graph;
 mod lemmas;
+mod optimum;
 mod prover;
 mod pruning;
 mod refutation;
@@ -29,7 +30,8 @@ use crate::product::rules::Fact;
 use graph::Graph;
 use prover::Prover;
 
-pub(super) const ENTRY: Entry = Entry::new("flow", Flow::start);
+pub(super) const ENTRY: Entry =
+    Entry { estimate: optimum::estimate, ..Entry::new("flow", Flow::start) };
 
 const MEMORY_PERCENT: usize = 5;
 /// The first solver's share. Each further one works on the same proof, and gets a part of that.

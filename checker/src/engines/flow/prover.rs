@@ -109,19 +109,10 @@ impl Prover {
 
     fn next_route(&mut self) -> Option<Route> {
         let components = &self.map.components;
-        let routes = self.routes.get_or_insert_with(|| {
-            let endings = (0..components.len()).filter(|&it| components[it].ending.is_some());
-            endings
-                .map(|it| Route {
-                    components: vec![it],
-                    is_whole: false,
-                    thresholds: Table::default(),
-                })
-                .collect()
-        });
+        let routes = self.routes.get_or_insert_with(|| Route::endings(&self.map));
         loop {
             let route = routes.pop()?;
-            let longer = extensions(&self.map, &route);
+            let longer = route.extensions(&self.map);
             // A query for the end of a route is worth it only where it stands for several.
             let is_trivial =
                 route.components.len() == 1 && components[route.components[0]].inner.is_empty();
@@ -157,7 +148,7 @@ impl Prover {
             return true;
         };
         if !is_whole {
-            routes.extend(extensions(&self.map, &route));
+            routes.extend(route.extensions(&self.map));
             return true;
         }
         let known = route.thresholds.len();
@@ -223,14 +214,4 @@ impl Prover {
         facts.push(format!("refuted queries: {}", self.impossible.len() + self.refuted_routes));
         facts
     }
-}
-
-/// The routes that between them cover all runs which end as `route` does.
-fn extensions(map: &Map, route: &Route) -> Vec<Route> {
-    let first = &map.components[route.components[0]];
-    let longer = first
-        .entries
-        .keys()
-        .map(|&it| Route { components: [&[it], &route.components[..]].concat(), ..route.clone() });
-    longer.chain(first.is_initial.then(|| Route { is_whole: true, ..route.clone() })).collect()
 }

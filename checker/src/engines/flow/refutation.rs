@@ -33,6 +33,7 @@ pub(super) struct Sets {
 
 pub(super) struct Refutation {
     pub(super) shape: Shape,
+    pub(super) last: Point,
     pub(super) query: Query,
     pub(super) session: Box<dyn Session>,
     /// How many models it has had.
@@ -53,11 +54,13 @@ impl Refutation {
         configuration: usize,
     ) -> Self {
         let (mut query, mut stretches) = Default::default();
-        Equation { graph, map, query: &mut query, stretches: &mut stretches }.encode(&shape);
+        let last =
+            Equation { graph, map, query: &mut query, stretches: &mut stretches }.encode(&shape);
         sets.traps.iter().for_each(|trap| assert_trap(trap, graph, &stretches, &mut query));
         let (session, own_stretches) = (open_session(backend, configuration), stretches.len());
         Self {
             shape,
+            last,
             query,
             session,
             rounds: 0,

@@ -8,7 +8,7 @@ use cltl_syntax::{Int, Literal};
 use super::Fact;
 use super::equation::{Equation, Firings, Memo, Point, Stretch};
 use super::graph::Passage;
-use super::routes::{Component, Cube, Ending};
+use super::routes::{Component, Cube, Ending, Map};
 use crate::Table;
 use crate::product::intervals::Interval;
 
@@ -32,8 +32,29 @@ pub(super) struct Route {
     pub(super) thresholds: Table<Fact>,
 }
 
+impl Route {
+    /// The last component of each route.
+    pub(super) fn endings(map: &Map) -> Vec<Self> {
+        let endings = (0..map.components.len()).filter(|&it| map.components[it].ending.is_some());
+        endings
+            .map(|it| Self { components: vec![it], is_whole: false, thresholds: Table::default() })
+            .collect()
+    }
+
+    /// The routes that between them cover all runs which end as this one does.
+    pub(super) fn extensions(&self, map: &Map) -> Vec<Self> {
+        let first = &map.components[self.components[0]];
+        let longer = first
+            .entries
+            .keys()
+            .map(|&it| Self { components: [&[it], &self.components[..]].concat(), ..self.clone() });
+        longer.chain(first.is_initial.then(|| Self { is_whole: true, ..self.clone() })).collect()
+    }
+}
+
 impl Equation<'_> {
-    pub(super) fn encode(&mut self, shape: &Shape) {
+    /// Gives the last point: the one with the cube, or at which the route settles or begins to cycle.
+    pub(super) fn encode(&mut self, shape: &Shape) -> Point {
         match shape {
             Shape::Position((class, cube)) => {
                 let nodes: Vec<_> =
@@ -41,12 +62,13 @@ impl Equation<'_> {
                 let point = self.anywhere(&nodes);
                 let holds = self.all_hold(*class, cube, &point, &mut Memo::default());
                 self.query.imply(&[], holds);
+                point
             }
             Shape::Route(route) => self.route(route),
         }
     }
 
-    fn route(&mut self, Route { components, is_whole, thresholds }: &Route) {
+    fn route(&mut self, Route { components, is_whole, thresholds }: &Route) -> Point {
         let all = &self.map.components;
         let mut here = &all[components[0]];
         let mut point = if *is_whole {
@@ -62,7 +84,8 @@ impl Equation<'_> {
                 let mut memo = Memo::default();
                 let any =
                     passages.iter().map(|it| self.can_take(it, &point, None, &mut memo)).collect();
-                return self.query.imply_any(&[], any);
+                self.query.imply_any(&[], any);
+                return point;
             }
             point = self.step(&point, passages, None, self.bounds(here));
             point = self.stay(point, here, thresholds);
@@ -70,6 +93,7 @@ impl Equation<'_> {
         if let Some(Ending::Fair(untils)) = &here.ending {
             self.cycle(&point, here, untils);
         }
+        point
     }
 
     fn bounds(&self, component: &Component) -> Arc<[Interval]> {

@@ -1,0 +1,60 @@
+//! Asking the engines how far a witness can go.
+
+use std::sync::Arc;
+
+use cltl_syntax::{Constraint, Int, Node, Template, div_ceil, gcd};
+use flatmc_backends::Cancel;
+
+use crate::checker::Checker;
+use crate::engine::{Excess, Gauge, Task};
+use crate::engines;
+use crate::error::CheckError;
+use crate::problem::Problem;
+use crate::reduction::Reduced;
+
+/// A guess at the greatest level that fails. `problem` is the one at `level`, which does.
+pub(super) fn last_failing_level(
+    checker: &Checker,
+    problem: &Problem,
+    template: &Template,
+    level: &Int,
+    cancel: &Cancel,
+) -> Result<Option<Int>, CheckError> {
+    let node = |level: &Int| {
+        template.instantiate(&template.weakens().at(level)).nodes()[template.node().index()].clone()
+    };
+    // A witness needs the constraint that gets harder to meet from one level to the next.
+    let (gauge, unit, rounding) = match (node(level), node(&(level + 1))) {
+        (Node::Comparison(here), Node::Comparison(next)) => {
+            let [here, next] =
+                [here, next].map(|it| it.alternatives().swap_remove(0).swap_remove(0));
+            (
+                Gauge::Comparison(if next.bound > here.bound { here } else { here.dual() }),
+                Int::ONE,
+                Int::ZERO,
+            )
+        }
+        (here, next) => match [here, next].map(|it| it.counting().map(|it| it.constraint())) {
+            [Some(Constraint { terms, bound }), Some(next)] if next.bound > bound => {
+                // The normal form divides the term by this.
+                let unit = terms
+                    .iter()
+                    .fold(Int::ZERO, |all, (factor, _)| gcd(&all, factor))
+                    .max(Int::ONE);
+                let rounding = div_ceil(&bound, &unit) * &unit - bound;
+                (Gauge::Balance, unit, rounding)
+            }
+            _ => return Ok(None),
+        },
+    };
+    let (problem, settings, patience) = (problem.clone(), checker.settings.clone(), cancel.clone());
+    let ask = move || {
+        let reduced = Reduced::new(&Reduced::unchanged(&problem).simplified, &patience)?;
+        let task = Task::new(&problem, Arc::new(reduced), &settings);
+        engines::chosen(&settings).find_map(|engine| (engine.estimate)(&task, &gauge, &patience))
+    };
+    Ok(match checker.pool.run(cancel, ask)?.flatten() {
+        Some(Excess::AtMost(excess)) => Some(level + excess * unit + rounding),
+        Some(Excess::Unbounded) | None => None,
+    })
+}

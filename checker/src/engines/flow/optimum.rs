@@ -1,0 +1,124 @@
+//! The optimum of the flow equation, as a guess for the search for a bound.
+
+use std::sync::Arc;
+
+use aps_encoding::Sum;
+use cltl_syntax::Int;
+use flatmc_backends::{Answer, Cancel};
+
+use super::graph::Graph;
+use super::refutation::{Refutation, Sets};
+use super::routes::{Ending, Map};
+use super::shapes::{Route, Shape};
+use super::{Fact, MEMORY_PERCENT};
+use crate::Table;
+use crate::budget::Budget;
+use crate::engine::{Excess, Gauge, Task};
+
+const MOST_ROUTES: usize = 16;
+/// An excess of more bits than this is taken to have no limit.
+const MOST_BITS: usize = 512;
+
+/// `None` unless a witness is settled at the position where the gauge is read.
+pub(super) fn estimate(task: &Arc<Task>, gauge: &Gauge, cancel: &Cancel) -> Option<Excess> {
+    let view = Some(&task.reduced.simplified).filter(|it| it.system.counters().len() > 0)?;
+    let graph =
+        Graph::new(view, &Budget::new(cancel.clone(), task.settings.bytes(MEMORY_PERCENT))).ok()?;
+    let (map, solver) = (Map::new(&graph, Table::default()), task.standings().solvers.first()?.0);
+    let is_settled = |ending: &Ending| matches!(ending, Ending::Settled);
+    if map.count_routes() > MOST_ROUTES
+        || !map.components.iter().flat_map(|it| &it.ending).all(is_settled)
+    {
+        return None;
+    }
+    let (mut routes, mut sets, mut best) = (Route::endings(&map), Sets::default(), None);
+    while let Some(route) = routes.pop() {
+        if !route.is_whole {
+            routes.extend(route.extensions(&map));
+        } else if let Some(objective) = objective(gauge, &graph, &map, &route) {
+            let refutation = Refutation::new(
+                Shape::Route(route),
+                &graph,
+                &map,
+                &sets,
+                task.backend(solver),
+                solver.configuration,
+            );
+            let excess = refutation.last.sum(&objective) + &Sum::constant(-objective.bound);
+            best = best.max(
+                Maximum { graph: &graph, sets: &mut sets, refutation, excess, cancel }.find()?,
+            );
+        }
+    }
+    best
+}
+
+fn objective(gauge: &Gauge, graph: &Graph, map: &Map, route: &Route) -> Option<Fact> {
+    match (gauge, &route.components[..]) {
+        (Gauge::Comparison(constraint), _) => {
+            Some(constraint.map(|name| graph.variable(&graph.system.counter(name)?)))
+        }
+        (Gauge::Balance, [.., before, last]) => {
+            let mut tests = map.components[*last].entries[before]
+                .iter()
+                .flat_map(|it| &graph.rules[it.rule].guard);
+            let balances = graph.counters.len()..graph.numbers();
+            tests.find(|it| it.terms.iter().any(|term| balances.contains(&term.1))).cloned()
+        }
+        (Gauge::Balance, _) => None,
+    }
+}
+
+struct Maximum<'a> {
+    graph: &'a Graph,
+    sets: &'a mut Sets,
+    refutation: Refutation,
+    excess: Sum,
+    cancel: &'a Cancel,
+}
+
+impl Maximum<'_> {
+    /// `None` if the solver does not say, and `Some(None)` if the query has no model. One solver stays
+    /// alive throughout, so a step costs little more than a pivot.
+    fn find(mut self) -> Option<Option<Excess>> {
+        let Some(mut reached) = self.reach(&Int::ZERO)? else { return Some(None) };
+        let mut bits = 0;
+        let mut beyond = loop {
+            let target = &reached + (Int::ONE << bits);
+            match self.reach(&target)? {
+                None => break target,
+                Some(_) if bits > MOST_BITS => return Some(Some(Excess::Unbounded)),
+                Some(more) => (reached, bits) = (more, 2 * bits + 2),
+            }
+        };
+        while &reached + 1 < beyond {
+            let middle = (&reached + &beyond) / 2;
+            match self.reach(&middle)? {
+                Some(more) => reached = more,
+                None => beyond = middle,
+            }
+        }
+        Some(Some(Excess::AtMost(reached)))
+    }
+
+    /// The excess of some model in which it is at least `target`, and which no lemma rules out.
+    fn reach(&mut self, target: &Int) -> Option<Option<Int>> {
+        let enough = self.refutation.query.ge(&self.excess, &Sum::constant(target.clone()));
+        loop {
+            match self
+                .refutation
+                .session
+                .solve(&self.refutation.query, &[enough], self.cancel)
+                .ok()?
+            {
+                Answer::Sat(model) if self.refutation.add_lemmas(self.graph, &model, self.sets) => {
+                }
+                Answer::Sat(model) => {
+                    return Some(Some(model.sum(&self.excess)).filter(|it| it >= target));
+                }
+                Answer::Unsat => return Some(None),
+                Answer::Unknown(_) => return None,
+            }
+        }
+    }
+}
