@@ -34,6 +34,33 @@ def loading(binary, folder, edges):
     return median_run(binary, "info", model)
 
 
+def large_net(binary, folder):
+    """`info` on a random net in PNML, with four arcs a transition."""
+    rng, places, model = random.Random(0), 10_000, folder / "large.pnml"
+    with open(model, "w") as out:
+        out.write('<pnml><net id="large" type="http://www.pnml.org/version-2009/grammar/ptnet"><page id="page">\n')
+        out.writelines(f'<place id="p{it}"><initialMarking><text>{it % 2}</text></initialMarking></place>\n' for it in range(places))
+        for it in range(3 * places):
+            a, b, c, d = (f"p{place}" for place in rng.sample(range(places), 4))
+            ends = [(a, f"t{it}"), (b, f"t{it}"), (f"t{it}", c), (f"t{it}", d)]
+            out.write(f'<transition id="t{it}"/>\n')
+            out.writelines(f'<arc id="{source}-{target}" source="{source}" target="{target}"/>\n' for source, target in ends)
+        out.write("</page></net></pnml>\n")
+    return median_run(binary, "info", model)
+
+
+def bounds(binary, folder):
+    """Seconds for the greatest backlog of a buffer of 3, and of one of 10^30."""
+    model, times = folder / "buffer.dot", []
+    for capacity in (3, 10**30):
+        model.write_text(f"""digraph {{ 0 -> 0 [props=put, updates="x+=1", guards="x <= {capacity}"]
+                                       0 -> 0 [props=get, updates="x-=1", guards="x >= 0"] }}""")
+        done = median_run(binary, "bound", model, "-f", "G[put - get > ?] false", times=9)
+        assert done.results[0].get("bound") == str(capacity), done.results
+        times.append(done.seconds)
+    return times
+
+
 def undecidable(binary, folder):
     """A minute on a model whose only run is not periodic."""
     model = folder / "aperiodic.dot"

@@ -1,4 +1,4 @@
-"""Running the binary, and the layout of a suite."""
+"""Running the binary, printing a table, and the layout of a folder of cases."""
 import csv
 import json
 import os
@@ -12,17 +12,32 @@ Row = namedtuple("Row", "name arguments truth")
 WITNESSED = ("found", "violated")
 
 
-def run(binary, *arguments):
-    """The JSON lines, the wall time and the peak memory of one whole process."""
+def line(*cells):
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def header(*cells):
+    print()
+    line(*cells)
+    line(*["---"] * len(cells))
+
+
+def measure(command, codes=(0,)):
+    """The output, the wall time and the peak megabytes of one whole process."""
     began = time.perf_counter()
-    process = subprocess.Popen([binary, *map(str, arguments), "--json", "-q"], stdout=subprocess.PIPE)
+    process = subprocess.Popen(list(map(str, command)), stdout=subprocess.PIPE)
     output = process.stdout.read()
     _, status, usage = os.wait4(process.pid, 0)
     seconds = time.perf_counter() - began
     process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode not in (0, 1, 3):
+    if process.returncode not in codes:
         sys.exit(f"exit code {process.returncode}: {process.args}")
-    return Run([json.loads(line) for line in output.splitlines()], seconds, usage.ru_maxrss / 1024)
+    return output, seconds, usage.ru_maxrss / 1024
+
+
+def run(binary, *arguments):
+    output, seconds, megabytes = measure([binary, *arguments, "--json", "-q"], codes=(0, 1, 3))
+    return Run([json.loads(text) for text in output.splitlines()], seconds, megabytes)
 
 
 def median_run(binary, *arguments, times=5):

@@ -6,30 +6,26 @@ import statistics
 import tempfile
 from pathlib import Path
 
+import field
 import generated
+import kanban
 import spot_reference
-from runner import WITNESSED, expect, median_run, rers, rows, run
+from runner import WITNESSED, expect, header, line, median_run, rers, rows, run
 
 BACKEND_TIMEOUT = 5
 
 
-def line(*cells):
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
-
-
-def header(*cells):
-    print()
-    line(*cells)
-    line(*["---"] * len(cells))
-
-
-def rers_lines(binary, suite):
+def flat_rers_line(binary, suite, label=""):
     properties, truths = rers(suite, 1)
     violated = ",".join(name for name, truth in truths.items() if truth == "violated")
     flat = median_run(binary, "verify", suite / "rers/problem1-counters.dot", "-F", properties,
                       "--only", violated, "--engine", "flat", times=3)
     found = sum(expect(result, "violated") for result in flat.results)
-    line(f"`--engine flat`, {found} violations of RERS Problem 1 with counters", f"{flat.seconds:.2f} s")
+    line(f"`--engine flat`, {found} violations of RERS Problem 1 with counters{label}", f"{flat.seconds:.2f} s")
+
+
+def rers_lines(binary, suite):
+    flat_rers_line(binary, suite)
     ours = theirs = decided = 0
     for number in range(1, 10):
         model, (properties, truths) = suite / f"rers/problem{number}.dot", rers(suite, number)
@@ -60,6 +56,10 @@ def generated_lines(binary, folder):
     for edges in (100_000, 1_000_000):
         done = generated.loading(binary, folder, edges)
         line(f"loading {edges:,} edges", f"{done.seconds:.2f} s, {done.megabytes:.0f} MB")
+    done = generated.large_net(binary, folder)
+    line("loading a net of 10,000 places and 30,000 transitions", f"{done.seconds:.2f} s, {done.megabytes:.0f} MB")
+    times = generated.bounds(binary, folder)
+    line("`bound`, where it is 3 and where it is 10^30", f"{times[0]:.3f} and {times[1]:.3f} s")
     done = generated.undecidable(binary, folder)
     line(f"`{done.results[0]['verdict']}` for {done.seconds:.1f} s", f"{done.megabytes:.0f} MB")
 
@@ -76,27 +76,45 @@ def backend_table(binary, chosen, backends):
         line(label, sum(solved for _, solved in pairs), f"{sum(seconds for seconds, _ in pairs):.1f}")
 
 
+def baseline_lines(binary, suite, witnessed):
+    flat_rers_line(binary, suite, ", baseline")
+    row_line(binary, "`--minimal`, baseline", witnessed, "--minimal", "--timeout", 30)
+
+
+def field_tables(binary, folder, pictures):
+    results = field.suite_table(binary, folder)
+    field.plot(results, pictures / "decided.svg")
+    field.engine_table(binary, results)
+
+
 def main():
-    parts = ["rers", "rows", "minimal", "generated", "backends", "plot"]
+    parts = ["rers", "rows", "minimal", "baseline", "generated", "kanban", "backends", "plot", "field", "flat"]
     parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
     parser.add_argument("binary", help="a flatmc with z3 and cvc5")
     parser.add_argument("suite", type=Path, help="a folder with */cases.tsv and rers/")
+    parser.add_argument("--field", type=Path, help="a folder with mcc.tsv and the other tables of the field's problems")
+    parser.add_argument("--baseline", help="another flatmc, to time the flat search of side by side")
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
-    parser.add_argument("--picture", default="depth.svg", help="where the plot goes")
+    parser.add_argument("--pictures", type=Path, default=Path(), help="the folder that the plots go to")
     args = parser.parse_args()
     due = list(rows(args.suite))
     witnessed = [row for row in due if row.truth in WITNESSED]
     backends = {"z3": ["--backend", "z3"], "cvc5": ["--backend", "cvc5"], "portfolio of z3 and cvc5": []}
     if shutil.which("yices-smt2"):
-        backends["Yices, as a process"] = ["--backend", "smtlib:yices-smt2"]
-    with tempfile.TemporaryDirectory() as folder:
+        backends["Yices, as a process"] = ["--backend", "yices"]
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
         work = {
             "rers": lambda: rers_lines(args.binary, args.suite),
-            "rows": lambda: row_line(args.binary, "each row of the suite", due, "--timeout", 10),
+            "rows": lambda: row_line(args.binary, "each row of the cases", due, "--timeout", 10),
             "minimal": lambda: row_line(args.binary, "`--minimal`", witnessed, "--minimal", "--timeout", 30),
-            "generated": lambda: generated_lines(args.binary, Path(folder)),
+            "baseline": lambda: args.baseline and baseline_lines(args.baseline, args.suite, witnessed),
+            "generated": lambda: generated_lines(args.binary, folder),
+            "kanban": lambda: (kanban.flat_lines(args.binary, folder), kanban.exploration_lines(args.binary, folder)),
             "backends": lambda: backend_table(args.binary, witnessed, backends),
-            "plot": lambda: generated.plot(args.binary, Path(folder), backends, args.picture),
+            "plot": lambda: generated.plot(args.binary, folder, backends, args.pictures / "depth.svg"),
+            "field": lambda: args.field and field_tables(args.binary, args.field, args.pictures),
+            "flat": lambda: args.field and field.flat_table(args.binary, args.field),
         }
         header("work", "measured")
         for part in args.only:

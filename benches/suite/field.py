@@ -1,0 +1,96 @@
+"""Other people's problems: nets, threshold automata, programs and formulas, one process a row."""
+import csv
+import statistics
+import subprocess
+from collections import Counter, namedtuple
+
+from runner import WITNESSED, header, line, run
+
+TIMEOUTS = {"mcc": 3, "coverability": 10, "thresholds": 10, "programs": 3, "sat": 3, "counting": 3, "bounds": 3}
+# Leaving an engine out costs a whole time-out for each row that is lost, so that runs on a sample.
+ABLATION_TIMEOUT, ABLATION_EVERY = 1, 3
+
+Row = namedtuple("Row", "suite name arguments truth")
+Result = namedtuple("Result", "row seconds is_decided engine")
+
+
+def rows(folder, suite):
+    with open(folder / f"{suite}.tsv", newline="") as lines:
+        for row in csv.DictReader(lines, delimiter="\t", quoting=csv.QUOTE_NONE):
+            arguments = [row["command"]] + ([folder / row["model"]] if row["model"] else [])
+            arguments += ["-f", row["formula"]] if row["formula"] else []
+            arguments += ["-F", folder / row["file"]] if row["file"] else []
+            arguments += ["--only", row["only"]] if row["only"] else []
+            yield Row(suite, row["name"], arguments, row["truth"])
+
+
+def decide(binary, row, timeout, *flags):
+    done = run(binary, *row.arguments, "--timeout", timeout, *flags)
+    result = done.results[0]
+    answer = result.get("bound", result["verdict"])
+    if answer not in (row.truth, "unknown"):
+        raise SystemExit(f"{row.name}: {answer}, but the suite says {row.truth}")
+    return Result(row, done.seconds, answer == row.truth, result.get("proved_by") or result.get("found_by"))
+
+
+def suite_table(binary, folder):
+    header("suite", "time-out", "decided", "median", "left open")
+    everything = []
+    for suite, timeout in TIMEOUTS.items():
+        results = [decide(binary, row, timeout) for row in rows(folder, suite)]
+        times = [it.seconds for it in results if it.is_decided]
+        line(f"`{suite}`", f"{timeout} s", f"{len(times)} of {len(results)}, {len(times) / len(results):.1%}",
+             f"{statistics.median(times):.3f} s", ", ".join(it.row.name for it in results if not it.is_decided))
+        everything += results
+    return everything
+
+
+def engine_names(binary):
+    """The single engines. The help lists them after the two groups."""
+    text = subprocess.run([binary, "verify", "--engine", "?"], capture_output=True, text=True).stderr
+    names = text.split("[possible values:")[1].split("]")[0].replace(",", " ").split()
+    return [name for name in names if name not in ("auto", "flat")]
+
+
+def engine_table(binary, results):
+    """For each engine, the rows that it was first to decide, and what becomes of them without it."""
+    header("engine", "decided first", "sampled", "seconds with it", "seconds without", "lost without")
+    results = [it for it in results if it.is_decided and it.row.suite != "bounds"]
+    wins, names = Counter(it.engine for it in results), engine_names(binary)
+    quick = [it for it in results if it.seconds < ABLATION_TIMEOUT]
+
+    def ablate(label, count, sample, *flags):
+        again = [decide(binary, it.row, ABLATION_TIMEOUT, *flags) for it in sample]
+        line(label, count, len(sample), f"{sum(it.seconds for it in sample):.1f}",
+             f"{sum(it.seconds for it in again):.1f}", sum(not it.is_decided for it in again))
+
+    for name in names:
+        won = [it for it in quick if it.engine == name]
+        others = ",".join(it for it in names if it != name)
+        ablate(f"`{name}`", wins[name], won[::ABLATION_EVERY] if len(won) > 20 else won, "--engine", others)
+    ablate("the reductions", "", quick[::ABLATION_EVERY], "--no-reductions")
+
+
+def flat_table(binary, folder):
+    header("`--engine flat`, rows with a witness, 3 s", "found")
+    for suite in ("mcc", "coverability", "thresholds"):
+        results = [decide(binary, row, 3, "--engine", "flat") for row in rows(folder, suite) if row.truth in WITNESSED]
+        found = sum(it.is_decided for it in results)
+        line(f"`{suite}`", f"{found} of {len(results)}, {found / len(results):.1%}")
+
+
+def plot(results, picture):
+    from matplotlib import pyplot, ticker
+
+    pyplot.rcParams["svg.fonttype"] = "none"
+    figure, axes = pyplot.subplots(figsize=(6.4, 3.8), layout="constrained")
+    for suite, timeout in TIMEOUTS.items():
+        own = [it for it in results if it.row.suite == suite]
+        times = sorted(it.seconds for it in own if it.is_decided)
+        shares = [100 * (place + 1) / len(own) for place in range(len(times))]
+        axes.step(times + [max(timeout, times[-1])], shares + shares[-1:], where="post", label=suite)
+    axes.set(xscale="log", xlabel="seconds, whole process", ylabel="problems decided, %", ylim=(0, 102))
+    axes.xaxis.set_major_formatter(ticker.FormatStrFormatter("%g"))
+    axes.grid(alpha=0.3)
+    axes.legend(loc="lower right")
+    figure.savefig(picture, metadata={"Date": None, "Creator": None})
