@@ -12,7 +12,9 @@ use crate::bound::{self, Bound};
 use crate::caveats::{Caveat, Inquiry, Ledger};
 use crate::dead_ends::{self, Trap};
 use crate::engine::lock;
+use crate::lookahead::Lookahead;
 use crate::problem::Problem;
+use crate::product::shelf::Shelf;
 use crate::reduction::Reduced;
 use crate::settings::Settings;
 use crate::{CheckError, Checker, Evidence, Mode, Outcome, Reason, Vacuity, Verdict, pipeline};
@@ -29,6 +31,8 @@ pub struct Batch<'a> {
     vacuity: OnceLock<Vacuity>,
     nearby_dead_ends: OnceLock<(Vec<Warning>, bool)>,
     caveats: Mutex<Ledger>,
+    shelf: Arc<Shelf>,
+    lookahead: Lookahead,
 }
 
 impl<'a> Batch<'a> {
@@ -39,6 +43,8 @@ impl<'a> Batch<'a> {
             vacuity: OnceLock::new(),
             nearby_dead_ends: OnceLock::new(),
             caveats: Mutex::default(),
+            shelf: Arc::default(),
+            lookahead: Lookahead::default(),
         }
     }
 
@@ -55,6 +61,14 @@ impl<'a> Batch<'a> {
     /// [`find`](Self::find) or [`verify`](Self::verify).
     pub fn check(&self, mode: Mode, formula: &Formula) -> Result<Outcome, CheckError> {
         self.check_until(mode, formula, &self.checker.cancel.child(self.checker.timeout))
+    }
+
+    /// Tells the batch which checks are coming, in this order, so that its threads can settle the easy
+    /// ones in advance. It changes no result, and need not be kept to.
+    pub fn expect<'f>(&self, checks: impl IntoIterator<Item = (Mode, &'f Formula)>) {
+        let problem =
+            |(mode, formula)| Problem::new(&self.system, formula, mode).sharing(&self.shelf);
+        self.lookahead.start(checks.into_iter().map(problem).collect(), self.checker);
     }
 
     /// The tightest value of the `?` for which all runs satisfy `template`. The time-out is for the
@@ -74,7 +88,13 @@ impl<'a> Batch<'a> {
     ) -> Result<Outcome, CheckError> {
         let (Checker { settings, cancel, pool, .. }, began) = (self.checker, Instant::now());
         let problem = self.problem(mode, formula)?;
-        let (mut evidence, failures) = pipeline::decide(&problem, settings, pool, deadline)?;
+        let (mut evidence, failures, in_advance) = match self.lookahead.take(&problem) {
+            Some((evidence, time)) => (evidence, Vec::new(), time),
+            None => {
+                let (evidence, failures) = pipeline::decide(&problem, settings, pool, deadline)?;
+                (evidence, failures, Duration::ZERO)
+            }
+        };
         match &mut evidence {
             Evidence::Witness(_) => drop(self.vacuity.set(Vacuity::HasRun)),
             Evidence::Proof(proof) => {
@@ -87,7 +107,7 @@ impl<'a> Batch<'a> {
         Ok(Outcome {
             verdict: evidence.verdict(mode),
             evidence,
-            elapsed: began.elapsed(),
+            elapsed: in_advance + began.elapsed(),
             failures,
         })
     }
@@ -158,7 +178,7 @@ impl<'a> Batch<'a> {
         let checked = !self.checker.allow_unknown;
         match checked.then(|| self.system.unknown_names(formula, &[]).into_iter().next()) {
             Some(Some(error)) => Err(error.into()),
-            _ => Ok(Problem::new(&self.system, formula, mode)),
+            _ => Ok(Problem::new(&self.system, formula, mode).sharing(&self.shelf)),
         }
     }
 

@@ -34,6 +34,7 @@ mod engines;
 mod error;
 mod evidence;
 pub mod limits;
+mod lookahead;
 mod pipeline;
 mod pool;
 mod portfolio;

@@ -5,6 +5,8 @@ use std::sync::Arc;
 use cltl_syntax::{Formula, NormalForm};
 use counter_system::{Run, RunError, System, Trace};
 
+use crate::product::shelf::Shelf;
+
 /// The question that a check answers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -22,11 +24,26 @@ pub(crate) struct Problem {
     /// As the user wrote it, for the evaluator.
     pub(crate) formula: Formula,
     mode: Mode,
+    /// Shared with the other problems of its batch.
+    pub(crate) shelf: Arc<Shelf>,
 }
 
 impl Problem {
     pub(crate) fn new(system: &Arc<System>, formula: &Formula, mode: Mode) -> Self {
-        Self { system: Arc::clone(system), formula: system.resolve(formula), mode }
+        Self {
+            system: Arc::clone(system),
+            formula: system.resolve(formula),
+            mode,
+            shelf: Arc::default(),
+        }
+    }
+
+    pub(crate) fn asks_the_same_as(&self, other: &Self) -> bool {
+        self.mode == other.mode && self.formula == other.formula
+    }
+
+    pub(crate) fn sharing(self, shelf: &Arc<Shelf>) -> Self {
+        Self { shelf: Arc::clone(shelf), ..self }
     }
 
     /// What a witness satisfies.

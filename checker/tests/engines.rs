@@ -1,56 +1,92 @@
 //! Every engine, alone and with all others, on random problems of every family: no proof may coexist
-//! with a witness, whether an engine or brute force finds it. `FLATMC_CASES` makes this the long run.
+//! with a witness, whether an engine or brute force finds it. `FLATMC_CASES` makes this the long run,
+//! and `FLATMC_ENGINES=a,b` keeps it to some engines.
 
 use std::collections::BTreeMap;
 use std::time::Duration;
 
 use flatmc_checker::model::Trace;
 use flatmc_checker::{Checker, Evidence, engine_names};
-use flatmc_testkit::{Problem, schemas, seeds};
+use flatmc_testkit::{Problem, Rng, schemas, seeds};
 
-/// An engine that can only find witnesses uses all its time on a problem that has none.
-const PATIENCE: Duration = Duration::from_millis(40);
+/// An engine that cannot decide a problem may use all its time on it.
+const PATIENCE: Duration = Duration::from_millis(25);
+/// A walk finds what it finds at once, so it is the second oracle, and cheap.
+const PATIENCE_OF_THE_ORACLE: Duration = Duration::from_millis(2);
+/// Each engine must have decided something, however slow the machine.
+const PATIENCE_UNTIL_FIRST_VERDICT: Duration = Duration::from_millis(300);
 
 fn has_small_witness(Problem { system, formula, .. }: &Problem) -> bool {
-    let steps = if system.edge_ids().len() > 4 * system.states().len() { 3 } else { 4 };
-    schemas(system, steps, &[2, 3, 7])
-        .iter()
-        .any(|run| Trace::new(system, run).unwrap().satisfies(formula))
+    let steps = if system.edge_ids().len() > 2 * system.states().len() { 3 } else { 4 };
+    let is_witness = |run| Trace::new(system, run).unwrap().satisfies(formula);
+    schemas(system, steps, &[2, 7]).iter().any(is_witness)
+}
+
+struct Contestant {
+    name: String,
+    /// With the reductions, without them, and with more time.
+    checkers: [Checker; 3],
+    witnesses: usize,
+    proofs: usize,
+}
+
+impl Contestant {
+    fn new(name: &str, patience: Duration) -> Self {
+        let checker = |patience| {
+            Checker::new().engines([name]).unwrap().allow_unknown(true).jobs(1).timeout(patience)
+        };
+        let checkers = [
+            checker(patience),
+            checker(patience).reductions(false),
+            checker(PATIENCE_UNTIL_FIRST_VERDICT),
+        ];
+        Self { name: name.to_owned(), checkers, witnesses: 0, proofs: 0 }
+    }
+
+    /// Whether it finds that there is a witness, if it decides.
+    fn decide(&mut self, problem: &Problem, rng: &mut Rng) -> Option<bool> {
+        let way = if self.witnesses + self.proofs == 0 { 2 } else { usize::from(rng.u8(..4) == 0) };
+        let outcome = self.checkers[way].batch(problem.system.clone()).find(&problem.formula);
+        match outcome.unwrap_or_else(|error| panic!("{}: {error}\n{problem}", self.name)).evidence {
+            Evidence::Witness(_) => self.witnesses += 1,
+            Evidence::Proof(_) => {
+                self.proofs += 1;
+                return Some(false);
+            }
+            Evidence::Undecided(_) => return None,
+        }
+        Some(true)
+    }
 }
 
 #[test]
 fn no_proof_coexists_with_a_witness() {
-    let patience = std::env::var("FLATMC_PATIENCE_MS").ok().and_then(|it| it.parse().ok());
     let names = std::env::var("FLATMC_ENGINES").unwrap_or_else(|_| engine_names().join(","));
-    let checker = |name| {
-        let checker = Checker::new().engines([name]).unwrap().allow_unknown(true).jobs(1);
-        (name, checker.timeout(patience.map_or(PATIENCE, Duration::from_millis)))
-    };
-    // The group `flat` only repeats its engines, and `words` takes no model.
-    let takes_part = |name: &&str| !["flat", "words"].contains(name);
-    let checkers: Vec<_> = names.split(',').filter(takes_part).map(checker).collect();
-    let mut decided = BTreeMap::<_, [usize; 2]>::new();
-    for mut rng in seeds(300) {
+    // The group `flat` only repeats its engines, and `words` takes no model and has a test of its own.
+    let names = names.split(',').filter(|it| !["flat", "words"].contains(it));
+    let mut contestants: Vec<_> = names.map(|it| Contestant::new(it, PATIENCE)).collect();
+    let mut oracle = Contestant::new("walk", PATIENCE_OF_THE_ORACLE);
+    let mut with_small_witness = 0;
+    for (turn, mut rng) in seeds(1500).enumerate() {
         let problem = Problem::of_any_family(&mut rng);
-        let (mut finders, mut provers) = (Vec::new(), Vec::new());
-        finders.extend(has_small_witness(&problem).then_some("brute force"));
-        for &(name, ref checker) in &checkers {
-            let outcome = checker.batch(problem.system.clone()).find(&problem.formula);
-            match outcome.unwrap_or_else(|error| panic!("{name}: {error}\n{problem}")).evidence {
-                Evidence::Witness(_) => finders.push(name),
-                Evidence::Proof(_) => provers.push(name),
-                Evidence::Undecided(_) => {}
-            }
-        }
+        let by_brute_force = has_small_witness(&problem);
+        with_small_witness += usize::from(by_brute_force);
+        let has_witness = by_brute_force || oracle.decide(&problem, &mut rng) == Some(true);
+        // They take turns, so that a long run sees many problems rather than the same ones often.
+        let place = turn % contestants.len();
+        let contestant = &mut contestants[place];
+        let verdict = contestant.decide(&problem, &mut rng);
         assert!(
-            finders.is_empty() || provers.is_empty(),
-            "{provers:?} against {finders:?}\n{problem}"
+            !has_witness || verdict != Some(false),
+            "{} has a proof\n{problem}",
+            contestant.name
         );
-        finders.iter().for_each(|&name| decided.entry(name).or_default()[0] += 1);
-        provers.iter().for_each(|&name| decided.entry(name).or_default()[1] += 1);
     }
-    println!("witnesses and proofs: {decided:?}");
-    for (name, _) in &checkers {
-        assert!(decided.contains_key(name), "{name} decided nothing");
-    }
+    let counts: BTreeMap<_, _> =
+        contestants.iter().map(|it| (&it.name, [it.witnesses, it.proofs])).collect();
+    println!(
+        "brute force: {with_small_witness}, and walks {} more; witnesses and proofs: {counts:?}",
+        oracle.witnesses
+    );
+    assert!(counts.values().all(|it| *it != [0, 0]), "an engine decided nothing: {counts:?}");
 }

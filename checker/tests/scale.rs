@@ -1,7 +1,7 @@
 //! Problems that are out of reach without one particular technique. None is timed: each would run
 //! into the default time-out, or into the memory that it is given.
 
-use flatmc_checker::{Checker, Evidence, Formula, Method, Outcome, System, Verdict};
+use flatmc_checker::{Checker, Evidence, Formula, Method, Mode, Outcome, System, Verdict};
 
 fn verify(checker: Checker, engine: &str, statements: &[String], formula: &str) -> Outcome {
     let system = System::from_dot(&format!("digraph {{ {} }}", statements.join("\n")))
@@ -92,4 +92,22 @@ fn a_value_that_outgrows_a_machine_word_does_not_wrap() {
         verify(checker(), "explore", &statements, "G (k = 4 -> x <= 0)").verdict,
         Verdict::Violated
     );
+}
+
+#[test]
+fn a_batch_gives_the_same_results_whatever_it_was_told_to_expect() {
+    let system =
+        System::from_dot(r#"digraph { 0 -> 0 [updates="x+=1", guards="x <= 20"]; 0 -> 0 }"#)
+            .unwrap();
+    let formulas: Vec<_> =
+        (0..40).map(|it| Formula::parse(&format!("G x <= {it}")).unwrap()).collect();
+    let checker = Checker::new().jobs(3);
+    for (expected, skipped) in [(Mode::Verify, 0), (Mode::Verify, 1), (Mode::Find, 0)] {
+        let batch = checker.batch(system.clone());
+        batch.expect(formulas.iter().map(|it| (expected, it)));
+        for (limit, formula) in formulas.iter().enumerate().skip(skipped) {
+            let truth = if limit < 20 { Verdict::Violated } else { Verdict::Holds };
+            assert_eq!(batch.verify(formula).unwrap().verdict, truth, "{formula}");
+        }
+    }
 }

@@ -42,7 +42,7 @@ fn runnable<'a>(block: &'a str, folder: &Folder) -> Vec<(&'a str, &'a str)> {
 }
 
 /// Every line that is shown must be printed, apart from times and engines, and from the indented lines of a
-/// witness that a solver chose.
+/// witness, which the race chooses.
 #[test]
 fn commands_print_what_is_shown() {
     let (time, mut checked) = (Regex::new(r"\s*\(([\w ]+, )?\d+\.\d+ s\)").unwrap(), 0);
@@ -53,7 +53,7 @@ fn commands_print_what_is_shown() {
             let ran = folder.run(line);
             assert!(ran.code < 2 || shown.starts_with("error"), "{line}: {ran:?}");
             let printed = time.replace_all(&(ran.out + &ran.err), "").into_owned();
-            let is_fixed = |it: &&str| !it.starts_with(' ') || !shown.contains("witness from z3");
+            let is_fixed = |it: &&str| !it.starts_with(' ') || !shown.contains("witness from");
             for expected in
                 time.replace_all(shown, "").lines().filter(is_fixed).filter(|it| *it != "  …")
             {

@@ -42,6 +42,14 @@ impl Configurations {
         }
     }
 
+    pub(super) fn system(&self) -> &Arc<System> {
+        &self.system
+    }
+
+    pub(super) fn tracked(&self) -> &[CounterId] {
+        &self.tracked
+    }
+
     pub(crate) fn len(&self) -> usize {
         self.states.len()
     }

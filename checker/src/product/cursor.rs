@@ -13,6 +13,8 @@ use crate::reduction::View;
 pub(crate) struct Layout {
     pub(crate) system: Arc<System>,
     pub(crate) machine: Machine,
+    /// For each slot, the tests that read it, each with its factor there.
+    factors: Adjacency<(u32, i64)>,
     /// For each test, the alternatives that have it; and for each of those, its edge.
     users: Adjacency<u32>,
     owners: Vec<EdgeId>,
@@ -37,7 +39,11 @@ impl Layout {
             }
         }
         let users = Adjacency::new(machine.tests.len(), uses.iter().copied());
-        Some(Self { system, machine, users, owners, in_formula })
+        let terms = (0..)
+            .zip(&machine.tests)
+            .flat_map(|(id, test)| test.terms.iter().map(move |it| (it.1 as usize, (id, it.0))));
+        let factors = Adjacency::new(machine.counters.len(), terms);
+        Some(Self { system, machine, factors, users, owners, in_formula })
     }
 
     pub(crate) fn effect(&self, edge: EdgeId) -> &Effect {
@@ -51,7 +57,8 @@ pub(crate) struct Cursor {
     /// The sum of each value times its slot's weight, which is the [`scrambled`] slot.
     hash: u64,
     weights: Vec<u64>,
-    truths: Vec<bool>,
+    /// For each test, by how much its term exceeds its bound.
+    excess: Vec<i128>,
     /// It grows whenever a test of the formula flips.
     version: u64,
     /// For each alternative, how many of its tests fail; for each edge, how many alternatives hold.
@@ -67,16 +74,16 @@ impl Cursor {
     pub(crate) fn new(layout: &Layout, further_slots: usize) -> Self {
         let (system, machine) = (&layout.system, &layout.machine);
         let values = vec![0; machine.counters.len() + further_slots];
-        let truths: Vec<_> = machine.tests.iter().map(|it| it.excess(&values) >= 0).collect();
+        let excess: Vec<_> = machine.tests.iter().map(|it| it.excess(&values)).collect();
         let mut failing = vec![0; layout.owners.len()];
-        for test in (0..truths.len()).filter(|&it| !truths[it]) {
+        for test in (0..excess.len()).filter(|&it| excess[it] < 0) {
             layout.users.of(test).iter().for_each(|&it| failing[it as usize] += 1);
         }
         let mut configuration = Self {
             weights: (0..values.len() as u64).map(scrambled).collect(),
             values,
             hash: 0,
-            truths,
+            excess,
             version: 1,
             failing,
             holding: vec![0; system.edge_ids().len()],
@@ -100,7 +107,7 @@ impl Cursor {
     }
 
     pub(crate) fn holds(&self, test: u32) -> bool {
-        self.truths[test as usize]
+        self.excess[test as usize] >= 0
     }
 
     pub(crate) fn version(&self) -> u64 {
@@ -123,10 +130,13 @@ impl Cursor {
         if slot as usize >= layout.machine.counters.len() {
             return;
         }
-        for &test in layout.machine.readers.of(slot as usize) {
-            let holds = layout.machine.tests[test as usize].excess(&self.values) >= 0;
-            if std::mem::replace(&mut self.truths[test as usize], holds) != holds {
-                self.flipped(layout, test as usize, holds);
+        let change = i128::from(value) - i128::from(old);
+        for &(test, factor) in layout.factors.of(slot as usize) {
+            let excess = &mut self.excess[test as usize];
+            let held = *excess >= 0;
+            *excess += change * i128::from(factor);
+            if held != (*excess >= 0) {
+                self.flipped(layout, test as usize, !held);
             }
         }
     }

@@ -14,6 +14,7 @@ pub(crate) mod machine;
 mod nodes;
 pub(crate) mod program;
 pub(crate) mod rules;
+pub(crate) mod shelf;
 mod tally;
 
 use std::sync::Arc;
@@ -63,10 +64,15 @@ impl Product {
         formula: &Arc<NormalForm>,
         tracked: Vec<CounterId>,
     ) -> Self {
+        Self::over(Configurations::new(Arc::clone(system), tracked), formula)
+    }
+
+    /// With configurations of which some may be explored already.
+    pub(crate) fn over(configurations: Configurations, formula: &Arc<NormalForm>) -> Self {
         let automaton = Automaton::new(Arc::clone(formula));
         Self {
-            letters: Letters::new(system, formula, automaton.atoms()),
-            configurations: Configurations::new(Arc::clone(system), tracked),
+            letters: Letters::new(configurations.system(), formula, automaton.atoms()),
+            configurations,
             automaton,
             tally: None,
             nodes: Nodes::default(),
@@ -133,6 +139,12 @@ impl Product {
             }
         }
         Ok(())
+    }
+
+    /// How many configurations are in some node.
+    pub(crate) fn configurations_met(&self) -> usize {
+        let mut is_new = vec![true; self.configurations.len()];
+        self.nodes.all.iter().filter(|node| std::mem::take(&mut is_new[node.0 as usize])).count()
     }
 
     /// The fair components, nearest first. Only arcs over the automaton's own fair components can be

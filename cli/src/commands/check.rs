@@ -37,6 +37,12 @@ pub(crate) fn run(
     let asked = if question == Question::Bound { Asked::Bounds } else { Asked::Verdicts };
     let properties = Properties::load(&options.properties, model.as_ref(), asked, console)?;
     let batch = model.as_ref().map(|model| checker.batch(model.system.clone()));
+    if let Some(batch) = batch.as_ref().filter(|_| asked == Asked::Verdicts) {
+        let commanded = if question == Question::Verify { Mode::Verify } else { Mode::Find };
+        batch.expect(
+            properties.selected.iter().map(|it| (it.mode.unwrap_or(commanded), &it.formula)),
+        );
+    }
     let mut reporter = Reporter {
         options,
         console,

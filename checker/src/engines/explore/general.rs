@@ -65,12 +65,18 @@ impl Explorer {
 
     fn with_horizon(task: &Arc<Task>, horizons_tried: usize) -> Self {
         let View { system, sought, .. } = &task.reduced.simplified;
-        let mut product = Product::new(system, sought, system.relevant_counters(sought));
+        let configurations = task.problem.shelf.take(system, system.relevant_counters(sought));
+        let mut product = Product::over(configurations, sought);
         if sought.counts() {
             product.count_within(sought, HORIZONS[horizons_tried]);
         }
         let budget = Budget::new(Cancel::new(), task.settings.bytes(MEMORY_PERCENT));
         Self { task: Arc::clone(task), horizons_tried, product, budget, next_look: FIRST_LOOK }
+    }
+
+    /// Leaves what it has learned of the system to the next check of the batch.
+    pub(super) fn retire(self) {
+        self.task.problem.shelf.put(self.product.configurations);
     }
 
     /// Goes on from where the last call stopped.
@@ -82,7 +88,7 @@ impl Explorer {
             if view.sought.counts() {
                 run = run.and_then(|run| self.pump(&run));
             } else if run.is_none() {
-                let configurations = self.product.configurations.len();
+                let configurations = self.product.configurations_met();
                 return Ok(Proof::new(Method::Exhaustive { configurations }).into());
             }
             match run.map(|run| task.offer(view, run, None, &slice.stop)) {

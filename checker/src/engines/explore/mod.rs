@@ -7,6 +7,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+use counter_system::Kind;
+
 use crate::engine::{Bid, Engine, Entry, Job, Report, Slice, Standings, Task, lock};
 use general::{Explorer, Prospect};
 use packed::{Packed, Stop};
@@ -21,11 +23,11 @@ const GLANCE: Duration = Duration::from_millis(3);
 const GLANCE_IF_CERTAIN: Duration = Duration::from_millis(200);
 
 fn glance(task: &Task) -> Duration {
-    if Prospect::of(&task.reduced.simplified) == Prospect::Certain {
-        GLANCE_IF_CERTAIN
-    } else {
-        GLANCE
-    }
+    // Without a model it is the automaton that may be huge.
+    let view = &task.reduced.simplified;
+    let is_certain =
+        Prospect::of(view) == Prospect::Certain && view.system.kind() != Kind::Universal;
+    if is_certain { GLANCE_IF_CERTAIN } else { GLANCE }
 }
 
 /// Job 0 is the general search. The others are lanes of the packed one, which take its place while
@@ -100,7 +102,10 @@ impl Engine for Explore {
             .get_or_insert_with(|| Explorer::new(&self.task))
             .resume(slice)
             .unwrap_or_else(Report::from);
-        general.take_if(|_| matches!(report, Report::GaveUp));
+        general
+            .take_if(|_| !matches!(report, Report::Paused))
+            .into_iter()
+            .for_each(Explorer::retire);
         report
     }
 }

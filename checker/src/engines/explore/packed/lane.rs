@@ -21,6 +21,7 @@ pub(super) enum Interruption {
 }
 
 /// A node that is yet to be looked up. Its words lie apart.
+#[derive(Clone, Copy)]
 struct Successor {
     tag: u32,
     source: Node,
@@ -38,8 +39,10 @@ pub(super) struct Lane<'a> {
     truths: Vec<bool>,
     truths_for: (u32, u64),
     stubborn: Stubborn,
-    /// By shard.
-    successors: [(Vec<Successor>, Vec<u64>); SHARDS],
+    /// In the order in which they were made, with their words; and their places there, by shard.
+    successors: Vec<Successor>,
+    words: Vec<u64>,
+    by_shard: [Vec<u32>; SHARDS],
 }
 
 impl<'a> Lane<'a> {
@@ -52,7 +55,9 @@ impl<'a> Lane<'a> {
             truths: Vec::new(),
             truths_for: (0, 0),
             stubborn: Stubborn::default(),
-            successors: Default::default(),
+            successors: Vec::new(),
+            words: Vec::new(),
+            by_shard: Default::default(),
         }
     }
 
@@ -62,41 +67,40 @@ impl<'a> Lane<'a> {
         batch: &[Node],
         store: &Store,
     ) -> Result<(Vec<Node>, Vec<Move>), Interruption> {
-        for (successors, words) in &mut self.successors {
-            successors.clear();
-            words.clear();
-        }
-        let (format, mut all_words, mut edges, mut scratch) =
-            (&store.format, Vec::new(), Vec::new(), Vec::new());
-        store.fetch(batch, &mut all_words);
-        for (&node, words) in batch.iter().zip(all_words.chunks(format.words())) {
+        self.successors.clear();
+        self.words.clear();
+        self.by_shard.iter_mut().for_each(Vec::clear);
+        let (format, mut edges) = (&store.format, Vec::new());
+        for (&node, words) in batch.iter().zip(store.fetch(batch).chunks(format.words())) {
             self.load(words, format);
             self.edges_to_follow(&mut edges);
             for &edge in &edges {
-                self.follow(node, edge, format, &mut scratch)?;
+                self.follow(node, edge, format)?;
             }
         }
+        Ok(self.look_up(store))
+    }
 
-        let (mut fresh, mut arcs) = (Vec::new(), Vec::new());
-        for (index, (successors, words)) in
-            self.successors.iter().enumerate().filter(|it| !it.1.0.is_empty())
-        {
+    /// The new nodes keep the order in which they were made. Neighbours in that order differ in few
+    /// slots and share many successors, which spares both the cursor and the cache.
+    fn look_up(&self, store: &Store) -> (Vec<Node>, Vec<Move>) {
+        let (length, mut fresh, mut arcs) =
+            (store.format.words(), vec![None; self.successors.len()], Vec::new());
+        for (index, places) in self.by_shard.iter().enumerate().filter(|it| !it.1.is_empty()) {
             let mut shard = lock(&store.shards[index]);
-            shard.prefetch(successors.iter().map(|it| it.tag));
-            for (&Successor { tag, source, edge, transition }, words) in
-                successors.iter().zip(words.chunks(format.words()))
-            {
+            shard.prefetch(places.iter().map(|&it| self.successors[it as usize].tag));
+            for at in places.iter().map(|&it| it as usize) {
+                let (Successor { tag, source, edge, transition }, words) =
+                    (self.successors[at], &self.words[at * length..][..length]);
                 let (place, is_new) = shard.insert(tag, words, (source, edge.index() as u32));
                 let target = store::node(index, place);
-                if is_new {
-                    fresh.push(target);
-                }
+                fresh[at] = is_new.then_some(target);
                 if self.search.table.transitions[transition as usize].recurs {
                     arcs.push(Move { source, target, edge, transition });
                 }
             }
         }
-        Ok((fresh, arcs))
+        (fresh.into_iter().flatten().collect(), arcs)
     }
 
     /// Moves the cursor, so that only the tests which read a changed slot are made again.
@@ -156,13 +160,7 @@ impl<'a> Lane<'a> {
         }
     }
 
-    fn follow(
-        &mut self,
-        source: Node,
-        edge: EdgeId,
-        format: &Format,
-        words: &mut Vec<u64>,
-    ) -> Result<(), Interruption> {
+    fn follow(&mut self, source: Node, edge: EdgeId, format: &Format) -> Result<(), Interruption> {
         self.read(edge);
         let (Packed { layout, table, takes_finite_witnesses, .. }, (state, obligations)) =
             (self.search, self.control());
@@ -174,7 +172,9 @@ impl<'a> Lane<'a> {
             if transition.settles && *takes_finite_witnesses {
                 return Err(Interruption::Settled(source, edge));
             }
-            words.clone_from(&self.loaded.1);
+            let first = self.words.len();
+            self.loaded.1.iter().for_each(|&word| self.words.push(word));
+            let words = &mut self.words[first..];
             let mut hash = self.cursor.hash();
             let mut apply = |slot: usize, update: Update| {
                 let (field, old) = (&format.fields[slot], self.cursor.values()[slot]);
@@ -192,8 +192,8 @@ impl<'a> Lane<'a> {
                 apply(controls + 1, Update::Reset(transition.target.into()))?;
             }
             let (shard, tag) = store::spread(hash);
-            self.successors[shard].0.push(Successor { tag, source, edge, transition: id });
-            self.successors[shard].1.extend(words.iter().copied());
+            self.by_shard[shard].push(self.successors.len() as u32);
+            self.successors.push(Successor { tag, source, edge, transition: id });
         }
         Ok(())
     }

@@ -114,15 +114,12 @@ impl Store {
     }
 
     /// The words of some nodes, one after the other.
-    pub(super) fn fetch(&self, nodes: &[Node], words: &mut Vec<u64>) {
-        let length = self.format.words();
-        words.clear();
-        for alike in nodes.chunk_by(|a, b| shard_of(*a) == shard_of(*b)) {
-            let shard = lock(&self.shards[shard_of(alike[0])]);
-            alike.iter().for_each(|&it| {
-                words.extend_from_slice(&shard.words[place_of(it) * length..][..length])
-            });
-        }
+    pub(super) fn fetch(&self, nodes: &[Node]) -> Vec<u64> {
+        // Only here does a lane hold more than one lock, and it takes them in order.
+        let (length, shards) = (self.format.words(), self.shards.each_ref().map(lock));
+        let words =
+            |&node: &Node| &shards[shard_of(node)].words[place_of(node) * length..][..length];
+        nodes.iter().flat_map(words).copied().collect()
     }
 
     /// An initial node, and the edges by which `node` was first reached from it, by their index.
