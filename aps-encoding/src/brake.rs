@@ -16,6 +16,9 @@ pub enum EncodeError {
     /// The caller asked to stop.
     #[error("encoding was stopped")]
     Stopped,
+    /// See [`limits::SWEEPS`].
+    #[error("the number of sweeps must be from 1 to the limit of {}", limits::SWEEPS)]
+    Sweeps,
 }
 
 /// Asked between positions, so that neither a deadline nor the size limit is passed by much.

@@ -1,4 +1,4 @@
-//! The entry to the paper's query.
+//! The entry to both encodings.
 
 use std::sync::Arc;
 
@@ -10,25 +10,26 @@ use crate::encoding::Encoding;
 use crate::limits;
 use crate::skeleton::Usage;
 use crate::subject::Subject;
+use crate::sweep::Plan;
 
 /// Builds the queries for one system and one formula.
 #[derive(Clone, Debug)]
 pub struct Encoder {
-    subject: Subject,
+    subject: Arc<Subject>,
 }
 
 impl Encoder {
     /// An encoder for the runs of `system` that satisfy `formula`. A proposition that the system
     /// lacks never holds, and a counter that it lacks is 0.
     pub fn new(system: impl Into<Arc<System>>, formula: NormalForm) -> Self {
-        Self { subject: Subject::new(&system.into(), &formula) }
+        Self { subject: Subject::new(&system.into(), &formula).into() }
     }
 
     /// An encoder that uses each edge only as `usage` allows. If no satisfying run breaks these
     /// limits, each of its queries has the same answer as before.
     #[must_use]
     pub fn restricted(mut self, usage: impl Fn(EdgeId) -> Usage) -> Self {
-        self.subject.restrict(usage);
+        Arc::make_mut(&mut self.subject).restrict(usage);
         self
     }
 
@@ -36,7 +37,7 @@ impl Encoder {
     /// [stutters when blocked](System::stutters_when_blocked).
     #[must_use]
     pub fn without_finite_runs(mut self) -> Self {
-        self.subject.allows_finite = false;
+        Arc::make_mut(&mut self.subject).allows_finite = false;
         self
     }
 
@@ -50,6 +51,24 @@ impl Encoder {
     pub fn least_depth(&self) -> Option<usize> {
         let with_last_loop = self.subject.skeleton.least_depth()?;
         Some(if self.subject.allows_finite { 1 } else { with_last_loop })
+    }
+
+    /// A rough guess at what each position adds to the [size](crate::Query::size) of a query.
+    pub fn size_per_position(&self) -> usize {
+        let Subject { system, formula, counters, effects, .. } = &*self.subject;
+        let arcs = effects.iter().map(|it| it.updates.len() + it.precondition.counters().count());
+        let graph = system.edge_ids().len().min(1000);
+        20 * arcs.sum::<usize>() + 150 * counters.len() + 10 * formula.nodes().len() + 3 * graph
+    }
+
+    /// Whether the queries have any integers. Otherwise they are purely propositional.
+    pub fn uses_arithmetic(&self) -> bool {
+        self.subject.has_inner_loops()
+    }
+
+    /// The plan of a sweep over all edges that a run can take, for [`Sweeps`](crate::Sweeps).
+    pub fn plan(&self) -> Plan {
+        Plan::new(Arc::clone(&self.subject))
     }
 
     /// The query for the schemas of `depth` positions. A witness at one depth gives one at every

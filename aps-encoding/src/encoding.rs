@@ -9,6 +9,7 @@ use crate::brake::{Brake, EncodeError};
 use crate::choice::Choice;
 use crate::consistency::Labels;
 use crate::query::{Model, Query, TermId};
+use crate::redundancy::forbid_idle_loops;
 use crate::run::RunVariables;
 use crate::schema::{Loop, Position, Schema};
 use crate::subject::Subject;
@@ -33,6 +34,7 @@ impl Encoding {
         let aps = Aps::encode(subject, depth, &mut query, brake)?;
         let run = RunVariables::encode(subject, &aps, &mut query, brake)?;
         let labels = Labels::encode(subject, &aps, &run, &mut query, brake)?;
+        forbid_idle_loops(subject, &aps, &labels, &mut query);
         query.imply(&[], labels.at(subject.formula.root(), 0));
         Ok(Self { system: Arc::clone(&subject.system), query, aps, run, labels })
     }

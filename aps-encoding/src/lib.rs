@@ -5,6 +5,9 @@
 //! for Counting LTL Using Quantifier-Free Presburger Arithmetic". A [`Model`] of the [`Query`]
 //! decodes to a [`Schema`] and a run that satisfies the formula. No solver is linked.
 //!
+//! That query chooses an edge at each position. Where a state has hundreds, as in a Petri net,
+//! [`Sweeps`] do better: their loops are fixed by a [`Plan`], and only the counts are open.
+//!
 //! ```
 //! use aps_encoding::Encoder;
 //! use cltl_syntax::Formula;
@@ -26,10 +29,12 @@ mod encoder;
 mod encoding;
 pub mod limits;
 mod query;
+mod redundancy;
 mod run;
 mod schema;
 mod skeleton;
 mod subject;
+mod sweep;
 
 pub use brake::EncodeError;
 pub use encoder::Encoder;
@@ -37,3 +42,4 @@ pub use encoding::Encoding;
 pub use query::{Model, Query, Sort, Sum, Term, TermId, Value, Variable};
 pub use schema::{Loop, Position, Schema};
 pub use skeleton::Usage;
+pub use sweep::{Guide, Plan, Sweeps, SweptRun};

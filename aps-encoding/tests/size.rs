@@ -1,6 +1,6 @@
 //! The query is linear in depth × (system + formula), counted in terms.
 
-use aps_encoding::{EncodeError, Encoder, limits};
+use aps_encoding::{EncodeError, Encoder, Sweeps, limits};
 use cltl_syntax::Formula;
 use counter_system::System;
 
@@ -53,4 +53,41 @@ fn limits_and_the_caller_stop_the_encoding() {
         assert_eq!(encoder.encode(depth).unwrap_err(), EncodeError::Depth);
     }
     assert_eq!(encoder.encode_until(1000, &|size| size > 5000).unwrap_err(), EncodeError::Stopped);
+}
+
+/// A ring of as many places as transitions, so a size of counters × edges would be quadratic.
+fn ring(places: usize) -> Encoder {
+    let transition = |it: usize| {
+        let next = (it + 1) % places;
+        format!("0 -> 0 [props=t{it}, when=\"c{it}>=1\", updates=\"c{it}-=1,c{next}+=1\"];")
+    };
+    let transitions: String = (0..places).map(transition).collect();
+    let dot = format!("digraph {{ __start -> 0 [updates=\"c0:=9\"]; {transitions} }}");
+    let formula = Formula::parse("G F t1 & F[t0 - t2 >= 5] G c0 + c1 + c2 <= 3").unwrap();
+    Encoder::new(System::from_dot(&dot).unwrap().with_stutter_all(), formula.normal_form())
+}
+
+fn swept(encoder: &Encoder, sweeps: usize) -> Result<usize, EncodeError> {
+    Ok(Sweeps::new(encoder.plan()).grown_to(sweeps, &|_| false)?.query().size())
+}
+
+#[test]
+fn a_net_costs_what_its_edges_touch() {
+    assert_linear(|places| ring(places).encode(6).unwrap().query().size());
+    assert_linear(|places| swept(&ring(24 * places), 2).unwrap());
+}
+
+#[test]
+fn linear_in_the_sweeps() {
+    assert_linear(|sweeps| swept(&ring(10), sweeps).unwrap());
+    assert_linear(|sweeps| swept(&encoder(8, 3), sweeps).unwrap());
+}
+
+#[test]
+fn limits_and_the_caller_stop_the_sweeps() {
+    for sweeps in [0, limits::SWEEPS + 1] {
+        assert_eq!(swept(&ring(3), sweeps), Err(EncodeError::Sweeps));
+    }
+    let stopped = Sweeps::new(ring(3).plan()).grown_to(1000, &|size| size > 5000);
+    assert_eq!(stopped.unwrap_err(), EncodeError::Stopped);
 }

@@ -3,10 +3,8 @@
 #![cfg(feature = "z3")]
 
 use aps_encoding::{Encoder, Schema};
-use cltl_syntax::{Constraint, Formula, Int};
-use counter_system::{
-    Action, Change, CounterId, Guard, Repeat, Run, Segment, SystemBuilder, Trace,
-};
+use cltl_syntax::{Formula, Int};
+use counter_system::{Repeat, Run, Segment, Trace};
 use flatmc_backends::{Answer, Cancel, from_spec};
 use flatmc_testkit::{Language, Problem, Word, formula, lassos, seeds};
 
@@ -37,7 +35,7 @@ fn has_witness(dot: &str, formula: &str, depth: usize) -> bool {
 fn each_witness_replays_and_each_small_run_is_found() {
     let mut seen = [0; 2];
     for mut rng in seeds(500) {
-        let problem = Problem::random(&mut rng);
+        let problem = Problem::of_any_family(&mut rng);
         let runs = lassos(&problem.system, 4);
         let words =
             runs.iter().filter_map(|run| Word::unroll(&problem.system, run, &problem.formula));
@@ -57,7 +55,7 @@ fn each_witness_replays_and_each_small_run_is_found() {
 #[test]
 fn a_witness_at_one_depth_gives_one_at_the_next() {
     for mut rng in seeds(150) {
-        let (problem, depth) = (Problem::random(&mut rng), rng.usize(1..=4));
+        let (problem, depth) = (Problem::of_any_family(&mut rng), rng.usize(1..=4));
         if solve(&problem, depth).is_some() {
             assert!(solve(&problem, depth + 1).is_some(), "{problem} --depth {depth}");
         }
@@ -170,25 +168,12 @@ fn correction_6_parallel_edges_resets_and_alternatives() {
     assert!(!has_witness(&gap, "F q", 5));
 }
 
-/// A net with two counters: `fill` while `x < n`, and `drain` once, when `x = n`. `n ≥ 1000`.
+/// `fill` while `x < n`, and then `drain` once.
 fn tank(formula: &str) -> Problem {
-    let mut builder = SystemBuilder::new();
-    let [x, n, done] = ["x", "n", "done"].map(|name| builder.counter(name));
-    let [fill, drain] = ["fill", "drain"].map(|name| builder.proposition(name));
-    let at_least = |terms: &[(i32, CounterId)], bound: i32| Constraint {
-        terms: terms.iter().map(|&(factor, counter)| (factor.into(), counter)).collect(),
-        bound: bound.into(),
-    };
-    let when = |tests| Action::default().with_when(Guard::any([tests]));
-    let only = builder.state("0", []);
-    builder.start_with_parameters(only, [n], when(vec![at_least(&[(1, n)], 1000)]));
-    let filling = when(vec![at_least(&[(1, n), (-1, x)], 1)]).with_update(x, Change::Add(Int::ONE));
-    let draining = when(vec![at_least(&[(1, x), (-1, n)], 0), at_least(&[(-1, done)], 0)]);
-    builder.labelled_edge(only, only, filling, [fill]);
-    builder.labelled_edge(only, only, draining.with_update(done, Change::Add(Int::ONE)), [drain]);
-    let mut problem = Problem::new("digraph { 0 -> 0 }", formula);
-    problem.system = builder.build().with_stutter_all();
-    problem
+    let dot = r#"digraph { __start -> 0 [updates="n:=?", guards="n>=1000"];
+        0 -> 0 [props=fill, when="x<n", updates="x+=1"];
+        0 -> 0 [props=drain, when="x>=n, done<=0", updates="done+=1"] }"#;
+    Problem::new(dot, formula).stuttering()
 }
 
 #[test]
@@ -215,4 +200,13 @@ fn a_finite_run_is_a_witness_only_if_it_settles_the_formula() {
     for unsettled in ["X true & X x = 0", "G x = 0", "!fill", "!F[fill >= 3] true"] {
         assert!(solve(&tank(unsettled), 1).is_none(), "{unsettled}");
     }
+}
+
+#[test]
+fn an_inner_loop_changes_a_counter_or_adds_to_a_count() {
+    let dot = "digraph { 0 -> 0 -> 1 -> 1 -> 2 -> 2; 1 [props=p]; 2 [props=q] }";
+    let schema = solve(&Problem::new(dot, "F[p >= 100] q"), 8).unwrap();
+    let inner: Vec<_> = schema.loops.iter().filter(|it| it.visits != Repeat::Forever).collect();
+    assert!(!inner.is_empty());
+    assert!(inner.iter().all(|it| schema.positions[it.positions.start].state.index() == 1));
 }

@@ -47,6 +47,8 @@ impl Labeller<'_> {
         let counting = if negated { counting.dual() } else { counting.clone() };
         let (slots, turns) = (&self.aps.slots, &self.run.turns);
         let depth = slots.len();
+        let added = counting.terms.iter().filter(|(factor, _)| *factor > Int::ZERO);
+        self.labels.gainful.extend(added.map(|&(_, literal)| literal));
         let never_falls = counting.terms.iter().all(|(factor, _)| *factor > Int::ZERO);
         let mut rules =
             Rules { labeller: self, hold, goal, negated, never_falls, weights: Vec::new() };
@@ -148,11 +150,17 @@ impl Rules<'_, '_> {
             let sure = labels.at(counted.negated_if(negative), position);
             let unsure = query.not(sure);
             let (counts, skips) = if negative { (unsure, sure) } else { (sure, unsure) };
-            weight += &query.select(
-                "weight",
-                position,
-                vec![(counts, times * factor), (skips, Sum::ZERO)],
-            );
+            let full = times * factor;
+            let part =
+                query.select("weight", position, vec![(counts, full.clone()), (skips, Sum::ZERO)]);
+            // Implied, but with it a solver can bound a whole scope without trying each labelling.
+            if times.as_constant().is_some() {
+                let (least, most) =
+                    if negative { (&full, &Sum::ZERO) } else { (&Sum::ZERO, &full) };
+                query.imply_ge(&[], &part, least);
+                query.imply_ge(&[], most, &part);
+            }
+            weight += &part;
         }
         weight
     }

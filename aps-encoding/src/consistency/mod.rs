@@ -21,6 +21,8 @@ pub(crate) struct Labels {
     rows: Vec<Vec<TermId>>,
     /// In a universal system, for each proposition, whether it holds at each position.
     pub(crate) free: Vec<(PropId, Vec<TermId>)>,
+    /// The literals that bring some counted until closer to the truth that it needs.
+    pub(crate) gainful: Vec<Literal>,
 }
 
 /// What the rules for one subformula need.
@@ -42,7 +44,7 @@ impl Labels {
         brake: &Brake<'_>,
     ) -> Result<Self, EncodeError> {
         let Subject { system, formula, .. } = subject;
-        let mut labels = Self { rows: Vec::new(), free: Vec::new() };
+        let mut labels = Self { rows: Vec::new(), free: Vec::new(), gainful: Vec::new() };
         for proposition in system.propositions().filter(|_| system.kind() == Kind::Universal) {
             brake.check(query)?;
             labels.free.push((

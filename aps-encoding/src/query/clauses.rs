@@ -133,6 +133,42 @@ impl Query {
         flag
     }
 
+    /// Like [`one_sided`](Self::one_sided), but the variable is equivalent to the term.
+    pub(crate) fn named(&mut self, role: &'static str, position: usize, term: TermId) -> TermId {
+        let flag = self.one_sided(role, position, term);
+        match self.terms[term.index()].clone() {
+            Term::And(all) => self.imply(&all, flag),
+            Term::Or(any) => any.into_iter().for_each(|part| self.imply(&[part], flag)),
+            _ => {}
+        }
+        flag
+    }
+
+    /// A number that is 1 where `term` holds, and otherwise 0.
+    pub(crate) fn indicator(&mut self, role: &'static str, position: usize, term: TermId) -> Sum {
+        let (number, one) = (self.natural(role, position), Sum::constant(1));
+        self.imply_ge(&[], &one, &number);
+        let is_set = self.ge(&number, &one);
+        self.imply(&[term], is_set);
+        self.imply(&[is_set], term);
+        number
+    }
+
+    /// A sum that is `value` where `condition` holds, and otherwise 0.
+    pub(crate) fn gated(
+        &mut self,
+        role: &'static str,
+        position: usize,
+        condition: TermId,
+        value: &Sum,
+    ) -> Sum {
+        if condition == TermId::TRUE {
+            return value.clone();
+        }
+        let cases = vec![(condition, value.clone()), (self.not(condition), Sum::ZERO)];
+        self.select(role, position, cases)
+    }
+
     /// A flag that implies `then` where `condition` holds, and `otherwise` where it does not.
     pub(crate) fn branch(
         &mut self,
@@ -175,21 +211,27 @@ impl Query {
         number
     }
 
-    /// Asserts that at most one of the terms holds: pair by pair for a few, or else along a chain.
+    /// Asserts that at most one of the terms holds: pair by pair for a few. Many are laid out in a
+    /// square, of which at most one row and one column are used; that takes few new variables.
     pub(crate) fn at_most_one(&mut self, position: usize, terms: &[TermId]) {
-        if terms.len() <= 5 {
+        if terms.len() <= 6 {
             for (index, &first) in terms.iter().enumerate() {
                 terms[..index].iter().for_each(|&other| self.imply(&[first, other], TermId::FALSE));
             }
             return;
         }
-        let mut seen = TermId::FALSE;
-        for &term in terms {
-            self.imply(&[term, seen], TermId::FALSE);
-            let now = self.flag("seen", position);
-            self.imply(&[seen], now);
-            self.imply(&[term], now);
-            seen = now;
+        let width = terms.len().isqrt();
+        let columns: Vec<_> = (0..width).map(|_| self.flag("column", position)).collect();
+        let mut rows = Vec::new();
+        for in_row in terms.chunks(width) {
+            let row = self.flag("row", position);
+            for (&term, &column) in in_row.iter().zip(&columns) {
+                self.imply(&[term], row);
+                self.imply(&[term], column);
+            }
+            rows.push(row);
         }
+        self.at_most_one(position, &rows);
+        self.at_most_one(position, &columns);
     }
 }

@@ -42,6 +42,10 @@ impl TermId {
     /// `true`, in every query.
     pub const TRUE: Self = Self(1);
 
+    pub(crate) fn of(value: bool) -> Self {
+        Self(u32::from(value))
+    }
+
     /// The place in [`Query::terms`].
     pub fn index(self) -> usize {
         self.0 as usize

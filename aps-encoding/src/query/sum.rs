@@ -24,6 +24,15 @@ impl Sum {
     pub fn constant(constant: impl Into<Int>) -> Self {
         Self { terms: Vec::new(), constant: constant.into() }
     }
+
+    pub(crate) fn as_constant(&self) -> Option<&Int> {
+        self.terms.is_empty().then_some(&self.constant)
+    }
+
+    /// The number of summands with a variable.
+    pub(crate) fn variables(&self) -> usize {
+        self.terms.len()
+    }
 }
 
 impl From<Variable> for Sum {

@@ -1,0 +1,174 @@
+//! Which edge makes which other possible, if nothing is ever used up.
+//!
+//! A test is *possible* once it holds at the start, or some possible edge moves one of its counters
+//! the right way. An edge that never gets possible is on no run.
+
+use std::cmp::Reverse;
+
+use cltl_syntax::{Constraint, Int};
+use counter_system::graph::{self, Adjacency};
+use counter_system::{Change, CounterId, EdgeId};
+
+use super::quantities::Traits;
+use crate::subject::Subject;
+
+/// Something that an edge can bring about and another can wait for: that a counter rises or falls,
+/// or that a state is entered.
+type Signal = usize;
+
+pub(in crate::sweep) struct Causes<'a> {
+    subject: &'a Subject,
+    traits: &'a [Traits],
+    /// The edges that get possible, in the order in which they do.
+    pub(in crate::sweep) possible: Vec<EdgeId>,
+    is_raised: Vec<bool>,
+    /// For each signal, the edge that first raised it.
+    first_cause: Vec<Option<EdgeId>>,
+}
+
+impl<'a> Causes<'a> {
+    /// Follows `edges` alone.
+    pub(in crate::sweep) fn new(
+        subject: &'a Subject,
+        traits: &'a [Traits],
+        edges: &[EdgeId],
+    ) -> Self {
+        let system = &subject.system;
+        let signals = 2 * system.counters().len() + system.states().len();
+        let (is_raised, first_cause) = (vec![false; signals], vec![None; signals]);
+        let mut this = Self { subject, traits, possible: Vec::new(), is_raised, first_cause };
+        for start in system.starts() {
+            let signal = this.entering(start.state.index());
+            this.is_raised[signal] = true;
+        }
+        let waits: Vec<_> =
+            edges.iter().flat_map(|&edge| this.read_by(edge).map(move |it| (it, edge))).collect();
+        let waiting = Adjacency::new(signals, waits.iter().copied());
+        let mut is_possible = vec![false; system.edge_ids().len()];
+        let mut woken = vec![edges];
+        let mut applied = 0;
+        loop {
+            for &edge in woken.drain(..).flatten() {
+                if !is_possible[edge.index()] && this.is_possible(edge) {
+                    is_possible[edge.index()] = true;
+                    this.possible.push(edge);
+                }
+            }
+            // First come, first served: so an edge stands after all that need fewer steps.
+            let Some(&edge) = this.possible.get(applied) else { return this };
+            applied += 1;
+            for signal in this.raised_by(edge) {
+                if !std::mem::replace(&mut this.is_raised[signal], true) {
+                    this.first_cause[signal] = Some(edge);
+                    woken.push(waiting.of(signal));
+                }
+            }
+        }
+    }
+
+    /// The possible edges in the order of a sweep: causes before what they cause, and where that goes
+    /// round in a circle, as they first get possible. All edges of a state stand together, with its
+    /// loops before the edges that leave it.
+    pub(super) fn order(&self) -> Vec<EdgeId> {
+        let system = &self.subject.system;
+        let (states, edges) = (system.states().len(), self.possible.len());
+        let ends = |edge| (system.edge(edge).source.index(), system.edge(edge).target.index());
+        let onward = Adjacency::new(states, self.possible.iter().map(|&edge| ends(edge)));
+        let state_component = graph::components(states, |it| onward.of(it).iter().copied());
+        let mut state_rank = vec![usize::MAX; states];
+        let mut arcs = Vec::new();
+        for (rank, &edge) in self.possible.iter().enumerate() {
+            state_rank[ends(edge).0] = rank.min(state_rank[ends(edge).0]);
+            arcs.extend(self.read_by(edge).map(|signal| (edges + signal, rank)));
+            arcs.extend(self.raised_by(edge).into_iter().map(|signal| (rank, edges + signal)));
+        }
+        let nodes = edges + self.is_raised.len();
+        let arcs = Adjacency::new(nodes, arcs.iter().copied());
+        let component = graph::components(nodes, |it| arcs.of(it).iter().copied());
+        let mut ranks: Vec<_> = (0..edges).collect();
+        ranks.sort_by_key(|&rank| {
+            let (source, target) = ends(self.possible[rank]);
+            let of_state = (Reverse(state_component[source]), state_rank[source]);
+            (of_state, source != target, Reverse(component[rank]), rank)
+        });
+        ranks.into_iter().map(|rank| self.possible[rank]).collect()
+    }
+
+    /// The edges that first did what `edge` waits for.
+    pub(in crate::sweep) fn enablers(&self, edge: EdgeId) -> impl Iterator<Item = EdgeId> {
+        self.awaited_by(edge).filter_map(|signal| self.first_cause[signal])
+    }
+
+    /// Those of `others` that would do something for which one of the `stuck` edges waits in vain.
+    pub(in crate::sweep) fn helpers(
+        &self,
+        stuck: &[EdgeId],
+        others: impl Iterator<Item = EdgeId>,
+    ) -> Vec<EdgeId> {
+        let mut is_missed = vec![false; self.is_raised.len()];
+        for signal in stuck.iter().flat_map(|&edge| self.awaited_by(edge)) {
+            is_missed[signal] = !self.is_raised[signal];
+        }
+        others.filter(|&edge| self.raised_by(edge).into_iter().any(|it| is_missed[it])).collect()
+    }
+
+    fn is_possible(&self, edge: EdgeId) -> bool {
+        let is_possible = |test: &Constraint<CounterId>| {
+            self.may_hold_at_first(test) || helping(test).any(|signal| self.is_raised[signal])
+        };
+        let alternatives = self.subject.effect(edge).precondition.alternatives();
+        self.is_raised[self.source_of(edge)]
+            && alternatives.iter().any(|it| it.iter().all(is_possible))
+    }
+
+    fn may_hold_at_first(&self, test: &Constraint<CounterId>) -> bool {
+        let first = |(factor, it): &(Int, CounterId)| {
+            Some(factor * self.traits[it.index()].first.as_ref()?)
+        };
+        test.terms.iter().map(first).sum::<Option<Int>>().is_none_or(|sum| sum >= test.bound)
+    }
+
+    fn tests(&self, edge: EdgeId) -> impl Iterator<Item = &'a Constraint<CounterId>> + use<'a> {
+        self.subject.effect(edge).precondition.alternatives().iter().flatten()
+    }
+
+    fn read_by(&self, edge: EdgeId) -> impl Iterator<Item = Signal> + use<'a> {
+        self.tests(edge).flat_map(helping).chain([self.source_of(edge)])
+    }
+
+    /// Like `read_by`, but without the tests that need no help.
+    fn awaited_by(&self, edge: EdgeId) -> impl Iterator<Item = Signal> {
+        let unmet = self.tests(edge).filter(|test| !self.may_hold_at_first(test));
+        unmet.flat_map(helping).chain([self.source_of(edge)])
+    }
+
+    fn raised_by(&self, id: EdgeId) -> Vec<Signal> {
+        let (edge, mut signals) = (self.subject.system.edge(id), Vec::new());
+        for (counter, change) in &self.subject.effect(id).updates {
+            match change {
+                Change::Add(amount) => signals.push(moving(*counter, amount)),
+                Change::Reset(_) => {
+                    signals.extend([Int::ONE, Int::NEG_ONE].map(|it| moving(*counter, &it)))
+                }
+            }
+        }
+        signals.extend((edge.source != edge.target).then(|| self.entering(edge.target.index())));
+        signals
+    }
+
+    fn source_of(&self, edge: EdgeId) -> Signal {
+        self.entering(self.subject.system.edge(edge).source.index())
+    }
+
+    fn entering(&self, state: usize) -> Signal {
+        2 * self.subject.system.counters().len() + state
+    }
+}
+
+fn moving(counter: CounterId, direction: &Int) -> Signal {
+    2 * counter.index() + usize::from(*direction < Int::ZERO)
+}
+
+fn helping(test: &Constraint<CounterId>) -> impl Iterator<Item = Signal> {
+    test.terms.iter().map(|(factor, counter)| moving(*counter, factor))
+}
