@@ -150,9 +150,9 @@ fn a_depth_is_exact_and_minimal_finds_the_least() {
 fn minimal_keeps_its_best_witness_when_it_is_stopped() {
     let cancel = Cancel::new();
     let token = cancel.clone();
-    // Depth 13 is tried only below a witness.
+    // Depths 11 and 12 are tried only below a witness.
     let stop = move |progress: &flatmc_checker::Progress| {
-        progress.depths.iter().filter(|&&it| it == 13).for_each(|_| token.cancel())
+        progress.depths.iter().filter(|&it| (11..=12).contains(it)).for_each(|_| token.cancel())
     };
     let outcome =
         find(&flat([never_refutes()]).minimal(true).cancel_token(cancel).on_progress(stop))

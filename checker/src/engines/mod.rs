@@ -5,6 +5,7 @@ mod flat;
 mod flow;
 mod invariants;
 mod nested;
+mod sweep;
 mod walk;
 mod words;
 
@@ -20,6 +21,7 @@ const ALL: &[Entry] = &[
     invariants::ENTRY,
     flow::ENTRY,
     flat::ENTRY,
+    sweep::ENTRY,
     nested::ENTRY,
 ];
 

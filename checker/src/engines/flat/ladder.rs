@@ -1,27 +1,60 @@
 //! The depths that are worth a query, given what is refuted and what is found.
 
+use aps_encoding::Encoder;
+
 use crate::engine::Standings;
+use crate::settings::Settings;
 
 /// Each open depth gets this much of the share of the one before it.
 const DECAY: f64 = 0.5;
 const FIRST_RUNG: usize = 6;
+/// A query without arithmetic costs little more than starting a solver, so its ladder begins higher.
+const FIRST_PROPOSITIONAL_RUNG: usize = 14;
+/// Each rung is this part higher than the one below. For the least depth they are closer, as a query
+/// far above it costs much and tells little.
+const STRIDE: usize = 2;
+const STRIDE_TO_THE_LEAST: usize = 4;
 
-/// The open depths, most promising first, each with its share of the time. `fixed` is the depth that
-/// the user asked for, if any.
-pub(super) fn depths(standings: &Standings, fixed: Option<usize>) -> Vec<(usize, f64)> {
-    let Standings { ceiling, refuted, .. } = *standings;
-    let mut depths = match (standings.found, standings.least) {
-        (_, None) => Vec::new(),
-        // Only the depth just below the witness can show that it is the least.
-        (Some(found), _) => vec![found - 1, (refuted + found).div_ceil(2)],
-        (None, _) if fixed.is_some() => vec![ceiling],
-        (None, Some(least)) => {
-            let next =
-                |&depth: &usize| (depth < ceiling).then(|| ceiling.min(depth + depth.div_ceil(2)));
-            std::iter::successors(Some(least.max(FIRST_RUNG).min(ceiling)), next).collect()
+pub(super) struct Ladder {
+    /// Whether the ceiling is the only depth to try.
+    is_fixed: bool,
+    first_rung: usize,
+    stride: usize,
+}
+
+impl Ladder {
+    pub(super) fn new(settings: &Settings, encoder: &Encoder) -> Self {
+        Self {
+            is_fixed: settings.depth.is_some(),
+            first_rung: if encoder.uses_arithmetic() || settings.minimal {
+                FIRST_RUNG
+            } else {
+                FIRST_PROPOSITIONAL_RUNG
+            },
+            stride: if settings.minimal { STRIDE_TO_THE_LEAST } else { STRIDE },
         }
-    };
-    depths.dedup();
-    let shares = std::iter::successors(Some(1.0), |share| Some(share * DECAY));
-    depths.into_iter().filter(|&it| standings.is_open(it)).zip(shares).collect()
+    }
+
+    /// The open depths, most promising first, each with its share of the time.
+    pub(super) fn depths(&self, standings: &Standings) -> Vec<(usize, f64)> {
+        let Standings { ceiling, refuted, .. } = *standings;
+        let Some(least) = standings.least else { return Vec::new() };
+        let first = if self.is_fixed { ceiling } else { least.max(self.first_rung).min(ceiling) };
+        let next = |&depth: &usize| {
+            (depth < ceiling).then(|| ceiling.min(depth + depth.div_ceil(self.stride)))
+        };
+        let rungs = std::iter::successors(Some(first), next);
+        let mut depths: Vec<_> = rungs.filter(|&it| standings.is_open(it)).collect();
+        if let Some(found) = standings.found {
+            // Halve the gap above the rungs. Only the depth just below the witness can close it.
+            let highest = depths.last().copied().unwrap_or(refuted);
+            depths.extend([(highest + found) / 2, found - 1]);
+            depths.retain(|&it| standings.is_open(it));
+            depths.dedup();
+        }
+        depths
+            .into_iter()
+            .zip(std::iter::successors(Some(1.0), |share| Some(share * DECAY)))
+            .collect()
+    }
 }

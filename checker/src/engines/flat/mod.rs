@@ -1,18 +1,22 @@
 //! The paper's flat search: one query for all path schemas of a depth, raced over depth × solver.
 
 mod ladder;
+mod narrowing;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use aps_encoding::{EncodeError, Encoder, Encoding, Usage};
-use cltl_syntax::NormalForm;
-use flatmc_backends::{Answer, BackendError, Model, Unknown};
+use aps_encoding::{EncodeError, Encoder, Encoding};
+use flatmc_backends::{Answer, BackendError, Model, Session, Unknown, open_session};
+use rustc_hash::FxHashMap;
 
 use crate::engine::{Bid, Engine, Entry, Job, Pace, Report, Slice, Solver, Standings, Task, lock};
 use crate::evidence::Origin;
 use crate::limits;
+use crate::settings::Settings;
+use ladder::Ladder;
+use narrowing::Narrowing;
 
 pub(super) const ENTRY: Entry = Entry { is_flat: true, ..Entry::new("schema", Flat::start) };
 
@@ -21,45 +25,66 @@ const FIRST_SLICE: Duration = Duration::from_millis(100);
 const TIME_PER_TERM: Duration = Duration::from_micros(8);
 /// Below a witness few depths are open, and most must be refuted, which takes longer than finding.
 const REFUTING_FACTOR: u32 = 4;
+/// Only these jobs can show that a depth is the least.
+const SHARE_FOR_THE_LEAST: f64 = 8.0;
 
 struct Flat {
     task: Arc<Task>,
-    encoder: Mutex<Narrowed>,
+    narrowing: Narrowing,
+    /// How much of its share a configuration gets that is not the first of its backend.
+    share_of_a_twin: f64,
+    ladder: Ladder,
     terms_per_position: AtomicUsize,
+    paused: Mutex<FxHashMap<Job, Attempt>>,
 }
 
-/// An encoder, and the usage of the edges that it keeps to.
-struct Narrowed {
+/// A query, in a solver that keeps what it has learned over a pause.
+struct Attempt {
     encoder: Arc<Encoder>,
-    usage: Option<Arc<[Usage]>>,
+    encoding: Encoding,
+    session: Box<dyn Session>,
 }
 
 impl Flat {
     fn start(task: &Arc<Task>) -> Arc<dyn Engine> {
-        let merged = &task.reduced.merged;
-        let encoder = Encoder::new(Arc::clone(&merged.system), NormalForm::clone(&merged.sought));
-        task.standings().start_at(encoder.least_depth());
-        let encoder = Narrowed { encoder: encoder.into(), usage: None }.into();
-        Arc::new(Self { task: Arc::clone(task), encoder, terms_per_position: 100.into() })
+        let narrowing = Narrowing::new(task);
+        let encoder = narrowing.encoder(task);
+        Arc::new(Self {
+            task: Arc::clone(task),
+            narrowing,
+            share_of_a_twin: share_of_a_twin(&encoder, &task.settings),
+            ladder: Ladder::new(&task.settings, &encoder),
+            terms_per_position: encoder.size_per_position().into(),
+            paused: Mutex::default(),
+        })
     }
 
-    /// The encoder, without what the proof attempts have ruled out by now.
-    fn encoder(&self) -> Arc<Encoder> {
-        let (mut narrowed, latest) = (lock(&self.encoder), self.task.standings().usage.clone());
-        if let Some(usage) = latest.filter(|it| narrowed.usage.as_ref() != Some(it)) {
-            let merged = self.task.reduced.on_merged_edges(&usage, Usage::Never);
-            let encoder = Encoder::clone(&narrowed.encoder).restricted(|edge| merged[edge.index()]);
-            self.task.standings().start_at(encoder.least_depth());
-            *narrowed = Narrowed { encoder: encoder.into(), usage: Some(usage) };
+    /// The attempt that was paused, unless its query has been narrowed since; or else a new one.
+    fn attempt(&self, job: Job, solver: Solver, slice: &Slice) -> Result<Attempt, Report> {
+        let (encoder, standings) =
+            (self.narrowing.encoder(&self.task), self.task.standings().clone());
+        let mut paused = lock(&self.paused);
+        let is_outdated = |job: &Job, attempt: &mut Attempt| {
+            !standings.is_open(job.number) || !Arc::ptr_eq(&attempt.encoder, &encoder)
+        };
+        let outdated: Vec<_> = paused.extract_if(is_outdated).collect();
+        let own = paused.remove(&job);
+        // Freeing a solver takes a while, which the other jobs need not wait for.
+        drop((paused, outdated));
+        if let Some(attempt) = own {
+            return Ok(attempt);
         }
-        Arc::clone(&narrowed.encoder)
+        let encoding = self.encode(&encoder, job.number, slice)?;
+        self.terms_per_position.store(encoding.query().size() / job.number, Ordering::Relaxed);
+        let session = open_session(self.task.backend(solver), solver.configuration);
+        Ok(Attempt { encoder, encoding, session })
     }
 
-    fn encode(&self, depth: usize, slice: &Slice) -> Result<Encoding, Report> {
+    fn encode(&self, encoder: &Encoder, depth: usize, slice: &Slice) -> Result<Encoding, Report> {
         let is_fixed = self.task.settings.depth.is_some();
         let stop =
             |size| !is_fixed && size > limits::SEARCH_QUERY_SIZE || slice.stop.is_cancelled();
-        self.encoder().encode_until(depth, &stop).map_err(|error| match error {
+        encoder.encode_until(depth, &stop).map_err(|error| match error {
             EncodeError::Stopped if slice.stop.is_cancelled() => Report::Paused,
             _ if is_fixed => Report::Fatal(EncodeError::TooLarge.into()),
             _ => {
@@ -70,61 +95,86 @@ impl Flat {
         })
     }
 
-    fn witness(&self, encoding: &Encoding, model: &Model, origin: Origin, slice: &Slice) -> Report {
-        let Some(schema) = encoding.decode(model) else {
+    fn witness(&self, attempt: &Attempt, model: &Model, origin: Origin, slice: &Slice) -> Report {
+        let Some(schema) = attempt.encoding.decode(model) else {
             return Report::Failed(BackendError::Garbage(
                 "its model does not satisfy the query".to_owned(),
             ));
         };
         let merged = &self.task.reduced.merged;
         if tracing::enabled!(tracing::Level::TRACE) {
-            let lines = schema.describe(&merged.system, &merged.sought);
+            let lines = schema.describe(&merged.system, attempt.encoder.formula());
             lines.iter().for_each(|line| tracing::trace!("schema: {line}"));
         }
-        self.task.offer(merged, schema.run(), Some(origin), &slice.stop).unwrap_or(Report::GaveUp)
+        let run = schema.run();
+        // If the evaluator cannot judge a finite run, the job starts afresh to find a last loop.
+        let if_undecided = if run.is_finite() { Report::Advanced } else { Report::GaveUp };
+        self.task.offer(merged, run, Some(origin), &slice.stop).unwrap_or(if_undecided)
     }
 
-    fn solve(&self, depth: usize, solver: Solver, slice: &Slice) -> Report {
-        let encoding = match self.encode(depth, slice) {
-            Ok(encoding) => encoding,
+    fn solve(&self, job: Job, solver: Solver, slice: &Slice) -> Report {
+        let mut attempt = match self.attempt(job, solver, slice) {
+            Ok(attempt) => attempt,
             Err(report) => return report,
         };
-        self.terms_per_position.store(encoding.query().size() / depth, Ordering::Relaxed);
-        let (backend, clock) = (self.task.backend(solver), slice.begin());
-        match backend.check(encoding.query(), solver.configuration, &clock) {
+        let (depth, clock) = (job.number, slice.begin());
+        match attempt.session.solve(attempt.encoding.query(), &[], &clock) {
             Ok(Answer::Unsat) => {
                 self.task.standings().refute(depth, Some(solver.backend));
                 Report::Advanced
             }
-            Ok(Answer::Unknown(Unknown::Cancelled)) if clock.is_cancelled() => Report::Paused,
+            Ok(Answer::Unknown(Unknown::Cancelled)) if clock.is_cancelled() => {
+                lock(&self.paused).insert(job, attempt);
+                Report::Paused
+            }
             Ok(Answer::Unknown(_)) => Report::GaveUp,
             Ok(Answer::Sat(model)) => {
-                self.witness(&encoding, &model, Origin { backend: backend.name(), depth }, slice)
+                let origin = Origin { backend: self.task.backend(solver).name(), depth };
+                let report = self.witness(&attempt, &model, origin, slice);
+                // The answer need not wait for the solver to be freed.
+                lock(&self.paused).insert(job, attempt);
+                report
             }
             Err(error) => Report::Failed(error),
         }
     }
 }
 
+/// The configurations of a backend differ mostly in their arithmetic. And to find the least depth,
+/// a second thread does more good at another depth than at the same.
+fn share_of_a_twin(encoder: &Encoder, settings: &Settings) -> f64 {
+    match (encoder.uses_arithmetic(), settings.minimal) {
+        (false, _) => 0.05,
+        (true, true) => 0.3,
+        (true, false) => 1.0,
+    }
+}
+
 impl Engine for Flat {
     fn bids(&self, standings: &Standings) -> Vec<Bid> {
         let mut bids = Vec::new();
-        for (depth, depth_share) in ladder::depths(standings, self.task.settings.depth) {
+        for (depth, depth_share) in self.ladder.depths(standings) {
             let terms = depth.saturating_mul(self.terms_per_position.load(Ordering::Relaxed));
             let first = FIRST_SLICE + TIME_PER_TERM * u32::try_from(terms).unwrap_or(u32::MAX);
-            let pace = Pace::Restarts(first * standings.found.map_or(1, |_| REFUTING_FACTOR));
-            bids.extend(standings.solvers.iter().map(|&(solver, share)| Bid {
-                job: Job { number: depth, solver: Some(solver) },
-                pace,
-                depth: Some(depth),
-                ..Bid::new(depth_share * share)
-            }));
+            let pace = Pace::Resumes(first * standings.found.map_or(1, |_| REFUTING_FACTOR));
+            let depth_share =
+                depth_share * if self.task.settings.minimal { SHARE_FOR_THE_LEAST } else { 1.0 };
+            for &(solver, share) in &standings.solvers {
+                let share =
+                    share * if solver.configuration > 0 { self.share_of_a_twin } else { 1.0 };
+                bids.push(Bid {
+                    job: Job { number: depth, solver: Some(solver) },
+                    pace,
+                    depth: Some(depth),
+                    ..Bid::new(depth_share * share)
+                });
+            }
         }
         bids
     }
 
     fn work(&self, job: Job, slice: &Slice) -> Report {
-        job.solver.map_or(Report::GaveUp, |solver| self.solve(job.number, solver, slice))
+        job.solver.map_or(Report::GaveUp, |solver| self.solve(job, solver, slice))
     }
 
     fn serves_least_depth(&self) -> bool {

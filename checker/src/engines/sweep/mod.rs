@@ -1,0 +1,165 @@
+//! Flat search with fixed loops and open counts, raced over the ways to plan a sweep × solver.
+
+mod climb;
+mod guided;
+
+use std::sync::{Arc, Mutex, OnceLock};
+use std::time::Duration;
+
+use aps_encoding::{Encoder, Plan, SweptRun};
+use cltl_syntax::NormalForm;
+use flatmc_backends::{BackendError, open_session};
+use rustc_hash::FxHashMap;
+
+use crate::engine::{Bid, Engine, Entry, Job, Pace, Report, Slice, Solver, Standings, Task, lock};
+use crate::evidence::Origin;
+use climb::{Climb, Progress};
+use guided::Guided;
+
+pub(super) const ENTRY: Entry = Entry { is_flat: true, ..Entry::new("sweep", Sweep::start) };
+
+const FIRST_SLICE: Duration = Duration::from_millis(100);
+
+/// A way to plan a sweep. The number of a job is its place in [`LANES`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Lane {
+    /// All edges, with a Boolean for each counter that looks like a flag.
+    Bits,
+    /// All edges, and all runs that sweeps of them can spell.
+    Numbers,
+    /// The edges that the flow equation suggests.
+    Guided,
+}
+
+const LANES: [Lane; 3] = [Lane::Bits, Lane::Numbers, Lane::Guided];
+
+impl Lane {
+    /// The three together get about as much as the paper's query at all its depths.
+    fn share(self, solver: Solver) -> f64 {
+        // A backend's configurations differ mostly in their arithmetic, and bits leave little of that.
+        if self == Self::Bits && solver.configuration > 0 { 0.1 } else { 0.7 }
+    }
+}
+
+enum Search {
+    Climb(Box<Climb>),
+    Guided(Box<Guided>),
+}
+
+struct Sweep {
+    task: Arc<Task>,
+    /// The plan whose runs may be finite, and the one whose runs may not.
+    plans: [OnceLock<Plan>; 2],
+    /// The searches that are not running.
+    paused: Mutex<FxHashMap<Job, Search>>,
+}
+
+impl Sweep {
+    fn start(task: &Arc<Task>) -> Arc<dyn Engine> {
+        Arc::new(Self {
+            task: Arc::clone(task),
+            plans: Default::default(),
+            paused: Mutex::default(),
+        })
+    }
+
+    fn plan(&self) -> &Plan {
+        let (merged, takes_finite) =
+            (&self.task.reduced.merged, self.task.takes_finite_witnesses());
+        self.plans[usize::from(!takes_finite)].get_or_init(|| {
+            let encoder =
+                Encoder::new(Arc::clone(&merged.system), NormalForm::clone(&merged.sought));
+            if takes_finite { encoder.plan() } else { encoder.without_finite_runs().plan() }
+        })
+    }
+
+    /// `None` if the lane has nothing to offer for this problem.
+    fn begin(&self, lane: Lane, solver: Solver) -> Option<Search> {
+        let (backend, plan) = (self.task.backend(solver), self.plan());
+        let climb = |plan| {
+            let session = open_session(backend, solver.configuration);
+            Search::Climb(Climb::new(plan, session, aps_encoding::limits::SWEEPS).into())
+        };
+        let merged = &self.task.reduced.merged;
+        match lane {
+            Lane::Bits => plan.with_bits().map(climb),
+            Lane::Numbers => Some(climb(plan.clone())),
+            // Without counters the flow equation is the same query again.
+            Lane::Guided if merged.system.relevant_counters(&merged.sought).is_empty() => None,
+            Lane::Guided => Some(Search::Guided(
+                Guided::new(plan.clone(), backend, solver.configuration).into(),
+            )),
+        }
+    }
+
+    fn resume(&self, job: Job, solver: Solver, slice: &Slice) -> Result<Report, BackendError> {
+        let paused = lock(&self.paused).remove(&job);
+        let Some(mut search) = paused.or_else(|| self.begin(LANES[job.number], solver)) else {
+            return Ok(Report::GaveUp);
+        };
+        let progress = match &mut search {
+            Search::Climb(climb) => climb.resume(slice.time, &slice.stop)?,
+            Search::Guided(guided) => guided.resume(slice.time, &slice.stop)?,
+        };
+        let report = match progress {
+            Progress::Found(found) => match self.offer(found, solver, slice) {
+                // The search is kept, so that the answer need not wait for its solver to be freed.
+                witness @ Report::Witness(_) => witness,
+                other => return Ok(other),
+            },
+            Progress::Exhausted => return Ok(Report::GaveUp),
+            Progress::Advanced => Report::Advanced,
+            Progress::Paused => Report::Paused,
+        };
+        lock(&self.paused).insert(job, search);
+        Ok(report)
+    }
+
+    /// If the evaluator cannot judge a finite run, the job starts afresh to find a last loop.
+    fn offer(
+        &self,
+        SweptRun { run, depth, .. }: SweptRun,
+        solver: Solver,
+        slice: &Slice,
+    ) -> Report {
+        if self.task.settings.depth_limit().is_some_and(|limit| depth > limit) {
+            return Report::GaveUp;
+        }
+        let origin = Origin { backend: self.task.backend(solver).name(), depth };
+        let if_undecided = if run.is_finite() { Report::Advanced } else { Report::GaveUp };
+        self.task
+            .offer(&self.task.reduced.merged, run, Some(origin), &slice.stop)
+            .unwrap_or(if_undecided)
+    }
+}
+
+impl Engine for Sweep {
+    fn bids(&self, standings: &Standings) -> Vec<Bid> {
+        let mut bids = Vec::new();
+        // The paper's query covers all that is within a limit on the depth, and can refute it too.
+        let settings = &self.task.settings;
+        let is_covered =
+            settings.depth_limit().is_some() && settings.engines.contains(&super::flat::ENTRY.name);
+        if is_covered || standings.least.is_none() {
+            return bids;
+        }
+        for (number, lane) in LANES.into_iter().enumerate() {
+            bids.extend(standings.solvers.iter().map(|&(solver, share)| Bid {
+                job: Job { number, solver: Some(solver) },
+                pace: Pace::Resumes(FIRST_SLICE),
+                endless: true,
+                ..Bid::new(share * lane.share(solver))
+            }));
+        }
+        bids
+    }
+
+    fn work(&self, job: Job, slice: &Slice) -> Report {
+        let Some(solver) = job.solver else { return Report::GaveUp };
+        self.resume(job, solver, slice).unwrap_or_else(Report::Failed)
+    }
+
+    fn needs_solver(&self) -> bool {
+        true
+    }
+}
