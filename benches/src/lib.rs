@@ -32,6 +32,7 @@ pub fn families() -> Vec<Problem> {
         [2, 8, 32].map(counters),
         [1, 4, 16].map(formula),
         [3, 12, 30].map(constants),
+        [2, 4, 8].map(net),
     ];
     sized.into_iter().flatten().collect()
 }
@@ -109,4 +110,19 @@ fn formula(untils: usize) -> Problem {
         formula: all.join(" & "),
         ..phases(format!("formula/{untils}"), 2, &1_000_000.into())
     }
+}
+
+/// One state with a loop for each stage of a pipeline, through which a million tokens must pass.
+fn net(stages: usize) -> Problem {
+    let stage =
+        |it: usize| format!("0 -> 0 [when=\"c{it}>=1\", updates=\"c{it}-=1,c{}+=1\"]\n", it + 1);
+    let ends = format!(
+        "__start -> 0 [updates=\"c0:=1000000\"]; 0 -> end [guards=\"c{stages}>=1000000\"]\n"
+    );
+    problem(
+        format!("net/{stages}"),
+        (0..stages).map(stage).chain([ends]),
+        "F end".to_owned(),
+        stages + 1,
+    )
 }

@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
-use aps_encoding::{EncodeError, Encoder, Encoding};
+use aps_encoding::{EncodeError, Encoder, Encoding, Sweeps};
 use cltl_syntax::{Formula, Template};
 use counter_system::{System, Warning};
 use flatmc_backends::Cancel;
@@ -141,14 +141,30 @@ impl<'a> Batch<'a> {
         formula: &Formula,
         depth: usize,
     ) -> Result<Encoding, CheckError> {
+        Ok(self
+            .encoder(mode, formula)?
+            .encode_until(depth, &|_| self.checker.cancel.is_cancelled())?)
+    }
+
+    /// The query for so many sweeps over all edges.
+    pub fn encode_sweeps(
+        &self,
+        mode: Mode,
+        formula: &Formula,
+        sweeps: usize,
+    ) -> Result<Sweeps, CheckError> {
+        let plan = self.encoder(mode, formula)?.plan();
+        Ok(Sweeps::new(plan).grown_to(sweeps, &|_| self.checker.cancel.is_cancelled())?)
+    }
+
+    fn encoder(&self, mode: Mode, formula: &Formula) -> Result<Encoder, CheckError> {
         let unreduced = Reduced::unchanged(&self.problem(mode, formula)?).simplified;
         let cancel = &self.checker.cancel;
         let merged = match self.checker.settings.reduces {
             true => Reduced::new(&unreduced, cancel).ok_or(EncodeError::Stopped)?.merged,
             false => unreduced,
         };
-        let encoder = Encoder::new(merged.system, Arc::unwrap_or_clone(merged.sought));
-        Ok(encoder.encode_until(depth, &|_| cancel.is_cancelled())?)
+        Ok(Encoder::new(merged.system, Arc::unwrap_or_clone(merged.sought)))
     }
 
     /// What is odd about the system: [`System::warnings`], and the dead ends that its guards make

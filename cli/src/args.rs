@@ -234,8 +234,12 @@ pub(crate) struct Encode {
     #[command(flatten)]
     pub(crate) model: Model,
     /// The number of positions of the schema
-    #[arg(long, value_name = "N", value_parser = depth())]
-    pub(crate) depth: usize,
+    #[arg(long, value_name = "N", value_parser = depth(), required_unless_present = "sweeps")]
+    pub(crate) depth: Option<usize>,
+    /// Print the query for this many sweeps over all edges instead
+    #[arg(long, value_name = "N", conflicts_with = "depth")]
+    #[arg(value_parser = up_to(flatmc_checker::encoding::limits::SWEEPS))]
+    pub(crate) sweeps: Option<usize>,
     /// Ask for a run that violates the formula, as verify does
     #[arg(long)]
     pub(crate) negate: bool,

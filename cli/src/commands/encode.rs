@@ -31,6 +31,12 @@ pub(crate) fn run(options: &args::Encode, console: &Console) -> Result<Exit, Sto
     announcer.show(model.locate(&batch.warnings(), console).iter().chain(&property.warnings));
     announcer.sum_up();
     let mode = property.mode.unwrap_or(if options.negate { Mode::Verify } else { Mode::Find });
-    let encoding = batch.encode(mode, &property.formula, options.depth)?;
-    console.result(&encoding.query().to_smtlib()).map(|()| Exit::Success)
+    let script = match (options.depth, options.sweeps) {
+        (Some(depth), _) => batch.encode(mode, &property.formula, depth)?.query().to_smtlib(),
+        (None, Some(sweeps)) => {
+            batch.encode_sweeps(mode, &property.formula, sweeps)?.into_query().to_smtlib()
+        }
+        (None, None) => return Err(Message::new("encode needs --depth or --sweeps").into()),
+    };
+    console.result(&script).map(|()| Exit::Success)
 }
