@@ -2,7 +2,9 @@
 
 use cltl_syntax::{Formula, Int};
 use counter_system::{InnerLoop, Kind, Repeat, Run, RunError, Segment, System, Trace};
-use flatmc_testkit::{Problem, Rng, Word, nested_run, seeds, without_inner_loops};
+use flatmc_testkit::{
+    Language, Problem, Rng, Word, formula, nested_run, seeds, without_inner_loops,
+};
 
 fn problems(cases: u64, most: usize) -> impl Iterator<Item = (Problem, Run, Rng)> {
     seeds(cases).filter_map(move |mut rng| {
@@ -171,6 +173,36 @@ fn saw(guard: &str, ups: &Int, downs: &Int) -> (System, Run) {
     let inner = [InnerLoop::new(0, 1, ups.clone()), InnerLoop::new(2, 3, downs.clone())];
     let run = Run::new(0, vec![Segment::new(system.edge_ids(), Repeat::Forever).with_inner(inner)]);
     (system, run)
+}
+
+/// A saw that gains or loses a little in each round crosses a bound in very many of them.
+#[test]
+fn on_a_saw_that_drifts_it_is_right_or_cannot_tell() {
+    let (mut judged, mut open) = (0, 0);
+    for mut rng in seeds(25) {
+        let ups = rng.i32(250..400);
+        let (system, run) = saw("x > -10000", &ups.into(), &(ups + rng.i32(-1..=1)).into());
+        let mut rounds = run.segments[0].clone();
+        rounds.repeat = Repeat::Times(rng.usize(200..800).into());
+        let rest = [(1, Repeat::ONCE), (2, Repeat::Forever)];
+        let rest = rest.map(|(step, repeat)| Segment::new([rounds.steps[step].clone()], repeat));
+        let run = run.with_segments([&[rounds][..], &rest].concat());
+        let flat = run.flattened(usize::MAX).unwrap();
+        let (nested, flat) =
+            (Trace::new(&system, &run).unwrap(), Trace::new(&system, &flat).unwrap());
+        let counted = format!("x > {0} | F[p - q > {0}] !p", rng.i32(0..ups));
+        let texts = [formula(&mut rng, 2, Language::FULL), counted];
+        for formula in texts.iter().map(|it| it.parse().unwrap()) {
+            let before_the_rest = format!("({formula}) & F p").parse().unwrap();
+            for probe in tight_probes(&before_the_rest, &flat).into_iter().chain([formula]) {
+                let truth = nested.truth(&probe);
+                assert!(truth.is_none() || truth == flat.truth(&probe), "{probe}\n{run:?}");
+                *(if truth.is_some() { &mut judged } else { &mut open }) += 1;
+            }
+        }
+    }
+    println!("on saws, {open} formulas open and {judged} judged");
+    assert!(open > 0 && judged > open);
 }
 
 #[test]

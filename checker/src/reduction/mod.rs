@@ -9,6 +9,8 @@ mod modes;
 mod settled;
 mod subsystem;
 mod trimming;
+#[cfg(test)]
+mod tests;
 mod view;
 
 use std::sync::Arc;

@@ -7,7 +7,6 @@
 //! finding nothing proves nothing.
 
 mod cycle;
-mod flatter;
 mod graph;
 mod landmarks;
 mod search;
@@ -18,11 +17,12 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use cltl_syntax::Int;
-use counter_system::{Action, Change, Run};
+use counter_system::{Action, Change};
 use flatmc_backends::Cancel;
 
 use crate::budget::{Bounded, Budget, Halt};
 use crate::engine::{Bid, Engine, Entry, Job, Report, Slice, Standings, Task, lock};
+use crate::evidence::Witness;
 use crate::product::Product;
 use crate::reduction::View;
 use search::Search;
@@ -55,7 +55,7 @@ enum Stage {
     Exploring(Box<Product>),
     Searching(Box<Search>),
     /// This witness waits until the head start is over.
-    Found(Run),
+    Found(Box<Witness>),
 }
 
 impl Nested {
@@ -89,26 +89,28 @@ impl Nested {
                 }
                 Stage::Searching(search) => {
                     let guess = search.next_guess(task.takes_finite_witnesses(), budget)?;
-                    let guess = guess.folded(&view.system);
-                    let is_witness = |run: &Run| task.is_witness(view, run);
-                    if is_witness(&guess) {
-                        *stage = Stage::Found(flatter::flattest(guess, is_witness));
+                    if task.is_witness(view, &guess) {
+                        match task.offer(view, guess, None, &slice.stop) {
+                            Some(Report::Witness(witness)) => *stage = Stage::Found(witness),
+                            Some(report) => return Ok(report),
+                            None => {}
+                        }
                     }
                 }
-                Stage::Found(run) if self.may_offer(run) => {
-                    return task.offer(view, run.clone(), None, &slice.stop).ok_or(Halt::Size);
+                Stage::Found(witness) if self.may_report(witness) => {
+                    return Ok(Report::Witness(witness.clone()));
                 }
                 Stage::Found(_) => std::thread::sleep(NAP),
             }
-            if clock.is_cancelled() && !matches!(stage, Stage::Found(run) if self.may_offer(run)) {
+            if clock.is_cancelled() && !matches!(stage, Stage::Found(it) if self.may_report(it)) {
                 return Err(Halt::Time);
             }
         }
     }
 
-    fn may_offer(&self, run: &Run) -> bool {
+    fn may_report(&self, witness: &Witness) -> bool {
         let is_alone = self.task.settings.engines.len() == 1;
-        is_alone || run.is_flat() || self.started.elapsed() >= HEAD_START
+        is_alone || witness.run().is_flat() || self.started.elapsed() >= HEAD_START
     }
 }
 

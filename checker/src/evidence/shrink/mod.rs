@@ -1,6 +1,7 @@
 //! Making a witness easier to read. Each change is a guess, kept only if the evaluator accepts it.
 
 mod condensing;
+mod inner_loops;
 mod slack;
 
 use cltl_syntax::Int;
@@ -118,7 +119,8 @@ impl Shrinker<'_> {
 
     fn improve(&mut self) -> Option<bool> {
         Some(
-            self.end_earlier()?
+            self.simplify_inner_loops()?
+                || self.end_earlier()?
                 || self.cut_cycle()?
                 || self.lower_counts()?
                 || self.drop_choice()?,
@@ -205,7 +207,6 @@ impl Shrinker<'_> {
         Some(false)
     }
 
-    /// Bisection finds the greatest saving if all smaller ones work, and otherwise some that does.
     fn lower(&mut self, group: &[usize]) -> Option<bool> {
         let old = self.best.clone();
         let less = |saving: &Int| {
@@ -217,15 +218,21 @@ impl Shrinker<'_> {
             }
             run
         };
-        let mut fails =
-            group.iter().filter_map(|&it| old.segments[it].repeat.times()).min()?.clone();
+        let least = group.iter().filter_map(|&it| old.segments[it].repeat.times()).min()?;
+        let saving = self.greatest_saving(least.clone(), less)?;
+        Some(!saving.is_zero() && self.offer(less(&saving).segments)?)
+    }
+
+    /// Bisection finds the greatest saving below `fails` if all smaller ones work, and otherwise some
+    /// that does.
+    fn greatest_saving(&mut self, mut fails: Int, less: impl Fn(&Int) -> Run) -> Option<Int> {
         // Most counts are forced, which the first guess shows.
         let (mut works, mut guess) = (Int::ZERO, Int::ONE);
         while works < guess && guess < fails {
             *(if self.passes(&less(&guess))? { &mut works } else { &mut fails }) = guess.clone();
             guess = (&works + &fails) / 2;
         }
-        Some(!works.is_zero() && self.offer(less(&works).segments)?)
+        Some(works)
     }
 
     fn drop_choice(&mut self) -> Option<bool> {
