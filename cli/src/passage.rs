@@ -11,6 +11,8 @@ pub(crate) struct Passage {
     pub(crate) position: Int,
     /// In the order of the counters.
     pub(crate) counters: Vec<Course>,
+    /// If it has inner loops, those and the rows around them, as they are in its first round.
+    pub(crate) parts: Vec<(Segment, Passage)>,
 }
 
 /// What a segment does to one counter.
@@ -30,12 +32,28 @@ pub(crate) fn passages(
     segments: &[Segment],
     always: &[CounterId],
 ) -> Vec<Passage> {
-    let (mut values, mut position, mut passages) = (first_values, Int::ZERO, Vec::new());
+    passages_from(system, Int::ZERO, first_values, segments, always)
+}
+
+fn passages_from(
+    system: &System,
+    mut position: Int,
+    mut values: Vec<Int>,
+    segments: &[Segment],
+    always: &[CounterId],
+) -> Vec<Passage> {
+    let mut passages = Vec::new();
     for segment in segments {
+        let mut parts = Vec::new();
+        if !segment.inner.is_empty() {
+            let inner = segment.parts();
+            let inside = passages_from(system, position.clone(), values.clone(), &inner, always);
+            parts.extend(inner.into_iter().zip(inside));
+        }
         let listed = in_order(updated(system, &segment.steps).chain(always.iter().copied()));
         let counters = pass(system, segment, &listed, &mut values);
-        passages.push(Passage { position: position.clone(), counters });
-        position += segment.repeat.times().map_or(Int::ZERO, |count| count * segment.steps.len());
+        passages.push(Passage { position: position.clone(), counters, parts });
+        position += segment.repeat.times().map_or(Int::ZERO, |it| it * segment.round_length());
     }
     passages
 }
@@ -49,8 +67,13 @@ fn pass(
 ) -> Vec<Course> {
     let take_round = |values: &mut [Int]| -> Vec<Int> {
         let before = listed.iter().map(|it| values[it.index()].clone()).collect();
-        for (counter, change) in segment.steps.iter().flat_map(|it| action(system, it).updates()) {
-            change.apply(&mut values[counter.index()]);
+        if segment.inner.is_empty() {
+            let updates = segment.steps.iter().flat_map(|it| action(system, it).updates());
+            updates.for_each(|(counter, change)| change.apply(&mut values[counter.index()]));
+        } else {
+            for part in segment.parts() {
+                pass(system, &part, listed, values);
+            }
         }
         before
     };

@@ -15,6 +15,7 @@ fn stored_results_still_replay() {
         ("automaton.dot", "automaton-v1", 1),
         ("parameters.dot", "parameters-v2", 5),
         ("tokens.spec", "tokens-v2", 2),
+        ("clock.dot", "clock-v2", 2),
     ] {
         let ran = Folder::new()
             .run(&format!("flatmc replay '{stored}/{model}' '{stored}/{results}.jsonl'"));
@@ -31,6 +32,11 @@ fn fresh_results_replay_with_the_flags_that_made_them() {
         ("m.dot", "sat -F lines.ltl"),
         ("m.dot", "find m.dot -f 'x = 2'"),
         ("m.dot", "find m.dot -f true --initial b --stutter"),
+        ("m.dot", "sat -f 'G F (!q U[p > 1000000] q)'"),
+        (
+            "examples/coffee.dot",
+            "find examples/coffee.dot -f 'G F (!coffee U[true > 1000000] coffee)'",
+        ),
         ("m.dot", "sat -f 'p U[p > 1000] (q & !r)'"),
         ("examples/coffee.dot", "find examples/coffee.dot -f 'F[coffee > 1000] G !coffee'"),
     ] {
@@ -110,6 +116,34 @@ fn a_changed_witness_fails_and_a_broken_file_is_refused() {
     ] {
         let ran =
             folder.write("r.jsonl", saved.replace(old, new)).run("flatmc replay m.dot r.jsonl");
+        let said = (ran.out.clone() + &ran.err).replace("\n  ", " ");
+        assert!(ran.code == code && said.contains(words), "{new}: {ran:?}");
+    }
+}
+
+#[test]
+fn inner_loops_are_saved_drawn_and_checked() {
+    let folder = Folder::new();
+    let found = folder.run("flatmc find examples/uptime.dot -f 'G F reboot' --json --dot w.dot");
+    assert_eq!(found.json()[0]["version"], 2);
+    let picture = folder.read("w.dot");
+    assert!(picture.contains("×4294967295") && picture.contains('ω'), "{picture}");
+    if folder.has("dot") {
+        assert_eq!(folder.run("dot -Tsvg w.dot").err, "");
+    }
+    let inner = r#""from":0,"to":1,"repeat":"4294967295""#;
+    for (new, code, words) in [
+        (inner, 0, "replays"),
+        (r#""from":0,"to":1,"repeat":"4294967294""#, 1, "a guard fails"),
+        (r#""from":0,"to":1,"repeat":"4294967296""#, 1, "a guard fails"),
+        (r#""from":0,"to":1,"repeat":"0""#, 1, "positive count"),
+        (r#""from":0,"to":99,"repeat":"5""#, 1, "a range of its steps"),
+        (r#""from":0,"to":2,"repeat":"5""#, 1, "does not lead"),
+        (r#""from":0,"to":1,"repeat":"omega""#, 2, "is a whole number"),
+        (r#""from":-1,"to":1,"repeat":"5""#, 2, "r.jsonl:1:"),
+    ] {
+        folder.write("r.jsonl", found.out.replace(inner, new));
+        let ran = folder.run("flatmc replay examples/uptime.dot r.jsonl");
         let said = (ran.out.clone() + &ran.err).replace("\n  ", " ");
         assert!(ran.code == code && said.contains(words), "{new}: {ran:?}");
     }

@@ -179,11 +179,11 @@ fn saw(guard: &str, ups: &Int, downs: &Int) -> (System, Run) {
 #[test]
 fn on_a_saw_that_drifts_it_is_right_or_cannot_tell() {
     let (mut judged, mut open) = (0, 0);
-    for mut rng in seeds(25) {
-        let ups = rng.i32(250..400);
+    for mut rng in seeds(12) {
+        let ups = rng.i32(450..700);
         let (system, run) = saw("x > -10000", &ups.into(), &(ups + rng.i32(-1..=1)).into());
         let mut rounds = run.segments[0].clone();
-        rounds.repeat = Repeat::Times(rng.usize(200..800).into());
+        rounds.repeat = Repeat::Times(rng.usize(500..1000).into());
         let rest = [(1, Repeat::ONCE), (2, Repeat::Forever)];
         let rest = rest.map(|(step, repeat)| Segment::new([rounds.steps[step].clone()], repeat));
         let run = run.with_segments([&[rounds][..], &rest].concat());

@@ -15,7 +15,7 @@ pub(super) fn write(page: &mut Page, story: &Story<'_>) {
     let run = story.witness.run();
     let rest = match run.segments.last() {
         Some(last) if !run.is_finite() => {
-            format!("a loop of {} for ever", counted(last.steps.len(), "step"))
+            format!("a loop of {} for ever", counted(last.round_length(), "step"))
         }
         _ => "any way to go on".to_owned(),
     };

@@ -20,6 +20,8 @@ digraph witness {
   edge [fontname=\"Helvetica\", fontsize=10, arrowsize=0.7];
 ";
 const LOOP_COLOUR: &str = "#1a5fb4";
+/// Of the boxes of loops inside one another, in turn.
+const LOOP_FILLS: [&str; 2] = ["#e8f0fb", "#cfdff6"];
 /// For the positions that decide a violation, and for those that decide what was found.
 const FAILURE_COLOUR: &str = "#c01c28";
 const SUCCESS_COLOUR: &str = "#1b7a43";
@@ -43,7 +45,10 @@ impl Picture {
         ];
         let incoming = "style=solid".to_owned();
         let mut cluster = Cluster { story: &story, id, lines, nodes: 0, incoming };
-        story.segments.iter().for_each(|(segment, passage)| cluster.segment(segment, passage));
+        for (segment, passage) in &story.segments {
+            let arrows = cluster.segment(segment, passage, 0);
+            cluster.lines.extend(arrows);
+        }
         if witness.run().is_finite() {
             cluster.open_end();
         }
@@ -73,7 +78,9 @@ struct Cluster<'a> {
 }
 
 impl Cluster<'_> {
-    fn segment(&mut self, segment: &Segment, passage: &Passage) {
+    /// Adds the nodes of a segment that stands in `depth` loops, and returns its arrows. An arrow that
+    /// is written inside a loop's box would draw both its ends into it.
+    fn segment(&mut self, segment: &Segment, passage: &Passage, depth: usize) -> Vec<String> {
         let (story, id, first) = (self.story, self.id, self.nodes + 1);
         let looped = segment.repeat != Repeat::ONCE;
         if looped {
@@ -82,13 +89,16 @@ impl Cluster<'_> {
                 Repeat::Forever => story.drift(passage),
             };
             let caption = quoted(&[captioned("in:", story.entry(passage)), end], 40);
-            self.lines.push(format!("subgraph cluster_{id}_{first} {{"));
+            let (inside, fill) = ("i".repeat(depth), LOOP_FILLS[depth % LOOP_FILLS.len()]);
+            self.lines.push(format!("subgraph cluster_{id}_{first}{inside} {{"));
             self.lines.push(format!("  label={caption}; labelloc=b; margin=16; fontsize=10;"));
-            self.lines.push("  style=\"rounded,filled\"; fillcolor=\"#e8f0fb\";".to_owned());
+            self.lines.push(format!("  style=\"rounded,filled\"; fillcolor=\"{fill}\";"));
         }
-        // An arrow that is written inside a loop's box would draw both its ends into it.
         let mut arrows = Vec::new();
-        for step in &segment.steps {
+        for (part, inside) in &passage.parts {
+            arrows.extend(self.segment(part, inside, depth + 1));
+        }
+        for step in segment.steps.iter().filter(|_| passage.parts.is_empty()) {
             arrows.push(self.node(&format!("label={}", position(story, step))));
             self.incoming = format!("label={}", quoted(&[updates(story.system, step)], 16));
         }
@@ -97,7 +107,9 @@ impl Cluster<'_> {
             // The updates of the last step stand on the backward edge, and are not made again.
             self.incoming = "style=dashed".to_owned();
             let count = segment.repeat.times().map_or("ω".to_owned(), |count| format!("×{count}"));
-            let last_updates = segment.steps.last().map(|it| updates(story.system, it));
+            let ends_in_loop = passage.parts.last().is_some_and(|it| it.0.repeat != Repeat::ONCE);
+            let last_updates =
+                segment.steps.last().filter(|_| !ends_in_loop).map(|it| updates(story.system, it));
             let label = quoted(&[count, last_updates.unwrap_or_default()], 24);
             let colours = format!("color=\"{LOOP_COLOUR}\", fontcolor=\"{LOOP_COLOUR}\"");
             arrows.push(format!(
@@ -105,7 +117,7 @@ impl Cluster<'_> {
                 self.nodes
             ));
         }
-        self.lines.append(&mut arrows);
+        arrows
     }
 
     /// The position after a finite run.
@@ -131,7 +143,7 @@ impl Cluster<'_> {
             let end = finding.scope.as_ref().filter(|_| finding.met).map(|scope| &scope.end);
             let remark =
                 end.map_or(String::new(), |end| format!(": its scope ends here, at {end}"));
-            let node = self.node_at(end.unwrap_or(&finding.position));
+            let node = 1 + written_step(&self.story.segments, end.unwrap_or(&finding.position));
             notes.entry(node).or_default().push(headline(self.story, &finding) + &remark);
         }
         let (id, colour) = (self.id, format!("\"{colour}\""));
@@ -145,19 +157,23 @@ impl Cluster<'_> {
             ]);
         }
     }
+}
 
-    /// The node that stands for a position, in whichever round.
-    fn node_at(&self, position: &Int) -> usize {
-        let mut first = 1;
-        for (segment, passage) in &self.story.segments {
-            let (offset, length) = (position - &passage.position, segment.steps.len());
-            if segment.repeat.times().is_none_or(|count| offset < count * length) {
-                return first + usize::try_from(offset % Int::from(length)).unwrap_or(0);
-            }
-            first += length;
+/// How many written steps come before the one that stands for a position, in whichever round.
+fn written_step(segments: &[(Segment, Passage)], position: &Int) -> usize {
+    let mut before = 0;
+    for (segment, passage) in segments {
+        let (offset, length) = (position - &passage.position, segment.round_length());
+        if segment.repeat.times().is_none_or(|count| offset < count * &length) {
+            let offset = offset % length;
+            return match &passage.parts[..] {
+                [] => before + usize::try_from(offset).unwrap_or(0),
+                parts => before + written_step(parts, &(&passage.position + offset)),
+            };
         }
-        first
+        before += segment.steps.len();
     }
+    before
 }
 
 /// Nothing, if there are no values.

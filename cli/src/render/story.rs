@@ -137,7 +137,14 @@ fn with_whole_mealy_loops(system: &System, segments: &[Segment]) -> Vec<Segment>
         |steps: &[Step]| steps.iter().map(|it| system.edge(it.edge).source).collect::<Vec<_>>();
     let mut shown = Vec::<Segment>::new();
     for mut segment in segments.iter().cloned() {
-        if let Some(Segment { steps: round, repeat: Repeat::Times(count), .. }) = shown.last_mut()
+        if !segment.inner.is_empty() {
+            let parts = with_whole_mealy_loops(system, &segment.parts());
+            segment = Segment::of_parts(parts, segment.repeat);
+        }
+        if let Some(Segment { steps: round, repeat: Repeat::Times(count), inner, .. }) =
+            shown.last_mut()
+            && inner.is_empty()
+            && segment.inner.is_empty()
             && system.kind() == Kind::Mealy
             && segment.repeat == Repeat::ONCE
             && states(&segment.steps).starts_with(&states(round))

@@ -18,11 +18,16 @@ const POSITION_DIGITS: usize = 22;
 /// A longer cell does not widen its column.
 const COLUMN: usize = 24;
 
-enum Row {
+struct Row {
+    /// The loops that it stands in, besides one that it begins or ends.
+    depth: usize,
+    content: Content,
+}
+
+enum Content {
     /// A step, both steps of a Mealy move, or all rounds of one transition.
     Step {
         position: Int,
-        in_loop: bool,
         cells: Vec<String>,
     },
     LoopEntry {
@@ -33,6 +38,12 @@ enum Row {
     Remark(String),
 }
 
+impl Row {
+    fn remark(text: String) -> Self {
+        Self { depth: 0, content: Content::Remark(text) }
+    }
+}
+
 pub(super) fn write(page: &mut Page, story: &Story<'_>, palette: Palette) {
     let parameters = story.parameters();
     if !parameters.is_empty() {
@@ -41,7 +52,7 @@ pub(super) fn write(page: &mut Page, story: &Story<'_>, palette: Palette) {
     let rows = shortened(story, rows(story));
     let (mut digits, mut columns) = (0, [0; 3]);
     for row in &rows {
-        let Row::Step { position, cells, .. } = row else { continue };
+        let Content::Step { position, cells } = &row.content else { continue };
         digits = position.to_string().len().max(digits);
         let widths = cells.iter().map(|cell| display_width(cell)).zip(&mut columns);
         widths
@@ -59,27 +70,40 @@ fn rows(story: &Story<'_>) -> Vec<Row> {
     let begins_in_row = story.segments.first().is_some_and(|(it, _)| !is_bracketed(story, it));
     let first_values = with("starting", story.first_values());
     if begins_in_row && !first_values.is_empty() {
-        rows.push(Row::Remark(first_values));
+        rows.push(Row::remark(first_values));
     }
-    for (segment, passage) in &story.segments {
-        if is_bracketed(story, segment) {
-            let (count, ending) = match &segment.repeat {
-                Repeat::Times(count) => (format!("×{count}"), with("leaving", story.exit(passage))),
-                Repeat::Forever => ("for ever".to_owned(), story.drift(passage)),
-            };
-            rows.push(Row::LoopEntry { count, values: with(", entering", story.entry(passage)) });
-            rows.extend(steps(story, segment, passage));
-            rows.push(Row::LoopExit(ending));
-        } else {
-            rows.extend(steps(story, segment, passage));
-        }
-    }
+    rows.extend(story.segments.iter().flat_map(|(it, passage)| of_segment(story, it, passage, 0)));
     let run = story.witness.run();
     if run.is_finite() {
         let parts = [story.last_state(), with("ending", story.last_values())];
         let text = parts.into_iter().filter(|it| !it.is_empty()).collect::<Vec<_>>().join(", ");
-        rows.extend((!text.is_empty()).then_some(Row::Remark(text)));
+        rows.extend((!text.is_empty()).then_some(Row::remark(text)));
     }
+    rows
+}
+
+/// The rows of a segment that stands in `depth` loops.
+fn of_segment(story: &Story<'_>, segment: &Segment, passage: &Passage, depth: usize) -> Vec<Row> {
+    let round = |depth| match &passage.parts[..] {
+        [] => steps(story, segment, passage)
+            .into_iter()
+            .map(|content| Row { depth, content })
+            .collect(),
+        parts => {
+            parts.iter().flat_map(|(it, passage)| of_segment(story, it, passage, depth)).collect()
+        }
+    };
+    if !is_bracketed(story, segment) {
+        return round(depth);
+    }
+    let (count, ending) = match &segment.repeat {
+        Repeat::Times(count) => (format!("×{count}"), with("leaving", story.exit(passage))),
+        Repeat::Forever => ("for ever".to_owned(), story.drift(passage)),
+    };
+    let entry = Content::LoopEntry { count, values: with(", entering", story.entry(passage)) };
+    let mut rows = vec![Row { depth, content: entry }];
+    rows.append(&mut round(depth + 1));
+    rows.push(Row { depth, content: Content::LoopExit(ending) });
     rows
 }
 
@@ -87,6 +111,7 @@ fn rows(story: &Story<'_>) -> Vec<Row> {
 fn is_bracketed(story: &Story<'_>, segment: &Segment) -> bool {
     match segment.repeat {
         Repeat::Forever => true,
+        _ if !segment.inner.is_empty() => segment.repeat != Repeat::ONCE,
         _ if story.by_transitions && segment.steps.len() == 1 => false,
         _ => segment.repeat != Repeat::ONCE,
     }
@@ -97,11 +122,11 @@ fn with(verb: &str, values: String) -> String {
     if values.is_empty() { values } else { format!("{verb} with {values}") }
 }
 
-fn steps(story: &Story<'_>, segment: &Segment, passage: &Passage) -> Vec<Row> {
+fn steps(story: &Story<'_>, segment: &Segment, passage: &Passage) -> Vec<Content> {
     let (system, in_loop) = (story.system, is_bracketed(story, segment));
     let (mut rows, mut after_input) = (Vec::new(), false);
     for (offset, step) in segment.steps.iter().enumerate() {
-        if let Some(Row::Step { cells, .. }) = rows.last_mut()
+        if let Some(Content::Step { cells, .. }) = rows.last_mut()
             && std::mem::take(&mut after_input)
         {
             cells[1] += &format!(" / {}", symbol(system, step));
@@ -111,7 +136,7 @@ fn steps(story: &Story<'_>, segment: &Segment, passage: &Passage) -> Vec<Row> {
         if let Some(count) = segment.repeat.times().filter(|it| !in_loop && !it.is_one()) {
             cells[0] += &format!(" ×{count}");
         }
-        rows.push(Row::Step { position: &passage.position + offset, in_loop, cells });
+        rows.push(Content::Step { position: &passage.position + offset, cells });
         after_input = system.kind() == Kind::Mealy && is_input(system, step);
     }
     rows
@@ -133,7 +158,7 @@ fn shortened(story: &Story<'_>, mut rows: Vec<Row>) -> Vec<Row> {
     let most = if story.by_transitions { MOST_ROWS_OF_TRANSITIONS } else { MOST_ROWS };
     if !story.whole && rows.len() > most + 1 {
         let hidden = most / 2..rows.len() - most / 2;
-        let remark = Row::Remark(format!("… {} lines more, which -v shows", hidden.len()));
+        let remark = Row::remark(format!("… {} lines more, which -v shows", hidden.len()));
         rows.splice(hidden, [remark]);
     }
     rows
@@ -150,24 +175,27 @@ struct Table<'a> {
 }
 
 impl Table<'_> {
-    fn row(&mut self, row: &Row) {
-        match row {
-            Row::Step { position, in_loop, cells } => {
+    fn row(&mut self, Row { depth, content }: &Row) {
+        let within = |bar: &str| "│ ".repeat(*depth) + bar;
+        match content {
+            Content::Step { position, cells } => {
                 let position = if self.digits == 0 { String::new() } else { position.to_string() };
-                self.line(&position, [if *in_loop { "│" } else { " " }; 2], &self.aligned(cells));
+                let bars = if *depth == 0 { " ".to_owned() } else { vec!["│"; *depth].join(" ") };
+                self.line(&position, [&bars; 2], &self.aligned(&bars, cells));
             }
-            Row::LoopEntry { count, values } => {
-                self.line("", ["╭", "│"], &(self.palette.paint(Tone::Accent, count) + values));
+            Content::LoopEntry { count, values } => {
+                let text = self.palette.paint(Tone::Accent, count) + values;
+                self.line("", [&within("╭"), &within("│")], &text);
             }
-            Row::LoopExit(text) => self.line("", ["╰", " "], text),
-            Row::Remark(text) => self.line("", [" ", " "], text),
+            Content::LoopExit(text) => self.line("", [&within("╰"), &within(" ")], text),
+            Content::Remark(text) => self.line("", [" ", " "], text),
         }
     }
 
-    fn aligned(&self, cells: &[String]) -> String {
+    fn aligned(&self, bars: &str, cells: &[String]) -> String {
         let mut text = String::new();
         for (cell, width) in cells.iter().zip(self.columns) {
-            let room = WIDTH.saturating_sub(display_width(&(self.margin("", " ") + &text)));
+            let room = WIDTH.saturating_sub(display_width(&(self.margin("", bars) + &text)));
             let may_be_cut = self.one_line_a_step && !text.is_empty();
             text += &if may_be_cut { first_items(cell, room) } else { cell.clone() };
             if width > 0 || !cell.is_empty() {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use cltl_syntax::{Diagnostic, Formula, Int, Template};
 use counter_system::Repeat;
-use serde::de::{Error, IgnoredAny};
+use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize};
 
 /// The versions of the format. A line has the first that is enough to understand its witness.
@@ -84,9 +84,16 @@ pub(super) struct Segment {
     #[serde(deserialize_with = "repeat")]
     pub(super) repeat: Repeat,
     pub(super) steps: Vec<Step>,
-    /// Loops inside the loop. They change the run, so they must not be passed over.
     #[serde(default)]
-    pub(super) inner: Vec<IgnoredAny>,
+    pub(super) inner: Vec<InnerLoop>,
+}
+
+#[derive(Debug, Deserialize)]
+pub(super) struct InnerLoop {
+    pub(super) from: usize,
+    pub(super) to: usize,
+    #[serde(deserialize_with = "inner_repeat")]
+    pub(super) repeat: Int,
 }
 
 #[derive(Debug, Deserialize)]
@@ -150,6 +157,10 @@ fn repeat<'de, D: Deserializer<'de>>(input: D) -> Result<Repeat, D::Error> {
         return Ok(Repeat::Forever);
     }
     number(&text, "`repeat` is a whole number or `omega`").map(Repeat::Times)
+}
+
+fn inner_repeat<'de, D: Deserializer<'de>>(input: D) -> Result<Int, D::Error> {
+    number(&String::deserialize(input)?, "the `repeat` of an inner loop is a whole number")
 }
 
 fn values<'de, D: Deserializer<'de>>(input: D) -> Result<BTreeMap<String, Int>, D::Error> {

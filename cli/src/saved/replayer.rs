@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, HashMap};
 
 use cltl_syntax::{Formula, Int};
 use counter_system::{
-    CounterId, EdgeId, Kind, PropId, Repeat, Run, RunError, Segment, Start, StateId, Step, System,
-    Trace,
+    CounterId, EdgeId, InnerLoop, Kind, PropId, Repeat, Run, RunError, Segment, Start, StateId,
+    Step, System, Trace,
 };
 
 use super::claim::{self, Claim};
@@ -106,11 +106,6 @@ impl Replayer {
     fn segments(&self, saved: &claim::Witness) -> Result<Vec<Segment>, Fault> {
         let mut segments = Vec::new();
         for (index, segment) in saved.segments.iter().enumerate() {
-            if !segment.inner.is_empty() {
-                return Err(format!(
-                    "segment {index} has `inner` loops, which this flatmc cannot replay"
-                ));
-            }
             let after = if segment.repeat == Repeat::ONCE {
                 saved.segments.get(index + 1)
             } else {
@@ -122,7 +117,9 @@ impl Replayer {
                 let place = |fault| format!("step {number} of segment {index}: {fault}");
                 steps.push(self.step(step, next).map_err(place)?);
             }
-            segments.push(Segment::new(steps, segment.repeat.clone()));
+            let inner =
+                segment.inner.iter().map(|it| InnerLoop::new(it.from, it.to, it.repeat.clone()));
+            segments.push(Segment::new(steps, segment.repeat.clone()).with_inner(inner));
         }
         Ok(segments)
     }

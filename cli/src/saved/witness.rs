@@ -36,12 +36,21 @@ pub(super) struct Run<'a> {
 struct Segment<'a> {
     repeat: String,
     steps: Vec<Step<'a>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    inner: Vec<InnerLoop>,
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     entry: Values<'a>,
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     exit: Values<'a>,
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     drift: Values<'a>,
+}
+
+#[derive(Serialize)]
+struct InnerLoop {
+    from: usize,
+    to: usize,
+    repeat: String,
 }
 
 #[derive(Serialize)]
@@ -66,7 +75,8 @@ impl<'a> Run<'a> {
         let needs_stutter_all = reading.format == Format::Dot
             && reading.stutter == Some(Stutter::All)
             && steps.any(|it| system.edge(it.edge).is_deadlock());
-        let is_beyond_first = !parameters.is_empty() || run.is_finite() || needs_stutter_all;
+        let is_beyond_first =
+            !parameters.is_empty() || run.is_finite() || !run.is_flat() || needs_stutter_all;
         Self {
             parameters,
             segments: run
@@ -102,10 +112,17 @@ impl<'a> Segment<'a> {
         Self {
             repeat: segment.repeat.times().map_or("omega".to_owned(), Int::to_string),
             steps: segment.steps.iter().map(|step| Step::new(system, step)).collect(),
+            inner: segment.inner.iter().map(InnerLoop::new).collect(),
             entry: values(|it| Some(&it.entry)),
             exit: values(|it| it.exit.as_ref()),
             drift: values(|it| it.exit.is_none().then_some(&it.drift)),
         }
+    }
+}
+
+impl InnerLoop {
+    fn new(it: &counter_system::InnerLoop) -> Self {
+        Self { from: it.from, to: it.to, repeat: it.repeat.to_string() }
     }
 }
 
