@@ -8,9 +8,9 @@ mod merging;
 mod modes;
 mod settled;
 mod subsystem;
-mod trimming;
 #[cfg(test)]
 mod tests;
+mod trimming;
 mod view;
 
 use std::sync::Arc;
