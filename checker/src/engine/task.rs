@@ -67,6 +67,11 @@ impl Task {
         witness.map(|it| it.map_or_else(Report::Fatal, |it| Report::Witness(it.into())))
     }
 
+    /// Offers a run that may well be no witness. `None` if it is not.
+    pub(crate) fn offer_guess(&self, view: &View, run: Run, stop: &Cancel) -> Option<Report> {
+        self.is_witness(view, &run).then(|| self.offer(view, run, None, stop))?
+    }
+
     /// Whether a run of `view` that is only a guess is a witness.
     pub(crate) fn is_witness(&self, view: &View, run: &Run) -> bool {
         view.lift(run.clone()).is_some_and(|run| self.problem.is_witness(&run))

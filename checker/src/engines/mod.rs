@@ -1,5 +1,7 @@
 //! The engines. Each is a folder, and a line of [`ALL`].
 
+mod balance;
+mod complete;
 mod explore;
 mod flat;
 mod flow;
@@ -19,10 +21,12 @@ const ALL: &[Entry] = &[
     explore::ENTRY,
     walk::ENTRY,
     invariants::ENTRY,
+    balance::ENTRY,
     flow::ENTRY,
     flat::ENTRY,
     sweep::ENTRY,
     nested::ENTRY,
+    complete::ENTRY,
 ];
 
 const GROUPS: [(&str, Engine); 2] = [("auto", Engine::Auto), ("flat", Engine::Flat)];

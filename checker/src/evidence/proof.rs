@@ -54,6 +54,14 @@ impl fmt::Display for Proof {
                 f.write_str("every way to unfold the formula fails, or puts an until off for ever")
             }
             (Method::Flow, _) => f.write_str("no counts of the edges add up to a witness"),
+            (Method::LongestPaths, _) => {
+                f.write_str("on no path can the count go as far as a witness needs")
+            }
+            (Method::Formula, _) => f.write_str("the formula alone rules out every witness"),
+            (Method::FlatModel { depth }, _) => write!(
+                f,
+                "the model is flat, so depth {depth} covers all its runs, and has no witness"
+            ),
             (Method::Invariants, []) => f.write_str("inductive invariants rule out every witness"),
             (Method::Invariants, terms) => write!(
                 f,
@@ -86,6 +94,16 @@ pub enum Method {
         /// How many sets of subformulas the lemmas show to be unsatisfiable.
         sets: usize,
     },
+    /// The best value that each count can have, on the states or the configurations.
+    LongestPaths,
+    /// No word at all is a witness, whatever the model.
+    Formula,
+    /// The model is flat, and a solver refuted a depth at which each of its runs has a schema.
+    #[non_exhaustive]
+    FlatModel {
+        /// That depth.
+        depth: usize,
+    },
 }
 
 impl Method {
@@ -97,6 +115,9 @@ impl Method {
             Self::Invariants => "invariants",
             Self::Flow => "flow",
             Self::Tableau { .. } => "tableau",
+            Self::LongestPaths => "longest-paths",
+            Self::Formula => "formula",
+            Self::FlatModel { .. } => "flat-model",
         }
     }
 }

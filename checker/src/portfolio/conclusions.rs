@@ -30,7 +30,7 @@ impl Race<'_> {
         self.schedule.charge(key, time);
         match report {
             Report::Fatal(error) => return Err(error),
-            Report::Proof(_) if self.best.is_some() => {
+            Report::Proof(_) if self.best.is_some() || self.reserve.is_some() => {
                 return Err(CheckError::Internal("a proof contradicts a witness".to_owned()));
             }
             Report::Proof(proof) => {
@@ -38,7 +38,11 @@ impl Race<'_> {
             }
             Report::Witness(mut witness) => {
                 witness.found_by = engine;
-                self.keep_if_better(*witness);
+                if witness.run().is_flat() {
+                    self.keep_if_better(*witness);
+                } else {
+                    self.reserve.get_or_insert(*witness);
+                }
                 self.schedule.give_up(key);
             }
             Report::Advanced => {}
@@ -56,7 +60,7 @@ impl Race<'_> {
         self.check_agreement().map(|()| None)
     }
 
-    fn keep_if_better(&mut self, witness: Witness) {
+    pub(super) fn keep_if_better(&mut self, witness: Witness) {
         let mut standings = self.task.standings();
         let depth = witness.origin().map(|it| it.depth);
         if self.best.is_none()
@@ -83,6 +87,9 @@ impl Race<'_> {
 
     /// Without a `reason`, no job is left.
     pub(super) fn end(&mut self, reason: Option<Reason>) -> Result<Ending, CheckError> {
+        if let Some(witness) = self.reserve.take() {
+            self.keep_if_better(witness);
+        }
         self.check_agreement()?;
         let (standings, failures) =
             (self.task.standings().clone(), std::mem::take(&mut self.failures));

@@ -22,6 +22,9 @@ use schedule::{Key, Schedule};
 /// Who limits the depth expects an end. A job that has none holds such a check open only this long.
 const PATIENCE_WITH_THE_ENDLESS: Duration = Duration::from_millis(300);
 
+/// Older readers of the JSON know flat witnesses only, so the race goes on this long for one.
+const HEAD_START_OF_THE_FLAT: Duration = Duration::from_millis(300);
+
 /// A report, and the time that the job took.
 type Finished = (Report, Duration);
 
@@ -36,6 +39,8 @@ pub(crate) struct Race<'a> {
     running: Vec<(Key, Cancel)>,
     /// The best witness so far.
     best: Option<Witness>,
+    /// A witness with inner loops, which waits while a flat one may still turn up.
+    reserve: Option<Witness>,
     failures: Vec<Failure>,
 }
 
@@ -55,12 +60,12 @@ impl<'a> Race<'a> {
         pool: &'a Pool,
     ) -> Self {
         let (schedule, running, failures) = Default::default();
-        Self { task, pool, engines, schedule, running, best, failures }
+        Self { task, pool, engines, schedule, running, best, reserve: None, failures }
     }
 
     pub(crate) fn run(mut self, deadline: &Cancel) -> Result<Ending, CheckError> {
         let (sender, reports) = channel();
-        let mut shown = None;
+        let (mut shown, head_start) = (None, deadline.child(HEAD_START_OF_THE_FLAT));
         while !deadline.is_cancelled() && (self.best.is_none() || self.task.settings.minimal) {
             let bids = self.bids();
             if !bids.iter().any(|(key, bid)| self.holds_the_race_open(*key, bid)) {
@@ -77,7 +82,12 @@ impl<'a> Race<'a> {
                 (self.task.settings.progress)(&progress);
                 shown = Some(progress);
             }
-            let Some((key, finished)) = receive(&reports, deadline) else { break };
+            let clock = if self.reserve.is_some() { &head_start } else { deadline };
+            let report = receive(&reports, clock);
+            if let Some(witness) = self.reserve.take_if(|_| head_start.is_cancelled()) {
+                self.keep_if_better(witness);
+            }
+            let Some((key, finished)) = report else { continue };
             self.running.retain(|it| it.0 != key);
             if let Some(evidence) = self.note(key, finished)? {
                 let failures = std::mem::take(&mut self.failures);

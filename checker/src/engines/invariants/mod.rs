@@ -12,6 +12,7 @@ mod prover;
 mod ranking;
 mod report;
 mod scope;
+mod subject;
 mod thresholds;
 
 use std::sync::{Arc, Mutex};
@@ -22,6 +23,7 @@ use cltl_syntax::Int;
 use crate::engine::{Bid, Engine, Entry, Job, Pace, Report, Slice, Standings, Task, lock};
 use crate::product::program::Fact;
 use prover::{Advance, Prover};
+use subject::Subject;
 
 pub(super) const ENTRY: Entry = Entry::new("invariants", Invariants::start);
 
@@ -32,6 +34,12 @@ const FEW_COUNTERS: usize = 16;
 
 struct Invariants {
     task: Arc<Task>,
+    /// One for each job.
+    lanes: Vec<Lane>,
+}
+
+struct Lane {
+    subject: Subject,
     share: f64,
     prover: Mutex<Prover>,
 }
@@ -40,24 +48,44 @@ impl Invariants {
     fn start(task: &Arc<Task>) -> Arc<dyn Engine> {
         let folded = &task.reduced.folded;
         let is_wide = folded.system.relevant_counters(&folded.sought).len() > FEW_COUNTERS;
-        Arc::new(Self {
-            task: Arc::clone(task),
-            share: if is_wide { 0.5 } else { 3.0 },
-            prover: Prover::new(&folded.system, &folded.sought).into(),
-        })
+        let share = |subject| match subject {
+            Subject::Model | Subject::Quotient if is_wide => 0.5,
+            Subject::Model => 3.0,
+            Subject::Quotient => 1.5,
+            Subject::FormulaAlone if folded.sought.counts() => 1.0,
+            Subject::FormulaAlone => 0.1,
+        };
+        let lane = |subject: Subject| {
+            let prover = subject.prover(&task.reduced)?.into();
+            Some(Lane { subject, share: share(subject), prover })
+        };
+        let lanes = Subject::ALL.into_iter().filter_map(lane).collect();
+        Arc::new(Self { task: Arc::clone(task), lanes })
     }
 }
 
 impl Engine for Invariants {
-    fn bids(&self, _: &Standings) -> Vec<Bid> {
-        vec![Bid { pace: Pace::Restarts(Duration::from_millis(20)), ..Bid::new(self.share) }]
+    fn bids(&self, standings: &Standings) -> Vec<Bid> {
+        let bid = |(number, lane): (usize, &Lane)| Bid {
+            job: Job { number, solver: None },
+            pace: Pace::Restarts(Duration::from_millis(20)),
+            ..Bid::new(lane.share)
+        };
+        // Only the work on the model narrows the search, which is all that is left after a witness.
+        let is_useful = |lane: &Lane| lane.subject == Subject::Model || standings.found.is_none();
+        self.lanes.iter().enumerate().filter(|(_, lane)| is_useful(lane)).map(bid).collect()
     }
 
-    fn work(&self, _: Job, slice: &Slice) -> Report {
-        match lock(&self.prover).resume(&slice.begin()) {
-            Ok(Advance::Proved(proof)) => proof.into(),
+    fn work(&self, job: Job, slice: &Slice) -> Report {
+        let Lane { subject, prover, .. } = &self.lanes[job.number];
+        match lock(prover).resume(&slice.begin()) {
+            Ok(Advance::Proved(proof)) => {
+                subject.proof_for_the_model(proof, &self.task.reduced).into()
+            }
             Ok(Advance::Narrowed(usage)) => {
-                self.task.standings().usage = Some(usage.into());
+                if *subject == Subject::Model {
+                    self.task.standings().usage = Some(usage.into());
+                }
                 Report::Advanced
             }
             Err(halt) => halt.into(),

@@ -14,7 +14,6 @@ mod starts;
 mod terrain;
 
 use std::sync::{Arc, Mutex};
-use std::time::{Duration, Instant};
 
 use cltl_syntax::Int;
 use counter_system::{Action, Change};
@@ -22,7 +21,6 @@ use flatmc_backends::Cancel;
 
 use crate::budget::{Bounded, Budget, Halt};
 use crate::engine::{Bid, Engine, Entry, Job, Report, Slice, Standings, Task, lock};
-use crate::evidence::Witness;
 use crate::product::Product;
 use crate::reduction::View;
 use search::Search;
@@ -31,9 +29,6 @@ use terrain::Terrain;
 pub(super) const ENTRY: Entry = Entry::new("nested", Nested::start);
 
 const MEMORY_PERCENT: usize = 10;
-/// Older readers of the JSON know flat witnesses only, so the other engines get this long to find one.
-const HEAD_START: Duration = Duration::from_millis(300);
-const NAP: Duration = Duration::from_millis(2);
 /// With more counters than this, the cycles are too many to find the right ones by exploring.
 const MOST_COUNTERS: usize = 64;
 /// Below this constant the other engines can mostly write inner loops out.
@@ -42,7 +37,6 @@ const LARGE_CONSTANT: u8 = 50;
 struct Nested {
     task: Arc<Task>,
     share: Option<f64>,
-    started: Instant,
     progress: Mutex<Progress>,
 }
 
@@ -54,8 +48,6 @@ struct Progress {
 enum Stage {
     Exploring(Box<Product>),
     Searching(Box<Search>),
-    /// This witness waits until the head start is over.
-    Found(Box<Witness>),
 }
 
 impl Nested {
@@ -64,12 +56,7 @@ impl Nested {
         let stage = Stage::Exploring(Product::new(&view.system, &view.sought, Vec::new()).into());
         let budget = Budget::new(Cancel::new(), task.settings.bytes(MEMORY_PERCENT));
         let progress = Progress { stage, budget }.into();
-        Arc::new(Self {
-            task: Arc::clone(task),
-            share: share(view),
-            started: Instant::now(),
-            progress,
-        })
+        Arc::new(Self { task: Arc::clone(task), share: share(view), progress })
     }
 
     fn resume(&self, slice: &Slice) -> Bounded<Report> {
@@ -89,28 +76,15 @@ impl Nested {
                 }
                 Stage::Searching(search) => {
                     let guess = search.next_guess(task.takes_finite_witnesses(), budget)?;
-                    if task.is_witness(view, &guess) {
-                        match task.offer(view, guess, None, &slice.stop) {
-                            Some(Report::Witness(witness)) => *stage = Stage::Found(witness),
-                            Some(report) => return Ok(report),
-                            None => {}
-                        }
+                    if let Some(report) = task.offer_guess(view, guess, &slice.stop) {
+                        return Ok(report);
                     }
                 }
-                Stage::Found(witness) if self.may_report(witness) => {
-                    return Ok(Report::Witness(witness.clone()));
-                }
-                Stage::Found(_) => std::thread::sleep(NAP),
             }
-            if clock.is_cancelled() && !matches!(stage, Stage::Found(it) if self.may_report(it)) {
+            if clock.is_cancelled() {
                 return Err(Halt::Time);
             }
         }
-    }
-
-    fn may_report(&self, witness: &Witness) -> bool {
-        let is_alone = self.task.settings.engines.len() == 1;
-        is_alone || witness.run().is_flat() || self.started.elapsed() >= HEAD_START
     }
 }
 

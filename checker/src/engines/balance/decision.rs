@@ -1,0 +1,125 @@
+//! Removing from a product what its balances rule out, each taken alone, until nothing more goes.
+
+use aps_encoding::Usage;
+use cltl_syntax::{Int, Literal};
+use counter_system::{Repeat, Run, Segment};
+
+use super::component::Component;
+use super::effect::{Effect, Level};
+use super::paths::{Link, Paths, Piece};
+use super::staying::{LastLoop, last_loop};
+use crate::Table;
+use crate::budget::{Bounded, Budget};
+use crate::product::Product;
+use crate::product::automaton::Item;
+use crate::product::fairness::{Arcs, fair_components, usage};
+
+/// For so many components a run is written down.
+const MOST_GUESSES: usize = 8;
+
+pub(super) enum Decision {
+    NoWitness,
+    /// Runs that satisfy one balance each.
+    Guesses(Vec<Run>),
+}
+
+/// What a witness may still use.
+struct Remainder<'a> {
+    product: &'a Product,
+    arcs: Vec<u32>,
+    /// The arcs that it may take again and again.
+    recurrent: Vec<u32>,
+    guesses: Vec<Run>,
+}
+
+/// `product` is explored to its end. Each test of a balance asks for `excess` more than it says.
+pub(super) fn decide(product: &Product, excess: &Int, budget: &Budget) -> Bounded<Decision> {
+    let components = product.fair_components();
+    let mut left = Remainder::new(product, components.concat());
+    let balances = left.balances();
+    if let ([nearest, ..], true) = (&components[..], balances.is_empty()) {
+        return Ok(Decision::Guesses(product.lasso(nearest).into_iter().collect()));
+    }
+    while !left.recurrent.is_empty() {
+        let before = left.size();
+        left.guesses.clear();
+        for &balance in &balances {
+            left.narrow(balance, excess, budget)?;
+        }
+        // What one balance has removed can help the others, but not itself.
+        if !left.recurrent.is_empty() && (balances.len() == 1 || left.size() == before) {
+            return Ok(Decision::Guesses(left.guesses));
+        }
+    }
+    Ok(Decision::NoWitness)
+}
+
+impl<'a> Remainder<'a> {
+    /// The arcs on a path from a start to a recurrent arc.
+    fn new(product: &'a Product, recurrent: Vec<u32>) -> Self {
+        let mut arcs: Vec<_> = (0..product.arcs.len() as u32).collect();
+        let initial = product.initial.iter().map(|it| it.1 as usize);
+        let usage = usage(product, initial, &arcs, &recurrent);
+        arcs.retain(|&arc| usage[arc as usize] != Usage::Never);
+        Self { product, arcs, recurrent, guesses: Vec::new() }
+    }
+
+    fn size(&self) -> usize {
+        self.arcs.len() + self.recurrent.len()
+    }
+
+    fn balances(&self) -> Table<Literal> {
+        let transitions = self.arcs.iter().map(|&arc| self.product.arcs[arc as usize].transition);
+        let items = transitions.flat_map(|it| &self.product.automaton.transition(it).arithmetic);
+        let carried =
+            |item: &Item| if let Item::Carry { until, .. } = item { Some(*until) } else { None };
+        items.filter_map(carried).collect()
+    }
+
+    /// Removes the arcs whose test of `balance` no run passes, and from the recurrent arcs the
+    /// components in which no run can stay.
+    fn narrow(&mut self, balance: Literal, excess: &Int, budget: &Budget) -> Bounded<()> {
+        let (product, automaton) = (self.product, &self.product.automaton);
+        budget.work(16 * product.arcs.len())?;
+        let effects: Vec<_> = (0..automaton.transition_count() as u32)
+            .map(|it| Effect::of(automaton.transition(it), balance).stricter_by(excess))
+            .collect();
+        let link = |&arc: &u32| {
+            let (source, target) = product.ends(arc);
+            let effect = &effects[product.arcs[arc as usize].transition as usize];
+            Link { source, target, effect, arc }
+        };
+        let mut highest = Paths::new(product.nodes(), self.arcs.iter().map(link).collect(), budget);
+        for &(start, node) in &product.initial {
+            highest.begin(node as usize, Level::ZERO, start)?;
+        }
+        highest.spread()?;
+        let can_be_taken = |arc: &u32| highest.level_after(&link(arc)).is_some();
+        self.arcs.retain(can_be_taken);
+        self.recurrent.retain(can_be_taken);
+
+        let candidates = std::mem::take(&mut self.recurrent);
+        for inner in fair_components(product, candidates.iter().copied()) {
+            let component = Component::new(product, inner.iter().map(link));
+            // A component goes whole or not at all: the run that can stay for this balance need not
+            // be the one that the other balances allow.
+            if let Some(last) = last_loop(&component, &highest, budget)? {
+                self.recurrent.extend(inner);
+                if self.guesses.len() < MOST_GUESSES {
+                    self.guesses.push(self.run(&highest, last)?);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn run(&self, highest: &Paths<'_>, last: LastLoop) -> Bounded<Run> {
+        let segment = |Piece { arcs, rounds }| {
+            Segment::new(arcs.into_iter().map(|arc| self.product.step(arc)), Repeat::Times(rounds))
+        };
+        let stem = highest.path_to(last.entry, last.need)?;
+        let last_loop = Segment::of_parts(last.round.into_iter().map(segment), Repeat::Forever);
+        let segments = stem.pieces.into_iter().map(segment).chain([last_loop]);
+        Ok(Run::new(stem.beginning, segments.collect()))
+    }
+}
