@@ -16,6 +16,7 @@ fn stored_results_still_replay() {
         ("parameters.dot", "parameters-v2", 5),
         ("tokens.spec", "tokens-v2", 2),
         ("clock.dot", "clock-v2", 2),
+        ("parameters.dot", "bounds-v2", 2),
     ] {
         let ran = Folder::new()
             .run(&format!("flatmc replay '{stored}/{model}' '{stored}/{results}.jsonl'"));

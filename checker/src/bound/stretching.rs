@@ -1,7 +1,7 @@
 //! Getting the most out of one witness, by the evaluator alone: the level that it really reaches, and
 //! the one that it reaches with its loops repeated as often as the guards allow.
 
-use cltl_syntax::{Int, Template};
+use cltl_syntax::{Int, Template, gcd};
 use counter_system::{Pump, Repeat, Run, System, Trace};
 use flatmc_backends::Cancel;
 
@@ -111,10 +111,22 @@ fn pumps(run: &Run, level: &Int) -> Vec<Pump> {
             let parameters =
                 run.parameters.iter().filter_map(|(it, value)| Some((*it, share(value)?)));
             let pump = Pump::new(rounds.collect(), parameters.collect());
-            if pump != Pump::default() && !pumps.contains(&pump) {
-                pumps.push(pump);
+            for pump in [in_lowest_terms(&pump), pump] {
+                if pump != Pump::default() && !pumps.contains(&pump) {
+                    pumps.push(pump);
+                }
             }
         }
     }
     pumps
+}
+
+/// It is easier to read, though it may grow too slowly for the check that it beats every value.
+fn in_lowest_terms(pump: &Pump) -> Pump {
+    let amounts = pump.rounds.iter().map(|it| &it.1).chain(pump.parameters.iter().map(|it| &it.1));
+    let divisor = amounts.fold(Int::ZERO, |all, amount| gcd(&all, amount));
+    Pump::new(
+        pump.rounds.iter().map(|(it, rounds)| (*it, rounds / &divisor)).collect(),
+        pump.parameters.iter().map(|(it, amount)| (*it, amount / &divisor)).collect(),
+    )
 }
