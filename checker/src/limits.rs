@@ -3,7 +3,7 @@
 /// Bytes for a whole check, unless [`Checker::memory`](crate::Checker::memory) sets them.
 pub const MEMORY_BYTES: usize = 2_000_000_000;
 
-/// Bytes for one reduction, or for one product with the control graph.
+/// Bytes for one reduction. They are fixed, so that a depth means the same with any memory.
 pub const PRODUCT_BYTES: usize = 400 << 20;
 
 /// The search tries no depth whose query is larger than this, as

@@ -60,7 +60,8 @@ impl Lookahead {
         }
     }
 
-    /// What a worker has found for `problem`, if that is the next to be expected.
+    /// What a worker has found for `problem`, if that is the next to be expected. The system and the
+    /// settings need no comparing, as they are those of one batch.
     pub(crate) fn take(&self, problem: &Problem) -> Option<(Evidence, Duration)> {
         let mut expected = lock(&self.expected);
         expected.front().filter(|it| it.problem.asks_the_same_as(problem))?;

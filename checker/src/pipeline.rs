@@ -21,7 +21,7 @@ use crate::settings::{Engine, Settings};
 /// that keeps the deadline.
 const MOST_NODES_AT_A_GLANCE: usize = 2_000;
 /// The engines have the rest, each its own part.
-const SOLVER_MEMORY_PERCENT: usize = 40;
+const SOLVER_MEMORY_PERCENT: usize = 35;
 const SECOND_OPINION: Duration = Duration::from_secs(1);
 
 pub(crate) fn decide(

@@ -97,6 +97,12 @@ fn bounds_agree_with_brute_force_and_with_verify() {
         if found.verdict == Verdict::Unbounded {
             let outcome = batch.verify(&template.instantiate(&far(1000))).unwrap();
             assert_ne!(outcome.verdict, Verdict::Holds, "{text}\n{problem}");
+            // Far beyond the one number at which the pump was checked.
+            let (n, run) = (Int::from(3).pow(60_000), found.witness.as_ref().unwrap().run());
+            let pumped = found.pump.as_ref().unwrap().applied(run, &(2 * &n)).unwrap();
+            let formula = template.instantiate(&template.weakens().at(&n));
+            let truth = Trace::new(&problem.system, &pumped).unwrap().truth(&formula);
+            assert_eq!(truth, Some(false), "{text}\n{problem}");
         }
         seen.push(found.verdict);
     }

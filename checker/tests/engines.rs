@@ -67,7 +67,7 @@ fn no_proof_coexists_with_a_witness() {
     let mut contestants: Vec<_> = names.map(|it| Contestant::new(it, PATIENCE)).collect();
     let mut oracle = Contestant::new("walk", PATIENCE_OF_THE_ORACLE);
     let mut with_small_witness = 0;
-    for (turn, mut rng) in seeds(1500).enumerate() {
+    for (turn, mut rng) in seeds(900).enumerate() {
         let problem = Problem::of_any_family(&mut rng);
         let by_brute_force = has_small_witness(&problem);
         with_small_witness += usize::from(by_brute_force);

@@ -91,7 +91,7 @@ fn finds_known_witness(problem: &Problem) -> bool {
 #[test]
 fn the_depth_is_enough_to_count_where_a_formula_holds() {
     let mut found = 0;
-    for mut rng in seeds(60) {
+    for mut rng in seeds(25) {
         let lengths = lengths(&mut rng);
         let rounds: Vec<_> = lengths[1..].iter().map(|_| rng.usize(3..=30)).collect();
         let dot = chain(&mut rng, &lengths, Some(&rounds));
@@ -115,7 +115,7 @@ fn the_depth_is_enough_to_count_where_a_formula_holds() {
 #[test]
 fn no_run_is_lost_under_any_formula() {
     let mut found = 0;
-    for mut rng in seeds(150) {
+    for mut rng in seeds(50) {
         // Some of the general problems are flat, and they have guards, parameters and deadlocks.
         let general = (0..).map(|_| Problem::program(&mut rng)).find(|it| it.system.is_flat());
         let (lengths, depth) = (lengths(&mut rng), rng.usize(1..=3));

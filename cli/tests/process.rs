@@ -15,12 +15,16 @@ fn wait_until(what: &str, mut condition: impl FnMut() -> bool) {
 }
 
 /// Its first property needs no solver. The second waits for one that starts a child and hangs.
-const BATCH: &str = "exec flatmc find examples/watchdog.dot -f true -f 'F reboot' --json --backend 'smtlib:sh hang'";
+const BATCH: &str = "exec flatmc find examples/watchdog.dot -f true -f 'F reboot' --json \
+    --engine explore,flat --backend 'smtlib:sh hang'";
 
 fn folder() -> Folder {
     let folder = Folder::new();
     folder
-        .write("hang", "trap '' INT TERM; sleep 1000 & echo $$ $! >> pids; wait")
+        .write(
+            "hang",
+            "trap '' INT TERM; read -r query || exit; sleep 1000 & echo $$ $! >> pids; wait",
+        )
         .write("pids", "");
     folder
 }

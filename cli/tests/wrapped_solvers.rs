@@ -18,7 +18,9 @@ fn a_solver_under_timeout_does_not_outlive_flatmc() {
     for command in ["timeout 100 sh solver", "sh wrapper"] {
         for signal in ["TERM", "KILL"] {
             let folder = Folder::new();
-            folder.write("solver", "echo $$ >> pids; exec sleep 100").write("pids", "");
+            folder
+                .write("solver", "read -r query || exit; echo $$ >> pids; exec sleep 100")
+                .write("pids", "");
             folder.write("wrapper", "timeout 100 sh solver; exit");
             let check = "exec flatmc find examples/watchdog.dot -f 'F reboot' --engine flat";
             let mut flatmc = folder.shell(&format!("{check} --backend 'smtlib:{command}'"));

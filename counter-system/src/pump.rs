@@ -118,13 +118,15 @@ impl Pump {
         );
 
         // No slope and no offset along the run is above this. The divisors are the slopes of the atoms
-        // on the loops, and then two more: of a guard, or of a counted term.
+        // on the loops, and then two more for the guards and for each counted term.
         let total: Int = constants.into_iter().map(|it| it.clone().max(-it)).sum();
         let size: Int =
             (total + Int::from(2)).pow(3) * (run.written_steps() + formula.nodes().len() + 2);
         let loops =
             run.segments.iter().filter(|it| it.repeat != Repeat::ONCE).count() + self.rounds.len();
-        let bits = (64 * size.as_sign_words().1.len()).checked_mul(2 * atoms * loops + 8)?;
+        let countings = formula.nodes().iter().filter(|it| it.counting().is_some()).count();
+        let divisors = atoms * loops + 2 * (countings + 2);
+        let bits = (64 * size.as_sign_words().1.len()).checked_mul(2 * divisors)?;
         Some(bits).filter(|&it| it <= MOST_BITS && run.is_flat())
     }
 }

@@ -80,9 +80,11 @@ impl Labeller<'_> {
                 continue;
             }
 
-            // From the start of the last round, back over the rounds that have no track.
+            // From the start of the last round, back over the rounds that have no track. That may be
+            // -1 rounds, which the auxiliary track adds back.
             let mut rounds = &turns[position] - &Sum::constant(if wraps { 2 } else { 1 });
             if negated && slot.last != TermId::FALSE {
+                // The last loop skips none: `close` compares one round with the next.
                 let inner = rules.labeller.query.not(slot.last);
                 let cases = vec![(slot.last, Sum::ZERO), (inner, rounds)];
                 rounds = rules.labeller.query.select("rounds", position, cases);

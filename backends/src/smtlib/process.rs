@@ -59,6 +59,7 @@ impl Process {
         command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         let mut guardian = Guardian::prepare(&mut command);
         let mut child = command.spawn().map_err(failed)?;
+        // If this process dies just here, the solver reads the end of an empty input and ends too.
         guardian.iter_mut().for_each(|guardian| guardian.guard(&child));
         let (stdin, stdout, stderr) =
             (child.stdin.take(), child.stdout.take(), child.stderr.take());

@@ -53,7 +53,8 @@ impl Interval {
         wider
     }
 
-    /// The part that passes the tests which `guard` makes of `variable` alone.
+    /// The part that passes the tests which `guard` makes of `variable` alone. If none does, its
+    /// ends cross, and anything that is concluded from it is about no run.
     pub(crate) fn narrowed(&self, variable: usize, guard: &[Fact]) -> Self {
         let mut narrower = self.clone();
         for fact in guard {

@@ -226,6 +226,7 @@ impl Translation<'_> {
                     }
                 }
                 Item::Balance { until, bound, at_least } => {
+                    // A balance that no arc carries on rests at 0.
                     let terms = self
                         .balance(until)
                         .map(|balance| (Int::ONE, balance))

@@ -117,6 +117,7 @@ fn classes(system: &System, atoms: &Atoms, budget: &Budget) -> Bounded<Vec<Optio
         budget.work(4 * system.edge_ids().len())?;
         let finer = number(system, &live, |state| {
             let edges = system.outgoing(state).iter().map(|&id| (id, system.edge(id)));
+            // Edges to dead states go. That makes no deadlock: where deadlocks stutter, none is dead.
             let moves = edges.filter(|(_, edge)| !edge.is_deadlock()).filter_map(|(id, edge)| {
                 Some((
                     Some((edge.action, atoms.of_edges[id.index()])),

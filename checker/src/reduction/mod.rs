@@ -1,7 +1,6 @@
-//! A smaller system with the same runs as the user's, as far as one formula can tell.
+//! A smaller problem that has a witness exactly if the user's has one, and at no greater depth.
 //!
-//! Every schema of the user's system is one of the reduced system at the same depth. The result
-//! does not depend on time, so a depth means the same in every check and in `encode`.
+//! The result does not depend on time, so a depth means the same in every check and in `encode`.
 
 mod cone;
 mod merging;

@@ -53,8 +53,8 @@ pub(crate) fn answer(
 
 fn origin(witness: &Witness) -> String {
     match (witness.origin(), witness.is_least()) {
-        (None, None) => "witness from exploration".to_owned(),
-        (None, Some(_)) => "witness from exploration; its depth may not be the least".to_owned(),
+        (None, None) => "witness from a search".to_owned(),
+        (None, Some(_)) => "witness from a search; its depth may not be the least".to_owned(),
         (Some(origin), least) => {
             let remark = least.map_or("", |least| {
                 if least { ", the least" } else { ", which may not be the least" }

@@ -26,7 +26,7 @@ pub(super) const ENTRY: Entry =
     Entry { estimate: estimate::estimate, ..Entry::new("balance", Balance::start) };
 
 /// For a product, and as much again for the paths in it.
-const MEMORY_PERCENT: usize = 5;
+const MEMORY_PERCENT: usize = 4;
 const SHARE_OF_CONTROL_GRAPH: f64 = 2.0;
 /// They may well be infinitely many.
 const SHARE_OF_CONFIGURATIONS: f64 = 0.5;
@@ -63,7 +63,9 @@ impl Balance {
         let (task, view, clock) = (&self.task, &self.task.reduced.folded, slice.begin());
         let Exploration { product, budget } = exploration;
         budget.renew(&clock);
-        product.explore(usize::MAX, budget)?;
+        if !product.explore(usize::MAX, budget)? {
+            return Err(Halt::Size);
+        }
         let budget = Budget::new(clock, task.settings.bytes(MEMORY_PERCENT));
         let Decision::Guesses(guesses) = decide(product, &Int::ZERO, &budget)? else {
             return Ok(Proof::new(Method::LongestPaths).into());

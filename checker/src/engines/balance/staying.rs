@@ -128,6 +128,7 @@ fn forgetting_loop(
             needs.begin(links[anchor].source, Level::of_need(&need_at(anchor)), anchor)?;
         }
         needs.spread()?;
+        // One order of the untils will do: a leg may cross other anchors, and a fair run meets all orders.
         for until in component.postponed_untils() {
             needs.pass_through(|link| !component.postpones(link, until))?;
         }

@@ -6,7 +6,13 @@
 //!
 //! The operands of untils get their true labels everywhere. An outermost until needs no cut of its
 //! own, as its scopes begin in the first row and so enter each loop at its first position.
+//!
+//! A run that needs fewer positions is padded, by turning its last loop further. A stretch that changes
+//! nothing is no loop for the query; the run with one round of it is then a witness too.
 
+use std::sync::Arc;
+
+use aps_encoding::Encoder;
 use cltl_syntax::{Core, NormalForm};
 use counter_system::graph::{self, Adjacency};
 use counter_system::{EdgeId, Kind, System};
@@ -19,14 +25,18 @@ const MOST_EDGES: usize = 2_000;
 
 /// `None` if the system is not flat, or the argument does not apply, or either input is far too
 /// large for a solver to refute such a depth.
-pub(super) fn sufficient_depth(system: &System, sought: &NormalForm) -> Option<usize> {
-    // A universal system has a new letter at each step. And where nothing is counted, the query has
-    // no loop but the last.
-    let counts = sought.counts() || !system.relevant_counters(sought).is_empty();
+pub(super) fn sufficient_depth(system: &Arc<System>, sought: &NormalForm) -> Option<usize> {
     let is_small = sought.nodes().len() <= MOST_NODES && system.edge_ids().len() <= MOST_EDGES;
-    if system.kind() == Kind::Universal || !counts || !is_small || !system.is_flat() {
+    // A universal system has a new letter at each step.
+    if system.kind() == Kind::Universal || !is_small || !system.is_flat() {
         return None;
     }
+    // Such a query has no loop but the last.
+    if !Encoder::new(Arc::clone(system), sought.clone()).uses_arithmetic() {
+        return None;
+    }
+    let is_enabledness = |node: &Core| matches!(node, Core::Proposition(it) if it.is_enabledness());
+    assert!(!sought.nodes().iter().any(is_enabledness), "a view has comparisons in their place");
     let states = system.states().len();
     let edges: Vec<_> = system.edge_ids().filter(|&it| !system.edge(it).is_deadlock()).collect();
     let ends = |edge: EdgeId| (system.edge(edge).source.index(), system.edge(edge).target.index());

@@ -52,6 +52,7 @@ impl Complete {
         let encoding = lane.encoding.get_or_init(|| {
             let encoder = Encoder::new(Arc::clone(&view.system), formula.clone());
             let stop = |size| size > limits::SEARCH_QUERY_SIZE || slice.stop.is_cancelled();
+            // A finite witness goes on to an infinite run, which has a schema too.
             encoder.without_finite_runs().encode_until(*depth, &stop).ok()
         });
         let Some(encoding) = encoding else { return Report::GaveUp };

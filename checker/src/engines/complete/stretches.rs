@@ -19,6 +19,7 @@ pub(super) enum Stay {
 /// Why rounds differ.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Cause {
+    /// It may end with another edge, which has other propositions.
     LastRound,
     /// Before the first round, a counter that the cycle resets may have any value.
     Reset,

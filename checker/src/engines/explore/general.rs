@@ -91,10 +91,12 @@ impl Explorer {
                 let configurations = self.product.configurations_met();
                 return Ok(Proof::new(Method::Exhaustive { configurations }).into());
             }
+            let is_finite = run.as_ref().is_some_and(Run::is_finite);
             match run.map(|run| task.offer(view, run, None, &slice.stop)) {
                 Some(Some(report)) => return Ok(report),
-                // The run was finite and did not do. The search goes on for a lasso.
-                Some(None) => {}
+                // The evaluator could not judge the run. The search goes on for a lasso, if this was none.
+                Some(None) if is_finite => {}
+                Some(None) => return Err(Halt::Size),
                 None if self.horizons_tried + 1 == HORIZONS.len() => return Err(Halt::Size),
                 None => *self = Self::with_horizon(&task, self.horizons_tried + 1),
             }

@@ -112,7 +112,7 @@ impl Equation<'_> {
         point
     }
 
-    /// Any position at one of `nodes`, whatever the automaton has done before.
+    /// Any position of a witness at one of `nodes`, whatever the automaton has done before.
     pub(super) fn anywhere(&mut self, nodes: &[usize]) -> Point {
         let (graph, all) = (self.graph, (0..self.graph.nodes()).collect::<Vec<_>>());
         let first = self.beginning(&all);
@@ -139,6 +139,7 @@ impl Equation<'_> {
         bounds: Arc<[Interval]>,
     ) -> Stretch {
         let graph = self.graph;
+        // A rule that changes nothing can be cut out of a run, which leaves a run between the same points.
         let firings = self.counts(rules.filter(|(rule, _)| !graph.rules[*rule].updates.is_empty()));
         let stretch = Stretch {
             entry: entry.clone(),

@@ -268,6 +268,7 @@ impl Graph {
         let truths = self.atoms.truths(class, Fact::constant);
         let letter: Vec<_> = outline.conditions.iter().map(|&it| truths.of(it)).collect();
         let letter = automaton.letter(&letter, budget)?;
+        debug_assert!(self.balances.is_sorted());
         let mut grouped = indexmap::IndexMap::<(u32, Rule), Vec<Way>>::new();
         for id in automaton.transitions(obligations, letter, budget)? {
             let transition = automaton.transition(id);

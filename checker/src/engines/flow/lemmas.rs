@@ -28,7 +28,8 @@ impl Lemma {
     }
 }
 
-/// A *place* is a variable that is never negative; it is *marked* while it is positive.
+/// A *place* is a variable that is never negative; it is *marked* while it is positive. The bounds
+/// of the two ends together cover every node between them.
 pub(super) fn is_place(variable: usize, stretch: &Stretch) -> bool {
     stretch.entry.bounds[variable].is_natural() && stretch.exit.bounds[variable].is_natural()
 }

@@ -1,7 +1,7 @@
 //! Which queries a proof takes, and the proof once all are refuted.
 //!
-//! First each cube is tried alone, and dropped from the map if no position has it. Then routes are
-//! grown backwards from their endings, until one is refuted or has reached a beginning.
+//! First each cube is tried alone, and dropped from the map if no position of a witness has it.
+//! Then routes are grown backwards from their endings, until one is refuted or has reached a beginning.
 
 use std::sync::Arc;
 
@@ -32,7 +32,7 @@ pub(super) struct Prover {
     routes: Option<Vec<Route>>,
     current: Option<Refutation>,
     sets: Sets,
-    /// What the proof rests on: the cubes that no position has, and the number of refuted routes.
+    /// What the proof rests on: the cubes that no witness has, and the number of refuted routes.
     impossible: Vec<Cube>,
     refuted_routes: usize,
     /// The refuted queries that a second solver has yet to see, and its session for the last of them.

@@ -29,7 +29,7 @@ pub(super) enum Ending {
 
 pub(super) struct Map {
     pub(super) components: Vec<Component>,
-    /// The cubes that no position of any run has.
+    /// The cubes that no position of any witness has.
     impossible: Table<Cube>,
     /// For each node, the labels of the passages that leave it.
     pub(super) onward: Vec<BTreeSet<usize>>,

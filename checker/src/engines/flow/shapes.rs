@@ -81,6 +81,7 @@ impl Equation<'_> {
             here = &all[pair[1]];
             let passages = &here.entries[&pair[0]];
             if matches!(here.ending, Some(Ending::Settled)) {
+                // That the run can go on for ever is not asked, which only admits more.
                 let mut memo = Memo::default();
                 let any =
                     passages.iter().map(|it| self.can_take(it, &point, None, &mut memo)).collect();

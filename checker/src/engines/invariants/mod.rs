@@ -29,6 +29,7 @@ pub(super) const ENTRY: Entry = Entry::new("invariants", Invariants::start);
 
 type Term = Vec<(Int, usize)>;
 
+const MEMORY_PERCENT: usize = 10;
 /// With more counters than this, the flow equation is the likelier way to a proof.
 const FEW_COUNTERS: usize = 16;
 
@@ -56,7 +57,7 @@ impl Invariants {
             Subject::FormulaAlone => 0.1,
         };
         let lane = |subject: Subject| {
-            let prover = subject.prover(&task.reduced)?.into();
+            let prover = subject.prover(&task.reduced, task.settings.bytes(MEMORY_PERCENT))?.into();
             Some(Lane { subject, share: share(subject), prover })
         };
         let lanes = Subject::ALL.into_iter().filter_map(lane).collect();

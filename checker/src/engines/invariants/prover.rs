@@ -12,7 +12,6 @@ use super::scope::{Pack, Scope};
 use super::{certify, ranking, report};
 use crate::budget::{Bounded, Budget, Halt};
 use crate::evidence::{Method, Proof};
-use crate::limits;
 use crate::product::Product;
 use crate::product::fairness::usage;
 use crate::product::program::Program;
@@ -47,6 +46,8 @@ pub(super) enum Advance {
 pub(super) struct Prover {
     system: Arc<System>,
     formula: Arc<NormalForm>,
+    /// The memory for the product, and for each attempt.
+    bytes: usize,
     budget: Budget,
     /// The product while it is explored, and then the program made of it.
     product: Option<Product>,
@@ -59,11 +60,12 @@ pub(super) struct Prover {
 }
 
 impl Prover {
-    pub(super) fn new(system: &Arc<System>, formula: &Arc<NormalForm>) -> Self {
+    pub(super) fn new(system: &Arc<System>, formula: &Arc<NormalForm>, bytes: usize) -> Self {
         Self {
             system: Arc::clone(system),
             formula: Arc::clone(formula),
-            budget: Budget::new(Cancel::new(), limits::PRODUCT_BYTES),
+            bytes,
+            budget: Budget::new(Cancel::new(), bytes),
             product: Some(Product::new(system, formula, Vec::new())),
             program: Program::default(),
             usage: Vec::new(),
@@ -84,7 +86,7 @@ impl Prover {
                 return Err(Halt::Size);
             }
             product.explore(usize::MAX, &self.budget)?;
-            let budget = Budget::new(cancel.clone(), limits::PRODUCT_BYTES);
+            let budget = Budget::new(cancel.clone(), self.bytes);
             (self.program, self.usage) =
                 Program::new(&self.system, &self.formula, product, &budget)?;
             self.product = None;
@@ -116,7 +118,7 @@ impl Prover {
         if key.0.iter().all(Vec::is_empty) || self.tried.contains(key) {
             return Ok(false);
         }
-        let budget = Budget::new(cancel.clone(), limits::PRODUCT_BYTES);
+        let budget = Budget::new(cancel.clone(), self.bytes);
         let live: Vec<_> = (0..self.usage.len() as u32)
             .filter(|&it| self.usage[it as usize] != Usage::Never)
             .collect();

@@ -35,6 +35,8 @@ pub(super) fn recurrent_arcs(
         let search = Search { graph, arcs: &component, budget };
         match if seen.len() <= MOST_RANKINGS { search.ranking()? } else { None } {
             None => recurrent.extend(component),
+            // A part that came back whole would be taken for one that was seen, and be lost.
+            Some((_, descent)) if !descent.splits(&component) => recurrent.extend(component),
             Some((term, Descent { falling, bounded })) => {
                 terms.insert(term);
                 for finite in [falling, bounded] {
@@ -47,6 +49,14 @@ pub(super) fn recurrent_arcs(
         }
     }
     Ok((recurrent, terms))
+}
+
+impl Descent {
+    /// Whether each of its two cases does without some arc of the component.
+    fn splits(&self, component: &[u32]) -> bool {
+        let removes = |finite: &[u32]| component.iter().any(|it| finite.binary_search(it).is_ok());
+        removes(&self.falling) && removes(&self.bounded)
+    }
 }
 
 struct Search<'a> {

@@ -12,6 +12,8 @@ use crate::reduction::Reduced;
 
 /// A quotient is worth a prover of its own if it is at least so many times smaller.
 const LEAST_SHRINKING: usize = 2;
+/// The provers of the smaller problems get so many times less memory.
+const SMALLER: usize = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Subject {
@@ -26,18 +28,22 @@ impl Subject {
     pub(super) const ALL: [Self; 3] = [Self::Model, Self::Quotient, Self::FormulaAlone];
 
     /// `None` if it would only repeat the work on the model.
-    pub(super) fn prover(self, Reduced { folded, merged, .. }: &Reduced) -> Option<Prover> {
+    pub(super) fn prover(
+        self,
+        Reduced { folded, merged, .. }: &Reduced,
+        bytes: usize,
+    ) -> Option<Prover> {
         match self {
-            Self::Model => Some(Prover::new(&folded.system, &folded.sought)),
+            Self::Model => Some(Prover::new(&folded.system, &folded.sought, bytes)),
             _ if folded.system.kind() == Kind::Universal => None,
             Self::Quotient => {
                 let edges = |system: &System| system.edge_ids().len();
                 (edges(&merged.system) * LEAST_SHRINKING <= edges(&folded.system))
-                    .then(|| Prover::new(&merged.system, &merged.sought))
+                    .then(|| Prover::new(&merged.system, &merged.sought, bytes / SMALLER))
             }
             Self::FormulaAlone => {
                 let (words, formula) = over_free_propositions(&folded.sought)?;
-                Some(Prover::new(&words.into(), &formula.into()))
+                Some(Prover::new(&words.into(), &formula.into(), bytes / SMALLER))
             }
         }
     }

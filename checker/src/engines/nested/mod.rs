@@ -28,7 +28,7 @@ use terrain::Terrain;
 
 pub(super) const ENTRY: Entry = Entry::new("nested", Nested::start);
 
-const MEMORY_PERCENT: usize = 10;
+const MEMORY_PERCENT: usize = 8;
 /// With more counters than this, the cycles are too many to find the right ones by exploring.
 const MOST_COUNTERS: usize = 64;
 /// Below this constant the other engines can mostly write inner loops out.

@@ -104,6 +104,7 @@ impl Tableau {
         self.limit[literal.index()] = if literal.is_negated() {
             (*hold == Literal::TRUE).then(|| self.add(Gate::Limit))
         } else {
+            // Whatever its hold, the until implies `F G a`, which makes it true from some point on.
             self.limit[goal.index()]
         };
     }

@@ -43,6 +43,7 @@ impl Branch {
         (!items.windows(2).any(clash)).then_some(Self { items, choices })
     }
 
+    /// A balance is then carried on in the same way by both, or by this one not at all.
     fn is_as_good_as(&self, other: &Self) -> bool {
         let mut theirs = other.items.iter();
         self.items.len() <= other.items.len()

@@ -28,7 +28,7 @@ use store::{Node, Store};
 use stubborn::Dependencies;
 use table::Table;
 
-const MEMORY_PERCENT: usize = 35;
+const MEMORY_PERCENT: usize = 30;
 const BATCH: usize = 1024;
 /// Below so many nodes, a second lane would mostly wait.
 const NODES_FOR_MORE_LANES: usize = 50_000;
@@ -95,6 +95,7 @@ impl Packed {
         let takes_finite_witnesses = task.takes_finite_witnesses();
         let table = Table::new(&view.sought, &Budget::new(cancel.clone(), task.settings.bytes(1)))
             .map_err(|halt| if halt == Halt::Time { Stop::Time } else { Stop::Unsuited })?;
+        // Another order of the steps reaches the same goal, but is a witness only if no end is dead.
         let may_reduce =
             task.settings.reduces && takes_finite_witnesses && table.has_waiting_state();
         let (store, initial) = Store::with_starts(&layout, table.states()).ok_or(Stop::Unsuited)?;
@@ -135,7 +136,8 @@ impl Packed {
                     .ok_or(Stop::NeedsLasso);
             }
             if is_last {
-                let configurations = self.nodes.load(Ordering::Relaxed);
+                let store = self.store.read().unwrap_or_else(PoisonError::into_inner);
+                let configurations = store.configurations();
                 return Ok(Proof::new(Method::Exhaustive { configurations }).into());
             }
             if batch.is_empty() {

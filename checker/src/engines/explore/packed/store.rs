@@ -122,6 +122,24 @@ impl Store {
         nodes.iter().flat_map(words).copied().collect()
     }
 
+    /// How many configurations the nodes have. One may be there with several states of the automaton.
+    pub(super) fn configurations(&self) -> usize {
+        let (length, shards) = (self.format.words(), self.shards.each_ref().map(lock));
+        let nodes = || shards.iter().flat_map(|shard| shard.words.chunks(length));
+        let state = self.format.fields.last().expect("the automaton's state has the last slot");
+        if nodes().all(|words| state.get(words) == i64::from(Automaton::INITIAL)) {
+            return nodes().count();
+        }
+        let mut words: Vec<_> = nodes().flatten().copied().collect();
+        for node in words.chunks_mut(length) {
+            state.set(node, Automaton::INITIAL.into());
+        }
+        let mut configurations: Vec<_> = words.chunks(length).collect();
+        configurations.sort_unstable();
+        configurations.dedup();
+        configurations.len()
+    }
+
     /// An initial node, and the edges by which `node` was first reached from it, by their index.
     pub(super) fn stem(&self, mut node: Node) -> (Node, Vec<u32>) {
         let mut edges = Vec::new();

@@ -119,6 +119,8 @@ pub(super) struct Stubborn {
 
 impl Stubborn {
     /// Keeps those of the `enabled` edges that are in a stubborn set for reaching one of the `goals`.
+    /// If none is kept, no goal can be reached. The `truths` are the same for all edges, as they are of
+    /// one class.
     pub(super) fn reduce<'a>(
         &mut self,
         enabled: &mut Vec<EdgeId>,
@@ -144,6 +146,7 @@ impl Stubborn {
             _ => edges,
         };
         let one_failing = |all: &[Literal]| all.iter().copied().filter(fails).min_by_key(cost);
+        // A goal with no failing literal holds now, and then nothing is left out.
         let Some(mut wanted) = goals.map(one_failing).collect::<Option<Vec<_>>>() else { return };
         while let Some(literal) = wanted.pop().filter(|_| self.outside > 0) {
             match &machine.gates[literal.node()] {
@@ -155,7 +158,7 @@ impl Stubborn {
                 ),
                 Gate::And(all) if literal.is_negated() => wanted.extend(all.iter().map(|&it| !it)),
                 Gate::And(all) => wanted.extend(one_failing(all)),
-                // Only a deadlock changes a proposition, and that takes disabling each enabled edge.
+                // Only a deadlock changes a proposition, which must disable the first edge too.
                 Gate::Proposition => {
                     let tests = layout.effect(enabled[0]).alternatives.iter().flatten();
                     tests.for_each(|&test| self.add(test, Role::Lowerers, dependencies));
