@@ -1,7 +1,7 @@
-//! Glances at the later checks of a batch, on the threads that its easy checks leave idle.
+//! Makes the later checks of a batch on the threads that its easy checks leave idle.
 //!
 //! The workers go from the last check backwards, and the caller from the first forwards, until they
-//! meet. A worker also stops at a check that a glance does not settle, as the races need the threads.
+//! meet. The workers stop as soon as either side has a hard check, as a race needs all the threads.
 
 use std::collections::VecDeque;
 use std::sync::mpsc::channel;
@@ -11,28 +11,37 @@ use std::time::{Duration, Instant};
 use flatmc_backends::Cancel;
 
 use crate::checker::Checker;
-use crate::engine::{Task, lock};
+use crate::engine::lock;
 use crate::evidence::Evidence;
 use crate::pipeline;
+use crate::pool::Pool;
 use crate::problem::Problem;
-use crate::reduction::Reduced;
 use crate::settings::Settings;
 
 /// For fewer checks than this, starting the threads takes longer than it saves.
 const FEWEST_CHECKS: usize = 16;
+/// A check that takes longer than this is hard.
+const EASY: Duration = Duration::from_millis(100);
 
 #[derive(Debug)]
 struct Expected {
     problem: Problem,
     /// The evidence and its time. Whoever comes first fills it; the caller with `None`.
-    glanced: OnceLock<Option<(Evidence, Duration)>>,
+    result: OnceLock<Option<(Evidence, Duration)>>,
+}
+
+/// What the workers share with the caller.
+#[derive(Debug, Default)]
+struct Pile {
+    unclaimed: Vec<Arc<Expected>>,
+    /// When the caller began its latest check.
+    caller_began: Option<Instant>,
 }
 
 #[derive(Debug, Default)]
 pub(crate) struct Lookahead {
     expected: Mutex<VecDeque<Arc<Expected>>>,
-    /// What is left for the workers.
-    unclaimed: Arc<Mutex<Vec<Arc<Expected>>>>,
+    pile: Arc<Mutex<Pile>>,
 }
 
 impl Lookahead {
@@ -41,56 +50,57 @@ impl Lookahead {
         problems: Vec<Problem>,
         Checker { settings, timeout, cancel, pool, .. }: &Checker,
     ) {
-        // A least depth takes a race even after a witness.
-        if problems.len() < FEWEST_CHECKS || settings.minimal || settings.depth_limit().is_some() {
+        // A least depth that is cut short is a worse result, and not just a later one.
+        if problems.len() < FEWEST_CHECKS || settings.minimal {
             return;
         }
         let all: Vec<_> = problems
             .into_iter()
-            .map(|problem| Arc::new(Expected { problem, glanced: OnceLock::new() }))
+            .map(|problem| Arc::new(Expected { problem, result: OnceLock::new() }))
             .collect();
         *lock(&self.expected) = all.iter().cloned().collect();
-        *lock(&self.unclaimed) = all;
+        *lock(&self.pile) = Pile { unclaimed: all, caller_began: None };
+        let settings = Settings { progress: Arc::new(|_| ()), ..settings.clone() };
         for _ in 1..pool.jobs() {
-            let (unclaimed, settings, cancel, timeout) =
-                (Arc::clone(&self.unclaimed), settings.clone(), cancel.clone(), *timeout);
+            let (pile, settings, cancel, time) =
+                (Arc::clone(&self.pile), settings.clone(), cancel.clone(), EASY.min(*timeout));
             // If the threads cannot start, the first race reports that.
-            let _ =
-                pool.spawn(&channel().0, (), move || work(&unclaimed, &settings, &cancel, timeout));
+            let _ = pool.spawn(&channel().0, (), move || work(&pile, &settings, &cancel, time));
         }
     }
 
     /// What a worker has found for `problem`, if that is the next to be expected. The system and the
     /// settings need no comparing, as they are those of one batch.
     pub(crate) fn take(&self, problem: &Problem) -> Option<(Evidence, Duration)> {
+        lock(&self.pile).caller_began = Some(Instant::now());
         let mut expected = lock(&self.expected);
         expected.front().filter(|it| it.problem.asks_the_same_as(problem))?;
-        expected.pop_front()?.glanced.get_or_init(|| None).clone()
+        expected.pop_front()?.result.get_or_init(|| None).clone()
     }
 }
 
 impl Drop for Lookahead {
     fn drop(&mut self) {
-        lock(&self.unclaimed).clear();
+        lock(&self.pile).unclaimed.clear();
     }
 }
 
-fn work(
-    unclaimed: &Mutex<Vec<Arc<Expected>>>,
-    settings: &Settings,
-    cancel: &Cancel,
-    timeout: Duration,
-) {
-    let glance = |problem: &Problem| {
-        let (began, task) =
-            (Instant::now(), Task::new(problem, Reduced::unchanged(problem).into(), settings));
-        // An error shows again when the caller makes the check.
-        Some((pipeline::glance(&task, &cancel.child(timeout)).ok()??, began.elapsed()))
+fn work(pile: &Mutex<Pile>, settings: &Settings, cancel: &Cancel, time: Duration) {
+    // This thread only waits for that one, so together they take the place of one.
+    let pool = Pool::new(Some(1));
+    let decide = |problem: &Problem| {
+        let (began, clock) = (Instant::now(), cancel.child(time));
+        // An error or a failure shows again when the caller makes the check.
+        let (evidence, failures) = pipeline::decide(problem, settings, &pool, &clock).ok()?;
+        // A witness that the clock has cut short may be less simple than it could be.
+        let is_settled = failures.is_empty()
+            && !clock.is_cancelled()
+            && !matches!(evidence, Evidence::Undecided(_));
+        is_settled.then(|| (evidence, began.elapsed()))
     };
-    loop {
-        let Some(next) = lock(unclaimed).pop() else { return };
-        if next.glanced.get_or_init(|| glance(&next.problem)).is_none() {
-            return;
-        }
-    }
+    let claim = || {
+        let pile = &mut *lock(pile);
+        pile.unclaimed.pop().filter(|_| pile.caller_began.is_none_or(|it| it.elapsed() < EASY))
+    };
+    while claim().is_some_and(|next| next.result.get_or_init(|| decide(&next.problem)).is_some()) {}
 }

@@ -68,7 +68,7 @@ pub(crate) fn decide(
 }
 
 /// Most easy problems are decided here, before any thread or solver starts.
-pub(crate) fn glance(task: &Arc<Task>, deadline: &Cancel) -> Result<Option<Evidence>, CheckError> {
+fn glance(task: &Arc<Task>, deadline: &Cancel) -> Result<Option<Evidence>, CheckError> {
     let is_small = task.problem.formula.nodes().len() <= MOST_NODES_AT_A_GLANCE;
     // An engine that runs alone has no others to get ahead of, and is the better for the reductions.
     let is_a_race = task.settings.engines.len() > 1;

@@ -1,7 +1,7 @@
 //! One solver of z3, in a context of its own.
 
 use std::collections::{HashMap, HashSet};
-use std::ffi::c_uint;
+use std::ffi::{CStr, c_uint};
 
 use aps_encoding::{Sort, Term, TermId, Value, Variable};
 use cltl_syntax::{Constraint, Int};
@@ -12,6 +12,9 @@ use super::watch::{self, Check};
 use crate::memory::MemoryLimit;
 use crate::session::{Reply, Solver};
 use crate::{BackendError, Cancel, Model, Unknown};
+
+/// A query with at least so many variables for each integer one is mostly Boolean.
+const VARIABLES_PER_INTEGER: usize = 8;
 
 #[derive(Clone, Copy)]
 pub(super) enum Lifetime {
@@ -33,6 +36,7 @@ pub(super) struct Z3Solver {
     terms: Vec<Z3_ast>,
     /// The literal that is assumed in place of a term.
     literals: HashMap<TermId, Z3_ast>,
+    has_checked: bool,
 }
 
 // SAFETY: a context may be used by any one thread at a time, and nothing else points into this one.
@@ -63,17 +67,36 @@ impl Z3Solver {
             raw
         };
         let (constants, terms, literals) = Default::default();
-        let solver = Self { context, raw, memory, constants, terms, literals };
+        let solver = Self { context, raw, memory, constants, terms, literals, has_checked: false };
         solver.configure(configuration)?;
         Ok(solver)
     }
 
     /// The two configurations are z3's two arithmetic solvers; each is far ahead on some problems.
     fn configure(&self, configuration: usize) -> Result<(), BackendError> {
-        // With `ctrl_c`, z3 takes over SIGINT for the length of a check.
-        let switched_off = [c"ctrl_c", c"smt.auto_config"];
         let arithmetic = if configuration == 0 { 2 } else { 6 };
-        let numbers = [(c"smt.relevancy", 0), (c"smt.arith.solver", arithmetic)];
+        // With `ctrl_c`, z3 takes over SIGINT for the length of a check.
+        self.set(
+            &[c"ctrl_c", c"smt.auto_config"],
+            &[(c"smt.relevancy", 0), (c"smt.arith.solver", arithmetic)],
+        )
+    }
+
+    /// Nearly all variables of a query on a large control graph select a state. To decide that one of
+    /// them is true settles far more than to decide that it is false.
+    fn prefer_true_if_mostly_boolean(&self) -> Result<(), BackendError> {
+        let integers = self.constants.iter().filter(|it| it.sort == Sort::Int).count();
+        if self.constants.len() < integers * VARIABLES_PER_INTEGER {
+            return Ok(());
+        }
+        self.set(&[], &[(c"smt.phase_selection", 1)])
+    }
+
+    fn set(
+        &self,
+        switched_off: &[&'static CStr],
+        numbers: &[(&'static CStr, c_uint)],
+    ) -> Result<(), BackendError> {
         let context = self.context.raw;
         // SAFETY: the parameters are referenced while in use, and the names are static.
         unsafe {
@@ -83,7 +106,7 @@ impl Z3Solver {
                 let name = self.context.made(Z3_mk_string_symbol(context, name.as_ptr()))?;
                 Z3_params_set_bool(context, parameters, name, false);
             }
-            for (name, value) in numbers {
+            for &(name, value) in numbers {
                 let name = self.context.made(Z3_mk_string_symbol(context, name.as_ptr()))?;
                 Z3_params_set_uint(context, parameters, name, value);
             }
@@ -221,6 +244,9 @@ impl Solver for Z3Solver {
     fn check(&mut self, assumptions: &[TermId], cancel: &Cancel) -> Result<Reply, BackendError> {
         if watch::is_exceeded(&self.memory) {
             return Ok(Reply::Unknown(Unknown::OutOfMemory));
+        }
+        if !std::mem::replace(&mut self.has_checked, true) {
+            self.prefer_true_if_mostly_boolean()?;
         }
         let literals: Vec<_> = assumptions.iter().map(|it| self.literals[it]).collect();
         let (context, solver, count) = (self.context.raw, self.raw, literals.len() as c_uint);

@@ -66,6 +66,7 @@ impl Race<'_> {
         if self.best.is_none()
             || depth.is_some_and(|it| standings.found.is_none_or(|found| it < found))
         {
+            standings.has_witness = true;
             (standings.found, self.best) = (depth, Some(witness));
         }
     }

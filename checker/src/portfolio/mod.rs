@@ -59,6 +59,7 @@ impl<'a> Race<'a> {
         best: Option<Witness>,
         pool: &'a Pool,
     ) -> Self {
+        task.standings().has_witness = best.is_some();
         let (schedule, running, failures) = Default::default();
         Self { task, pool, engines, schedule, running, best, reserve: None, failures }
     }

@@ -3,6 +3,7 @@
 //! With every relevant counter tracked these are the system's configurations. With none they are its
 //! control graph. A guard that reads an untracked counter is taken to be passable.
 
+use std::fmt::Write;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -77,10 +78,19 @@ impl Configurations {
 
     /// The tracked counters as `x = 1, y = 2`.
     pub(crate) fn describe(&self, configuration: u32) -> String {
-        let one = |&c| {
-            Some(format!("{} = {}", self.system.counter_name(c), self.value(configuration, c)?))
-        };
-        self.tracked.iter().filter_map(one).collect::<Vec<_>>().join(", ")
+        let mut text = String::new();
+        for &counter in &self.tracked {
+            let separator = if text.is_empty() { "" } else { ", " };
+            let name = self.system.counter_name(counter);
+            if let Some(value) = self.value(configuration, counter) {
+                // Folding names thousands of states so, and a word prints far faster than an `Int`.
+                let _ = match i64::try_from(value) {
+                    Ok(small) => write!(text, "{separator}{name} = {small}"),
+                    Err(_) => write!(text, "{separator}{name} = {value}"),
+                };
+            }
+        }
+        text
     }
 
     /// Each start that may be possible, with its configuration. A parameter that is tracked makes

@@ -29,6 +29,8 @@ pub(super) const ENTRY: Entry = Entry::new("invariants", Invariants::start);
 
 type Term = Vec<(Int, usize)>;
 
+/// After a witness no proof is to be had, and the first attempts do most of the narrowing.
+const SHARE_OF_NARROWING: f64 = 0.3;
 const MEMORY_PERCENT: usize = 10;
 /// With more counters than this, the flow equation is the likelier way to a proof.
 const FEW_COUNTERS: usize = 16;
@@ -70,10 +72,10 @@ impl Engine for Invariants {
         let bid = |(number, lane): (usize, &Lane)| Bid {
             job: Job { number, solver: None },
             pace: Pace::Restarts(Duration::from_millis(20)),
-            ..Bid::new(lane.share)
+            ..Bid::new(if standings.has_witness { SHARE_OF_NARROWING } else { lane.share })
         };
         // Only the work on the model narrows the search, which is all that is left after a witness.
-        let is_useful = |lane: &Lane| lane.subject == Subject::Model || standings.found.is_none();
+        let is_useful = |lane: &Lane| lane.subject == Subject::Model || !standings.has_witness;
         self.lanes.iter().enumerate().filter(|(_, lane)| is_useful(lane)).map(bid).collect()
     }
 

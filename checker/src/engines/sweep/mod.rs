@@ -13,12 +13,15 @@ use rustc_hash::FxHashMap;
 
 use crate::engine::{Bid, Engine, Entry, Job, Pace, Report, Slice, Solver, Standings, Task, lock};
 use crate::evidence::Origin;
+use crate::reduction::View;
 use climb::{Climb, Progress};
 use guided::Guided;
 
 pub(super) const ENTRY: Entry = Entry { is_flat: true, ..Entry::new("sweep", Sweep::start) };
 
 const FIRST_SLICE: Duration = Duration::from_millis(100);
+/// Where no count matters, the paper's query is the quicker of the two.
+const WEIGHT_WITHOUT_NUMBERS: f64 = 0.2;
 
 /// A way to plan a sweep. The number of a job is its place in [`LANES`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,14 +53,19 @@ struct Sweep {
     task: Arc<Task>,
     /// The plan whose runs may be finite, and the one whose runs may not.
     plans: [OnceLock<Plan>; 2],
+    /// How much of their shares the lanes get.
+    weight: f64,
     /// The searches that are not running.
     paused: Mutex<FxHashMap<Job, Search>>,
 }
 
 impl Sweep {
     fn start(task: &Arc<Task>) -> Arc<dyn Engine> {
+        let View { system, sought, .. } = &task.reduced.merged;
+        let has_numbers = sought.counts() || !system.relevant_counters(sought).is_empty();
         Arc::new(Self {
             task: Arc::clone(task),
+            weight: if has_numbers { 1.0 } else { WEIGHT_WITHOUT_NUMBERS },
             plans: Default::default(),
             paused: Mutex::default(),
         })
@@ -148,7 +156,7 @@ impl Engine for Sweep {
                 job: Job { number, solver: Some(solver) },
                 pace: Pace::Resumes(FIRST_SLICE),
                 endless: true,
-                ..Bid::new(share * lane.share(solver))
+                ..Bid::new(self.weight * share * lane.share(solver))
             }));
         }
         bids
