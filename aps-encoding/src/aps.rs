@@ -9,6 +9,7 @@ use counter_system::StateId;
 
 use crate::brake::{Brake, EncodeError};
 use crate::choice::{Choice, Ends};
+use crate::homes::Homes;
 use crate::query::{Query, TermId};
 use crate::subject::Subject;
 
@@ -51,10 +52,11 @@ impl Aps {
             end.open = query.flag("open", depth - 1);
             query.imply(&[end.open, end.continued], TermId::FALSE);
         }
-        let mut homes = BTreeMap::new();
+        let mut homes = Homes::new(subject);
         for position in 0..depth {
             brake.check(query)?;
-            homes = aps.homes(subject, position, &homes, query);
+            let slot = &aps.slots[position];
+            homes.advance(position, (&slot.states, slot.looped, slot.continued), query);
             aps.transitions(subject, position, &homes, query);
         }
         Ok(aps)
@@ -145,43 +147,11 @@ impl Aps {
         Ok(())
     }
 
-    /// For each state, a flag that implies that the loop through `position` began at it. Passing
-    /// it on from position to position keeps the query linear.
-    fn homes(
-        &self,
-        subject: &Subject,
-        position: usize,
-        previous: &BTreeMap<StateId, TermId>,
-        query: &mut Query,
-    ) -> BTreeMap<StateId, TermId> {
-        let slot = &self.slots[position];
-        if slot.looped == TermId::FALSE {
-            return BTreeMap::new();
-        }
-        let component = |state: &StateId| subject.skeleton.component[state.index()];
-        let mut present: Vec<_> = slot.states.keys().map(component).collect();
-        present.sort_unstable();
-        let passed_on = previous.keys().filter(|&state| {
-            slot.continued != TermId::FALSE && present.binary_search(&component(state)).is_ok()
-        });
-        let cyclic = |state: &&StateId| {
-            subject.skeleton.outgoing(**state).iter().any(|&edge| subject.skeleton.is_cyclic(edge))
-        };
-        let mut homes = BTreeMap::new();
-        for state in passed_on.chain(slot.states.keys().filter(cyclic)) {
-            let term = |all: &BTreeMap<_, _>| all.get(state).copied().unwrap_or(TermId::FALSE);
-            homes.entry(*state).or_insert_with(|| {
-                query.branch(("home", position), slot.continued, term(previous), term(&slot.states))
-            });
-        }
-        homes
-    }
-
     fn transitions(
         &mut self,
         subject: &Subject,
         position: usize,
-        homes: &BTreeMap<StateId, TermId>,
+        homes: &Homes<'_>,
         query: &mut Query,
     ) {
         let skeleton = &subject.skeleton;
@@ -217,7 +187,8 @@ impl Aps {
             };
             let goes_on = query.not(slot.open);
             let needed = query.and([slot.ends, goes_on]);
-            let ends = Ends { sources: &slot.states, targets: homes };
+            let targets = homes.after(slot.states.keys().copied(), query);
+            let ends = Ends { sources: &slot.states, targets: &targets };
             backward = Choice::encode(subject, position, needed, ends, allowed, query);
         }
         (self.slots[position].forward, self.slots[position].backward) = (forward, backward);

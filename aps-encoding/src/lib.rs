@@ -27,6 +27,7 @@ mod choice;
 mod consistency;
 mod encoder;
 mod encoding;
+mod homes;
 pub mod limits;
 mod query;
 mod redundancy;

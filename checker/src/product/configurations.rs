@@ -71,6 +71,12 @@ impl Configurations {
         configuration: u32,
         constraint: &Constraint<CounterId>,
     ) -> Option<bool> {
+        // Most guards compare one counter with a constant, which needs no arithmetic.
+        if let [(factor, counter)] = &constraint.terms[..]
+            && factor.is_one()
+        {
+            return Some(*self.value(configuration, *counter)? >= constraint.bound);
+        }
         let summands =
             constraint.terms.iter().map(|(a, c)| Some(a * self.value(configuration, *c)?));
         Some(summands.sum::<Option<Int>>()? >= constraint.bound)

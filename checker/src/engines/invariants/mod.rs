@@ -30,7 +30,7 @@ pub(super) const ENTRY: Entry = Entry::new("invariants", Invariants::start);
 type Term = Vec<(Int, usize)>;
 
 /// After a witness no proof is to be had, and the first attempts do most of the narrowing.
-const SHARE_OF_NARROWING: f64 = 0.3;
+const SHARE_OF_NARROWING: f64 = 0.1;
 const MEMORY_PERCENT: usize = 10;
 /// With more counters than this, the flow equation is the likelier way to a proof.
 const FEW_COUNTERS: usize = 16;
