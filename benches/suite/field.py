@@ -1,5 +1,6 @@
 """Other people's problems: nets, threshold automata, programs and formulas, one process a row."""
 import csv
+import shutil
 import statistics
 import subprocess
 from collections import Counter, namedtuple
@@ -72,11 +73,19 @@ def engine_table(binary, results):
 
 
 def flat_table(binary, folder):
-    header("`--engine flat`, rows with a witness, 3 s", "found")
-    for suite in ("mcc", "coverability", "thresholds"):
-        results = [decide(binary, row, 3, "--engine", "flat") for row in rows(folder, suite) if row.truth in WITNESSED]
-        found = sum(it.is_decided for it in results)
-        line(f"`{suite}`", f"{found} of {len(results)}, {found / len(results):.1%}")
+    suites = ("mcc", "coverability", "thresholds")
+    header("`--engine flat`, 3 s", *(f"`{it}`" for it in suites), "seconds in all")
+    contestants = {"z3 and cvc5": ["--engine", "flat"]}
+    if shutil.which("yices-smt2"):
+        contestants["Yices, kept alive"] = ["--engine", "flat", "--backend", "yices"]
+        # Under another name it is not known to be incremental.
+        contestants["Yices, started for each query"] = ["--engine", "flat", "--backend", "smtlib:env yices-smt2"]
+    contestants["the paper's query alone, z3 and cvc5"] = ["--engine", "schema"]
+    for label, flags in contestants.items():
+        results = [[decide(binary, row, 3, *flags) for row in rows(folder, suite) if row.truth in WITNESSED]
+                   for suite in suites]
+        line(label, *(f"{sum(it.is_decided for it in own)} of {len(own)}" for own in results),
+             f"{sum(it.seconds for own in results for it in own):.0f}")
 
 
 def plot(results, picture):

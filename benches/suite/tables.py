@@ -7,6 +7,7 @@ import tempfile
 from pathlib import Path
 
 import field
+import flat_models
 import generated
 import kanban
 import spot_reference
@@ -88,7 +89,8 @@ def field_tables(binary, folder, pictures):
 
 
 def main():
-    parts = ["rers", "rows", "minimal", "baseline", "generated", "kanban", "backends", "plot", "field", "flat"]
+    parts = ["rers", "rows", "minimal", "baseline", "generated", "complete", "kanban", "backends", "plot", "field",
+             "flat"]
     parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
     parser.add_argument("binary", help="a flatmc with z3 and cvc5")
     parser.add_argument("suite", type=Path, help="a folder with */cases.tsv and rers/")
@@ -110,6 +112,7 @@ def main():
             "minimal": lambda: row_line(args.binary, "`--minimal`", witnessed, "--minimal", "--timeout", 30),
             "baseline": lambda: args.baseline and baseline_lines(args.baseline, args.suite, witnessed),
             "generated": lambda: generated_lines(args.binary, folder),
+            "complete": lambda: flat_models.unknown_line(args.binary, folder),
             "kanban": lambda: (kanban.flat_lines(args.binary, folder), kanban.exploration_lines(args.binary, folder)),
             "backends": lambda: backend_table(args.binary, witnessed, backends),
             "plot": lambda: generated.plot(args.binary, folder, backends, args.pictures / "depth.svg"),
