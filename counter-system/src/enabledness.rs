@@ -10,7 +10,7 @@ use crate::{EdgeId, StateId, System, SystemBuilder};
 impl System {
     /// The edges of which `enabled(t)` speaks: those with a proposition that `pattern` stands for.
     /// A deadlock loop is no step of the model, and so none of them.
-    pub fn edges_with(&self, pattern: &Pattern) -> Vec<EdgeId> {
+    pub(crate) fn edges_with(&self, pattern: &Pattern) -> Vec<EdgeId> {
         let matching = self.matching(pattern);
         let has = |&edge: &EdgeId| {
             self.edge_props(edge).iter().any(|it| matching.binary_search(it).is_ok())

@@ -5,7 +5,7 @@ use crate::{Action, EdgeId, Guard, StateId, System, SystemBuilder};
 
 impl System {
     /// The proposition of the positions at which a blocked configuration repeats.
-    pub const DEADLOCK: &'static str = "deadlock";
+    pub(crate) const DEADLOCK: &'static str = "deadlock";
 
     /// Gives each state that has no outgoing edge a loop, so that runs which stop there count.
     #[must_use]

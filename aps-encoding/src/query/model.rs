@@ -48,6 +48,12 @@ impl Query {
 
     /// The truth of every term, by its [index](super::TermId::index), if `model` satisfies the query.
     pub fn truths(&self, model: &Model) -> Option<Vec<bool>> {
+        self.evaluate(model).filter(|truths| self.assertions.iter().all(|it| truths[it.index()]))
+    }
+
+    /// The truth of every term, whether or not the assertions hold. `None` unless `model` gives each
+    /// variable a value of its sort.
+    pub fn evaluate(&self, model: &Model) -> Option<Vec<bool>> {
         let well_sorted = self.variables().all(|(variable, sort)| {
             matches!(
                 (model.value(variable), sort),
@@ -65,6 +71,6 @@ impl Query {
                 Term::AtLeast(constraint) => constraint.holds(|&variable| model.integer(variable)),
             });
         }
-        (well_sorted && self.assertions.iter().all(|it| truths[it.index()])).then_some(truths)
+        well_sorted.then_some(truths)
     }
 }

@@ -1,7 +1,6 @@
 //! Which assertions of a growing query are in force.
 
-use aps_encoding::{Sort, Term, TermId, Value};
-use cltl_syntax::Int;
+use aps_encoding::TermId;
 
 use crate::{Model, Query};
 
@@ -35,27 +34,7 @@ impl Scopes {
 
     /// Whether the model makes the assertions in force and the assumptions true.
     pub(super) fn accept(&self, query: &Query, assumptions: &[TermId], model: &Model) -> bool {
-        static ZERO: Int = Int::ZERO;
-        let well_sorted = query.variables().all(|(variable, sort)| {
-            matches!(
-                (model.value(variable), sort),
-                (Some(Value::Bool(_)), Sort::Bool) | (Some(Value::Int(_)), Sort::Int)
-            )
-        });
-        let mut truths: Vec<bool> = Vec::with_capacity(query.terms().len());
-        for term in query.terms() {
-            truths.push(match term {
-                Term::Constant(value) => *value,
-                Term::Variable(variable) => model.value(*variable) == Some(&Value::Bool(true)),
-                Term::Not(operand) => !truths[operand.index()],
-                Term::And(operands) => operands.iter().all(|it| truths[it.index()]),
-                Term::Or(operands) => operands.iter().any(|it| truths[it.index()]),
-                Term::AtLeast(constraint) => constraint.holds(|&it| match model.value(it) {
-                    Some(Value::Int(value)) => value,
-                    _ => &ZERO,
-                }),
-            });
-        }
-        well_sorted && self.assertions.iter().chain(assumptions).all(|it| truths[it.index()])
+        let mut demanded = self.assertions.iter().chain(assumptions);
+        query.evaluate(model).is_some_and(|truths| demanded.all(|it| truths[it.index()]))
     }
 }

@@ -3,11 +3,10 @@
 //! Each method adds variables, and demands only what is true if they are given their values from a
 //! run. So a query has a model whenever there is a run of the shape that it describes.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use aps_encoding::{Query, Sum, TermId};
-use cltl_syntax::{Int, Literal};
+use cltl_syntax::Literal;
 use counter_system::Change;
 use rustc_hash::FxHashMap;
 
@@ -38,7 +37,7 @@ impl Point {
         }
     }
 
-    fn all_hold(&self, facts: &[Fact], query: &mut Query) -> TermId {
+    pub(super) fn all_hold(&self, facts: &[Fact], query: &mut Query) -> TermId {
         let all: Vec<_> = facts.iter().map(|it| self.holds(it, query)).collect();
         query.and(all)
     }
@@ -70,7 +69,7 @@ pub(super) struct Equation<'a> {
 
 /// Terms of subformulas at one point, by class.
 #[derive(Default)]
-pub(super) struct Memo(FxHashMap<u32, FxHashMap<usize, TermId>>);
+pub(super) struct Memo(pub(super) FxHashMap<u32, FxHashMap<usize, TermId>>);
 
 impl Equation<'_> {
     pub(super) fn is_positive(&mut self, sum: &Sum) -> TermId {
@@ -199,65 +198,6 @@ impl Equation<'_> {
         exit
     }
 
-    pub(super) fn can_take(
-        &mut self,
-        passage: &Passage,
-        point: &Point,
-        until: Option<Literal>,
-        memo: &mut Memo,
-    ) -> TermId {
-        let all = [
-            point.all_hold(&self.graph.rules[passage.rule].guard, self.query),
-            self.is_blocked(passage.rule, point),
-            self.can_read(passage.label, point, until, memo),
-        ];
-        self.query.and(all)
-    }
-
-    /// Whether the automaton can go on from a point at `node`.
-    pub(super) fn can_go_on(&mut self, node: usize, point: &Point, memo: &mut Memo) -> TermId {
-        let any: Vec<_> =
-            self.map.onward[node].iter().map(|&it| self.can_read(it, point, None, memo)).collect();
-        self.query.or(any)
-    }
-
-    pub(super) fn all_hold(
-        &mut self,
-        class: u32,
-        cube: &[Literal],
-        point: &Point,
-        memo: &mut Memo,
-    ) -> TermId {
-        let holds = |fact: &Fact, query: &mut Query| point.holds(fact, query);
-        self.graph.atoms.term(cube, class, &holds, memo.0.entry(class).or_default(), self.query)
-    }
-
-    fn can_read(
-        &mut self,
-        label: usize,
-        point: &Point,
-        until: Option<Literal>,
-        memo: &mut Memo,
-    ) -> TermId {
-        let ways = self
-            .map
-            .ways(self.graph, label)
-            .filter(|way| until.is_none_or(|it| !way.postponed.contains(&it)));
-        let any: Vec<_> = ways
-            .map(|way| self.all_hold(self.graph.labels[label].class, &way.cube, point, memo))
-            .collect();
-        self.query.or(any)
-    }
-
-    /// What a deadlock loop asks for: a clause for each other edge. Any other rule asks nothing.
-    fn is_blocked(&mut self, rule: usize, point: &Point) -> TermId {
-        let guards =
-            self.graph.rules[rule].blocked.into_iter().flat_map(|it| self.graph.guards_at(it));
-        let any: Vec<_> = guards.map(|it| point.all_hold(it, self.query)).collect();
-        let is_enabled = self.query.or(any);
-        self.query.not(is_enabled)
-    }
-
     fn counts(&mut self, rules: impl Iterator<Item = (usize, Option<Passage>)>) -> Vec<Firings> {
         rules
             .map(|(rule, passage)| Firings {
@@ -266,63 +206,6 @@ impl Equation<'_> {
                 count: self.query.natural("count", rule),
             })
             .collect()
-    }
-
-    /// The flow equation.
-    fn moved(&mut self, entry: &Point, firings: &[Firings], bounds: Arc<[Interval]>) -> Point {
-        let mut effects = BTreeMap::<usize, Effects>::new();
-        for Firings { rule, count, .. } in firings {
-            for (variable, change) in &self.graph.rules[*rule].updates {
-                effects.entry(*variable).or_default().add(change, count);
-            }
-        }
-        let mut values = entry.values.to_vec();
-        for (variable, Effects { gains, losses, resets, reset_values }) in effects {
-            let added = &(&entry.values[variable] + &gains) + &losses;
-            let value = self.query.number("value", variable);
-            let is_reset = self.is_positive(&resets);
-            let is_kept = self.query.not(is_reset);
-            self.query.imply_eq(&[is_kept], &value, &added);
-            // After the last reset come some of the gains and some of the losses.
-            if let Some((least, greatest)) =
-                reset_values.iter().min().zip(reset_values.iter().max())
-            {
-                self.query.imply_ge(&[is_reset], &value, &(Sum::constant(least.clone()) + &losses));
-                self.query.imply_ge(
-                    &[is_reset],
-                    &(Sum::constant(greatest.clone()) + &gains),
-                    &value,
-                );
-            }
-            values[variable] = value;
-        }
-        self.bounded(values, bounds)
-    }
-
-    /// The point with any values within `bounds` for the variables from `first` on.
-    fn forgetting(&mut self, mut values: Vec<Sum>, first: usize, bounds: Arc<[Interval]>) -> Point {
-        for (variable, value) in values.iter_mut().enumerate().skip(first) {
-            *value = bounds[variable].only_value().map_or_else(
-                || self.query.number("value", variable),
-                |it| Sum::constant(it.clone()),
-            );
-        }
-        self.bounded(values, bounds)
-    }
-
-    fn bounded(&mut self, mut values: Vec<Sum>, bounds: Arc<[Interval]>) -> Point {
-        for (value, interval) in values.iter_mut().zip(&*bounds) {
-            interval
-                .least
-                .iter()
-                .for_each(|it| self.query.imply_ge(&[], value, &Sum::constant(it.clone())));
-            interval
-                .greatest
-                .iter()
-                .for_each(|it| self.query.imply_ge(&[], &Sum::constant(it.clone()), value));
-            interval.only_value().inspect(|&it| *value = Sum::constant(it.clone()));
-        }
-        Point { values: values.into(), bounds }
     }
 }
 
@@ -337,27 +220,4 @@ pub(super) fn after(point: &Point, updates: &[(usize, Change)]) -> Point {
         bounds[*variable] = Interval::default();
     }
     Point { values: values.into(), bounds: bounds.into() }
-}
-
-/// What the steps of a stretch do to one variable.
-#[derive(Default)]
-struct Effects {
-    gains: Sum,
-    losses: Sum,
-    /// How many reset it, and to what.
-    resets: Sum,
-    reset_values: Vec<Int>,
-}
-
-impl Effects {
-    fn add(&mut self, change: &Change, count: &Sum) {
-        match change {
-            Change::Add(amount) if *amount > Int::ZERO => self.gains += &(count * amount),
-            Change::Add(amount) => self.losses += &(count * amount),
-            Change::Reset(value) => {
-                self.resets += count;
-                self.reset_values.push(value.clone());
-            }
-        }
-    }
 }

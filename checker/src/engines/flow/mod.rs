@@ -13,11 +13,13 @@ mod lemmas;
 mod optimum;
 mod prover;
 mod pruning;
+mod readiness;
 mod refutation;
 mod report;
 mod routes;
 mod sets;
 mod shapes;
+mod values;
 
 use std::sync::{Arc, Mutex, OnceLock};
 

@@ -1,8 +1,10 @@
 //! One walk after another, each from a start until it has used its steps or is stuck.
 
+mod stepping;
+
 use std::sync::Arc;
 
-use counter_system::{EdgeId, Run, StateId};
+use counter_system::{Run, StateId};
 use fastrand::Rng;
 use flatmc_backends::Cancel;
 
@@ -10,8 +12,8 @@ use super::acceleration::Rounds;
 use super::distance::Distances;
 use super::monitor::Monitor;
 use super::parameters::Starts;
-use super::path::{Path, Taken};
-use super::policy::{Policy, Preference};
+use super::path::Path;
+use super::policy::Policy;
 use crate::budget::{Bounded, Budget, Halt};
 use crate::engine::{Report, Slice, Task};
 use crate::product::automaton::Automaton;
@@ -21,8 +23,6 @@ const MEMORY_PERCENT: usize = 1;
 /// Walks have a multiple of so many steps, by Luby's sequence: as much time goes to each length.
 const SHORTEST: usize = 128;
 const LONGEST: usize = 1 << 18;
-/// Edges that are tried at one position before the walk steps back.
-const TRIES: usize = 4;
 /// A flat witness is easier to read, so the first walks offer no loops inside the last loop.
 const FLAT_WALKS: usize = 4096;
 const LONGEST_CYCLE: usize = 48;
@@ -176,110 +176,6 @@ impl Walker {
             self.steps_left = self.steps_left.saturating_sub((self.path.steps.len() - from) / 16);
         }
         lasso
-    }
-
-    fn choose(&mut self, layout: &Layout, state: StateId) -> Bounded<Option<(EdgeId, u32)>> {
-        let deadlock = layout.system.deadlock_loop(state);
-        for attempt in 0..TRIES {
-            let Self { now, distances, rng, taken, policy, task, budget, .. } = self;
-            let enabled = now.enabled(state);
-            let mut values = Vec::new();
-            let distance = |edge| {
-                values.clear();
-                values.extend_from_slice(now.values());
-                for &(slot, update) in &layout.effect(edge).updates {
-                    values[slot as usize] = update.applied(values[slot as usize]).unwrap_or(0);
-                }
-                distances.measure(
-                    &task.reduced.simplified.sought,
-                    &layout.machine,
-                    layout.machine.classes.of(edge),
-                    &values,
-                )
-            };
-            let edge = match (enabled.len(), deadlock) {
-                (0, Some(deadlock)) => deadlock,
-                (0, None) => break,
-                (count, _) if attempt > 0 || self.setbacks > 0 => enabled[rng.usize(..count)],
-                _ => policy.choose(enabled, taken, distance, rng),
-            };
-            if policy.preference == Preference::Directed {
-                budget.work(layout.machine.gates.len() + values.len() / 8)?;
-                self.steps_left = self.steps_left.saturating_sub(1);
-            }
-            if let Some(reaction) = self.react(layout, edge)? {
-                return Ok(Some((edge, reaction)));
-            }
-        }
-        Ok(None)
-    }
-
-    /// A transition of the automaton for the position that `edge` leaves.
-    fn react(&mut self, layout: &Layout, edge: EdgeId) -> Bounded<Option<u32>> {
-        let machine = &layout.machine;
-        let all = self.monitor.reactions(
-            self.obligations,
-            machine.classes.of(edge),
-            &self.now,
-            machine,
-            &self.budget,
-        )?;
-        let is_eager = all.len() > 1 && self.rng.u8(..) < self.policy.eagerness;
-        let possible = all.map(|id| (id, self.monitor.reaction(id)));
-        let possible = possible
-            .filter(|(_, it)| it.tests.iter().all(|test| test.excess(self.now.values()) >= 0));
-        // A walk that is not eager tends to stay where it is, so that it commits late.
-        let rank = |target: u32, postponed: u64, rng: &mut Rng| match is_eager {
-            true => postponed.count_ones(),
-            false => u32::from(target != self.obligations && rng.u8(..8) > 0),
-        };
-        let best = possible.min_by_key(|(_, it)| {
-            (!it.settles, rank(it.target, it.postponed, &mut self.rng), self.rng.u8(..))
-        });
-        Ok(best.map(|(id, _)| id))
-    }
-
-    /// `None` if a value overflows.
-    fn take(&mut self, layout: &Layout, edge: EdgeId, reaction: u32, situation: u64) -> Option<()> {
-        let Self { path, now, obligations, .. } = self;
-        path.steps.push(Taken {
-            edge,
-            obligations: *obligations,
-            reaction,
-            situation: Some(situation),
-            trail: path.trail.len(),
-        });
-        let reaction = self.monitor.reaction(reaction);
-        *obligations = reaction.target;
-        for &(slot, update) in layout.effect(edge).updates.iter().chain(&reaction.updates) {
-            let old = now.values()[slot as usize];
-            path.trail.push((slot, old));
-            now.set(layout, slot, update.applied(old)?);
-        }
-        self.taken[edge.index()] = self.taken[edge.index()].saturating_add(1);
-        if path.steps.len() > self.furthest {
-            (self.furthest, self.setbacks) = (path.steps.len(), 0);
-        }
-        Some(())
-    }
-
-    /// Goes back further the more often that has not helped.
-    fn step_back(&mut self, layout: &Layout) {
-        self.setbacks += 1;
-        let steps = self.rng.usize(1..=1 << (self.setbacks / 4).min(20));
-        let Some(length) = self.path.steps.len().checked_sub(steps).filter(|_| self.setbacks < 32)
-        else {
-            self.steps_left = 0;
-            return;
-        };
-        let length = self.path.boundary(length);
-        let first = self.path.steps[length];
-        self.path.trail[first.trail..]
-            .iter()
-            .rev()
-            .for_each(|&(slot, old)| self.now.set(layout, slot, old));
-        self.obligations = first.obligations;
-        self.path.truncate(length);
     }
 
     /// Takes the steps from `from` on many more times, if they are a cycle. Gives the run that takes
