@@ -4,20 +4,33 @@ use std::io::Write;
 use std::process::{Child, Command, Stdio};
 
 /// Reads the solver's id, and then names of signals. Each goes to the solver, to its descendants
-/// where `/proc` lists them, and to the groups that any of them leads, as `timeout` does. A process
-/// is stopped first, so that it starts no child unseen.
+/// where `/proc` lists them, and to the groups that any of them leads, as `timeout` does.
+///
+/// A process is stopped, so that it starts no child unseen. But when flatmc ends, the kernel hangs up
+/// on a group with a stopped member, and a wrapper that dies of that lets go of its children. So they
+/// are listed before it is stopped too, and those that are paused are remembered.
 const SCRIPT: &str = r#"
-send() {
-  kill -s STOP "$2"
-  for list in /proc/"$2"/task/*/children; do
-    children=; read -r children <"$list"
-    for child in $children; do send "$1" "$child"; done
+list_children() {
+  for list in /proc/"$1"/task/*/children; do
+    some=; read -r some <"$list"
+    for child in $some; do
+      case "$children " in *" $child "*) ;; *) children="$children $child" ;; esac
+    done
   done
-  kill -s "$1" -- "-$2" "$2"
 }
+send() {
+  children=
+  list_children "$2"
+  kill -s STOP "$2"
+  list_children "$2"
+  for child in $children; do send "$1" "$child"; done
+  kill -s "$1" -- "-$2" "$2"
+  if [ "$1" = STOP ]; then paused="$paused $2"; fi
+}
+paused=
 read -r solver || exit
-while read -r signal; do send "$signal" "$solver"; done
-send KILL "$solver"
+while read -r signal; do paused=; send "$signal" "$solver"; done
+for process in $solver $paused; do send KILL "$process"; done
 "#;
 
 /// A shell that waits on a pipe and then kills the solver, which may be a wrapper script. The pipe
