@@ -1,5 +1,6 @@
 //! One walk after another, each from a start until it has used its steps or is stuck.
 
+mod simplest;
 mod stepping;
 
 use std::sync::Arc;
@@ -92,8 +93,8 @@ impl Walker {
             self.steps_left -= 1;
             let Some(guess) = self.advance(&layout)? else { continue };
             let is_finite = guess.is_finite();
-            if let Some(found @ Report::Witness(_)) = task.offer(view, guess, None, &slice.stop) {
-                return Ok(found);
+            if let Some(Report::Witness(found)) = task.offer(view, guess, None, &slice.stop) {
+                return Ok(Report::Witness(self.simplest(found, &slice.stop)));
             }
             // The evaluator is slow beside a step, so a walk that guesses wrongly is cut short.
             self.offers_finite_runs &= !is_finite;
