@@ -49,7 +49,10 @@ fn explore(system: &System, mut all: Configurations, warnings: &mut Vec<Warning>
 fn warning(system: &System, state: StateId, values: String) -> Warning {
     let warning =
         Warning::new(Oddity::Blocked { state: system.state_name(state).to_owned(), values })
-            .with_help("runs are infinite, so a path that gets stuck there does not count");
+            .with_help(
+                "runs are infinite, so a path that gets stuck there does not count; with \
+--stutter=all it repeats for ever",
+            );
     system.state_span(state).into_iter().fold(warning, Warning::at)
 }
 

@@ -169,7 +169,7 @@ fn counted_formulas_are_counted_exactly() {
 
 #[test]
 fn the_flat_search_still_proves_nothing() {
-    let checker = Checker::new().engine(Engine::Flat).max_depth(20);
+    let checker = Checker::new().engine(Engine::Flat).timeout(2 * PATIENCE);
     assert!(matches!(count_of_counts(&checker, MOST + 1), Evidence::Undecided(_)));
 }
 

@@ -150,7 +150,7 @@ pub(crate) enum Stutter {
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Properties")]
 pub(crate) struct Properties {
-    /// A formula; may be repeated [default: the model's own properties]
+    /// A formula; may be repeated [default: the properties in the model's file, if any]
     #[arg(short = 'f', long = "formula", value_name = "FORMULA", allow_hyphen_values = true)]
     pub(crate) formulas: Vec<String>,
     /// A file of formulas or of the Model Checking Contest's XML, or - for standard input; may be repeated

@@ -110,7 +110,8 @@ impl Reading {
     pub(crate) fn read(&self, source: &Source) -> Result<(System, Vec<ModelProperty>), Message> {
         let (mut system, properties) = self.parse(source)?;
         for (name, value) in &self.set {
-            system = system.with_parameter(name, value).map_err(|error| not_set(&error))?;
+            system =
+                system.with_parameter(name, value).map_err(|error| not_set(&error, &self.set))?;
         }
         let system = match self.stutter {
             None => system,
@@ -153,7 +154,7 @@ fn is_plainly_not_dot(text: &str) -> bool {
         || !has_keyword && ["vars", "rules"].iter().any(|it| text.contains(it))
 }
 
-fn not_set(error: &ParameterError) -> Message {
+fn not_set(error: &ParameterError, set: &BTreeMap<String, Int>) -> Message {
     let message = Message::new(format!("--set: {error}"));
     match error {
         ParameterError::Unknown { nearest: Some(name), .. } => {
@@ -161,6 +162,12 @@ fn not_set(error: &ParameterError) -> Message {
         }
         ParameterError::Unknown { .. } => {
             message.with_help("it has none; in DOT, `n:=?` on a start edge makes one")
+        }
+        ParameterError::NotAllowed(name, _) if set.keys().next() != Some(name) => {
+            let earlier = set.iter().take_while(|it| it.0 != name);
+            let earlier: Vec<_> =
+                earlier.map(|(name, value)| format!("{name} = {value}")).collect();
+            message.with_help(format!("that is, together with `{}`", earlier.join(", ")))
         }
         _ => message,
     }

@@ -77,3 +77,37 @@ fn a_formula_that_reads_in_two_ways_is_warned_of_without_a_model_too() {
     let ran = Folder::new().run("flatmc sat -f 'a -> b <-> c' -f '(a -> b) <-> c' --json");
     assert_eq!(kinds(&ran), [vec!["grouping"], vec![]]);
 }
+
+#[test]
+fn a_command_that_is_likely_not_meant_gets_a_warning() {
+    let folder = Folder::new();
+    for (command, expected) in [
+        ("find examples/readers.spec", &["own_property"][..]),
+        ("verify examples/readers.spec", &[]),
+        ("verify examples/readers.spec --confirm --backend z3 --timeout 1", &["one_backend"]),
+        ("sat -f p --confirm --backend z3", &[]),
+    ] {
+        assert_eq!(
+            kinds(&folder.run(&format!("flatmc {command} --json"))),
+            [expected],
+            "{command}"
+        );
+    }
+}
+
+#[test]
+fn help_on_a_name_fits_the_mistake() {
+    let folder = Folder::new();
+    folder.write("m.dot", r#"digraph { 0 -> 0 [props=busy, updates="Finished+=1, F+=1"] }"#);
+    for (formula, help) in [
+        ("G !bsy", "did you mean `busy`?"),
+        ("G !xyzzy", "the model has `busy`"),
+        ("G !deadlock", "--stutter=all"),
+        ("G Finished <= 1", "write `\"Finished\"`"),
+        ("G F <= 1", "`\"F\" <= 3`"),
+        ("G 1 <= 2 - F", "write `\"F\"`"),
+    ] {
+        let ran = folder.run(&format!("flatmc verify m.dot -f '{formula}'"));
+        assert!(ran.err.contains(help) && ran.err.matches("error:").count() == 1, "{ran:?}");
+    }
+}

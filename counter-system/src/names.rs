@@ -44,13 +44,14 @@ impl System {
     /// The names in `formula` that neither the system nor `declared` has. If the formula is checked
     /// all the same, such a proposition never holds and such a counter stays 0.
     pub fn unknown_names(&self, formula: &Formula, declared: &[String]) -> Vec<NameError> {
-        let mut errors = Vec::new();
+        let (mut errors, mut split_ends) = (Vec::new(), Vec::new());
         for (mention, span) in formula.mentions() {
             let (cause, text) = match mention {
                 Mention::Split(word)
                     if self.kind != Kind::Universal
                         && (self.proposition(word).is_some() || self.counter(word).is_some()) =>
                 {
+                    split_ends.push(span.end);
                     let help = format!(
                         "write `{}` for the name, or a space after the operator",
                         quote_name(word)
@@ -96,6 +97,11 @@ impl System {
             };
             errors.push(error.at(span.clone()));
         }
+        // What is left of a name that was split is no further mistake.
+        errors.retain(|it| {
+            matches!(it.cause(), NameCause::Split(_))
+                || it.span().is_none_or(|span| !split_ends.contains(&span.end))
+        });
         errors
     }
 
@@ -152,8 +158,8 @@ impl System {
             }
             Mention::Proposition(_) if self.counter(text).is_some() => {
                 return format!(
-                    "`{text}` is a counter; compare it, in parentheses if it stands \
-                                inside `[ ]`: `({text} >= 1)`"
+                    "`{text}` is a counter; compare it, as in `{text} >= 1`. Inside `[ ]` that goes \
+                     in parentheses and counts positions, and the bound is a number"
                 );
             }
             Mention::Proposition(_)
@@ -161,14 +167,24 @@ impl System {
             {
                 return format!("write `{}`", text.to_lowercase());
             }
+            Mention::Proposition(_) if text == Self::DEADLOCK => {
+                return "with --stutter=all, it holds wherever all edges are blocked".to_owned();
+            }
             Mention::Proposition(_) if self.names.contains(text) && self.kind == Kind::Counters => {
                 return format!("`{text}` is a state; to speak of it, give it `props=\"{text}\"`");
             }
             Mention::Counter(_) => (&self.counters, "counters; `updates` on an edge makes one"),
             _ => (&self.propositions, "propositions; `props` on a node or an edge gives it some"),
         };
-        match nearest(&text.replace('*', ""), names.iter().map(|name| &**name)) {
-            Some(name) => format!("did you mean `{}`?", quote_name(name)),
+        let (text, names) = (text.replace('*', ""), || names.iter().map(|name| &**name));
+        match nearest(&text, names()) {
+            Some(name) if is_alike(&text, name) => format!("did you mean `{}`?", quote_name(name)),
+            Some(_) => {
+                let some: Vec<_> =
+                    names().take(LISTED).map(|name| format!("`{}`", quote_name(name))).collect();
+                let more = if names().nth(LISTED).is_some() { " and more" } else { "" };
+                format!("the model has {}{more}", some.join(", "))
+            }
             None => format!("the model has no {what}"),
         }
     }
@@ -176,10 +192,22 @@ impl System {
 
 /// A suggestion compares a name with all of the model's, so only the first errors get one.
 const SUGGESTIONS: usize = 20;
+/// Where no name is alike, so many are listed.
+const LISTED: usize = 6;
+
+/// Whether one name may be a slip for the other.
+fn is_alike(name: &str, candidate: &str) -> bool {
+    let (name, candidate) = (short(name), short(candidate));
+    let slips = name.chars().count().div_ceil(3);
+    candidate.contains(&name) || strsim::osa_distance(&name, &candidate) <= slips
+}
+
+fn short(text: &str) -> String {
+    text.chars().take(64).collect::<String>().to_lowercase()
+}
 
 /// The candidate that is most like `name`.
 pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let short = |text: &str| text.chars().take(64).collect::<String>().to_lowercase();
     let name = short(name);
     candidates.into_iter().min_by_key(|candidate| {
         let candidate = short(candidate);

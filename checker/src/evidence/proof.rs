@@ -47,9 +47,9 @@ impl fmt::Display for Proof {
             (Method::Exhaustive { configurations }, _) => {
                 write!(f, "all {configurations} configurations that matter were explored")
             }
-            (Method::ControlGraph, _) => {
-                f.write_str("no path of the control graph is a witness, whatever the counts")
-            }
+            (Method::ControlGraph, _) => f.write_str(
+                "no path of the control graph is a witness, once dead parts are left out",
+            ),
             (Method::Tableau { .. }, _) => {
                 f.write_str("every way to unfold the formula fails, or puts an until off for ever")
             }

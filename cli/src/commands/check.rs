@@ -6,6 +6,7 @@ use std::time::Instant;
 
 use flatmc_checker::{Batch, Bound, Cancel, CheckError, Checker, Mode, Verdict};
 
+use super::misgivings;
 use crate::answer::Answer;
 use crate::caveats::Caveats;
 use crate::console::Console;
@@ -48,10 +49,11 @@ pub(crate) fn run(
         console,
         reading: model.as_ref().map(|it| it.reading.clone()).unwrap_or_default(),
         is_batch: properties.given > 1,
+        misgivings: misgivings::of_command(question, options, &properties)?,
         caveats: Caveats::new(console, model.as_ref().zip(batch.as_ref()), options.json),
         announcer: Announcer::new(console),
     };
-    reporter.announcer.show(reporter.caveats.of_model());
+    reporter.announcer.show(reporter.misgivings.iter().chain(reporter.caveats.of_model()));
     reporter.announcer.show(properties.selected.iter().flat_map(|it| &it.warnings));
     reporter.announcer.sum_up();
 
@@ -122,6 +124,8 @@ struct Reporter<'a> {
     console: &'a Console,
     reading: Reading,
     is_batch: bool,
+    /// The warnings about the command itself.
+    misgivings: Vec<Warning>,
     caveats: Caveats<'a>,
     announcer: Announcer<'a>,
 }
@@ -157,7 +161,8 @@ impl Reporter<'_> {
         answer: &Answer,
         of_outcome: &[Warning],
     ) -> String {
-        let warnings = self.caveats.of_model().iter().chain(&property.warnings).chain(of_outcome);
+        let common = self.misgivings.iter().chain(self.caveats.of_model());
+        let warnings = common.chain(&property.warnings).chain(of_outcome);
         let engine = &self.options.engine.join(",");
         Record::new(property, answer, question, engine, &self.reading, warnings.collect()).line()
     }

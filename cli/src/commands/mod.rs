@@ -4,4 +4,5 @@ pub(crate) mod backends;
 pub(crate) mod check;
 pub(crate) mod encode;
 pub(crate) mod info;
+mod misgivings;
 pub(crate) mod replay;

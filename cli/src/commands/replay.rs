@@ -30,7 +30,15 @@ pub(crate) fn run(options: &args::Model, results: &Path, console: &Console) -> R
             let replayer = match systems.entry(flags.completed_by(claim)?) {
                 Entry::Occupied(known) => known.into_mut(),
                 Entry::Vacant(new) => {
-                    let (system, _) = new.key().read(&model)?;
+                    let (system, _) = new.key().read(&model).map_err(|message| {
+                        if new.key().format == flags.format {
+                            return message;
+                        }
+                        let format = new.key().format.name();
+                        message.with_help(format!(
+                            "the results are of a model in the format `{format}`"
+                        ))
+                    })?;
                     new.insert(Replayer::new(system))
                 }
             };

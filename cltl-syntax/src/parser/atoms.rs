@@ -42,7 +42,8 @@ impl Parser<'_> {
                 return Ok(inner);
             }
             Token::Relation(_) => {
-                let help = "a bound in steps is written `F[0..5] done`";
+                let help = "a bound in steps is written `F[0..5] done`; a counter that is named \
+                            like an operator goes in double quotes, as in `\"F\" <= 3`";
                 return Err(self.cursor.unexpected("a formula").with_help(help));
             }
             _ => {

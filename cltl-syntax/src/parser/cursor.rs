@@ -189,7 +189,11 @@ pub(super) fn is_name(token: &Token) -> bool {
 
 pub(super) fn counter(cursor: &mut Cursor<'_>) -> Result<String, SyntaxError> {
     let Token::Name(name) = cursor.peek() else {
-        return Err(cursor.unexpected("a counter or a number"));
+        let (error, word) = (cursor.unexpected("a counter or a number"), cursor.current());
+        if word.starts_with(char::is_alphabetic) {
+            return Err(error.with_help(format!("if it is a counter, write `\"{word}\"`")));
+        }
+        return Err(error);
     };
     let name = name.text();
     cursor.advance();
