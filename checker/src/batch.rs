@@ -35,8 +35,25 @@ pub struct Batch<'a> {
     lookahead: Lookahead,
 }
 
+impl Checker {
+    /// Prepares to check any number of formulas on one system.
+    pub fn batch(&self, system: impl Into<Arc<System>>) -> Batch<'_> {
+        Batch::new(self, system.into())
+    }
+
+    /// Does any word satisfy `formula`? Its propositions are free; counters and patterns need a
+    /// model and are an error.
+    pub fn sat(&self, formula: &Formula) -> Result<Outcome, CheckError> {
+        let system = System::universal(formula);
+        match system.unknown_names(formula, &[]).into_iter().next() {
+            Some(error) => Err(error.into()),
+            None => self.batch(system).find(formula),
+        }
+    }
+}
+
 impl<'a> Batch<'a> {
-    pub(crate) fn new(checker: &'a Checker, system: Arc<System>) -> Self {
+    fn new(checker: &'a Checker, system: Arc<System>) -> Self {
         Self {
             checker,
             system,

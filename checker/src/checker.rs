@@ -1,16 +1,14 @@
-//! The settings of a check, and the ways to start one.
+//! The settings and the threads that checks share.
 
 use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
-use cltl_syntax::Formula;
-use counter_system::System;
 use flatmc_backends::{Backend, Cancel};
 
 use crate::pool::Pool;
 use crate::settings::{Engine, Progress, Settings};
-use crate::{Batch, CheckError, Outcome, UnknownEngine, engines, limits};
+use crate::{UnknownEngine, engines, limits};
 
 /// Settings and a pool of worker threads. Build one and use it for many checks.
 ///
@@ -148,20 +146,5 @@ impl Checker {
     pub fn allow_unknown(mut self, allow: bool) -> Self {
         self.allow_unknown = allow;
         self
-    }
-
-    /// Prepares to check any number of formulas on one system.
-    pub fn batch(&self, system: impl Into<Arc<System>>) -> Batch<'_> {
-        Batch::new(self, system.into())
-    }
-
-    /// Does any word satisfy `formula`? Its propositions are free; counters and patterns need a
-    /// model and are an error.
-    pub fn sat(&self, formula: &Formula) -> Result<Outcome, CheckError> {
-        let system = System::universal(formula);
-        match system.unknown_names(formula, &[]).into_iter().next() {
-            Some(error) => Err(error.into()),
-            None => self.batch(system).find(formula),
-        }
     }
 }

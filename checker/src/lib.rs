@@ -1,8 +1,8 @@
 //! A model checker for counting LTL over counter systems.
 //!
 //! A [`Checker`] asks whether some run of a [`System`] satisfies a [`Formula`], or whether all do.
-//! It searches flat path schemas with a portfolio of SMT solvers and, at the same time, tries to
-//! prove that there is nothing to find. Every witness has passed the exact evaluator.
+//! It races engines that search for such a run, by walks, exploration and SMT solvers, with others
+//! that prove that there is none. Every witness has passed the exact evaluator.
 //!
 //! ```
 //! use flatmc_checker::{Checker, Evidence, Formula, System, Verdict};

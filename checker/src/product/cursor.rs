@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
+use cltl_syntax::NormalForm;
 use counter_system::graph::Adjacency;
 use counter_system::{EdgeId, StateId, System};
 
 use super::machine::{Effect, Gate, Machine};
-use crate::reduction::View;
 
 /// Who has to hear of it when a test flips.
 #[derive(Debug)]
@@ -23,8 +23,8 @@ pub(crate) struct Layout {
 }
 
 impl Layout {
-    pub(crate) fn new(view: &View) -> Option<Self> {
-        let (system, machine) = (Arc::clone(&view.system), Machine::new(view)?);
+    pub(crate) fn new(system: &Arc<System>, sought: &NormalForm) -> Option<Self> {
+        let (system, machine) = (Arc::clone(system), Machine::new(system, sought)?);
         let (mut uses, mut owners) = (Vec::new(), Vec::new());
         for edge in system.edge_ids().filter(|&it| !system.edge(it).is_deadlock()) {
             for all in &machine.effects[system.edge(edge).action.index()].alternatives {

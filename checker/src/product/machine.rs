@@ -3,13 +3,12 @@
 //! Only the counters that something reads are kept, each in a *slot*. Equal comparisons are one
 //! *test*, so an engine need only redo the tests that read a slot which has changed.
 
-use cltl_syntax::{Constraint, Core, Literal};
+use cltl_syntax::{Constraint, Core, Literal, NormalForm};
 use counter_system::graph::Adjacency;
-use counter_system::{Change, CounterId};
+use counter_system::{Change, CounterId, System};
 
 use super::conditions::Classes;
 use crate::Table;
-use crate::reduction::View;
 
 /// No factor is larger, so that a sum of fewer than 2^32 products of words fits twice a word.
 const GREATEST_FACTOR: i64 = 1 << 31;
@@ -89,7 +88,7 @@ pub(crate) struct Machine {
 
 impl Machine {
     /// `None` if some constant is too large for a machine word.
-    pub(crate) fn new(View { system, sought, .. }: &View) -> Option<Self> {
+    pub(crate) fn new(system: &System, sought: &NormalForm) -> Option<Self> {
         let mut machine = Self {
             counters: system.relevant_counters(sought),
             tests: Table::default(),

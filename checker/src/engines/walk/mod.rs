@@ -67,8 +67,9 @@ impl Engine for Walk {
     }
 
     fn work(&self, Job { number, .. }: Job, slice: &Slice) -> Report {
+        let view = &self.task.reduced.simplified;
         let layout =
-            self.layout.get_or_init(|| Layout::new(&self.task.reduced.simplified).map(Arc::new));
+            self.layout.get_or_init(|| Layout::new(&view.system, &view.sought).map(Arc::new));
         let Some(layout) = layout else { return Report::GaveUp };
         let mut lane = lock(&self.lanes[number]);
         let walker = lane.get_or_insert_with(|| Walker::new(&self.task, layout, number as u64));

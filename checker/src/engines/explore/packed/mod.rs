@@ -91,7 +91,7 @@ impl Packed {
 
     pub(super) fn new(task: &Arc<Task>, cancel: &Cancel) -> Result<Self, Stop> {
         let view = &task.reduced.simplified;
-        let layout = Layout::new(view).ok_or(Stop::Unsuited)?;
+        let layout = Layout::new(&view.system, &view.sought).ok_or(Stop::Unsuited)?;
         let takes_finite_witnesses = task.takes_finite_witnesses();
         let table = Table::new(&view.sought, &Budget::new(cancel.clone(), task.settings.bytes(1)))
             .map_err(|halt| if halt == Halt::Time { Stop::Time } else { Stop::Unsuited })?;
