@@ -21,6 +21,8 @@ use crate::{CheckError, Checker, Evidence, Mode, Outcome, Reason, Vacuity, Verdi
 
 /// The search for any run at all gets this long, or twice as long as the proof that calls for it.
 const VACUITY_TIME: Duration = Duration::from_secs(1);
+/// A bound takes many checks, and has no old readers. But only a flat witness can be pumped.
+const WAIT_OF_A_BOUND: Duration = Duration::from_millis(200);
 const DEAD_END_TIME: Duration = Duration::from_millis(333);
 
 /// A system, and the [`Checker`] whose settings and threads its checks share.
@@ -77,7 +79,8 @@ impl<'a> Batch<'a> {
 
     /// [`find`](Self::find) or [`verify`](Self::verify).
     pub fn check(&self, mode: Mode, formula: &Formula) -> Result<Outcome, CheckError> {
-        self.check_until(mode, formula, &self.checker.cancel.child(self.checker.timeout))
+        let Checker { settings, cancel, timeout, .. } = self.checker;
+        self.check_until(mode, formula, settings, &cancel.child(*timeout))
     }
 
     /// Tells the batch which checks are coming, in this order, so that its threads can settle the easy
@@ -91,8 +94,9 @@ impl<'a> Batch<'a> {
     /// The tightest value of the `?` for which all runs satisfy `template`. The time-out is for the
     /// whole search.
     pub fn bound(&self, template: &Template) -> Result<Bound, CheckError> {
+        let settings = Settings { wait_for_flat: WAIT_OF_A_BOUND, ..self.checker.settings.clone() };
         let verify = |formula: &Formula, deadline: &Cancel| {
-            self.check_until(Mode::Verify, formula, deadline)
+            self.check_until(Mode::Verify, formula, &settings, deadline)
         };
         bound::search(self.checker, &self.system, template, &verify)
     }
@@ -101,9 +105,10 @@ impl<'a> Batch<'a> {
         &self,
         mode: Mode,
         formula: &Formula,
+        settings: &Settings,
         deadline: &Cancel,
     ) -> Result<Outcome, CheckError> {
-        let (Checker { settings, cancel, pool, .. }, began) = (self.checker, Instant::now());
+        let (Checker { cancel, pool, .. }, began) = (self.checker, Instant::now());
         let problem = self.problem(mode, formula)?;
         let (mut evidence, failures, in_advance) = match self.lookahead.take(&problem) {
             Some((evidence, time)) => (evidence, Vec::new(), time),
@@ -244,6 +249,7 @@ impl<'a> Batch<'a> {
             max_depth: None,
             minimal: false,
             confirm: false,
+            wait_for_flat: Duration::ZERO,
             ..settings.clone()
         };
         let problem = Problem::new(system, formula, Mode::Find);

@@ -99,9 +99,8 @@ fn race(
     deadline: &Cancel,
 ) -> Result<Ending, CheckError> {
     let shared = Arc::clone(task);
-    let start = move || {
-        engines::chosen(&shared.settings).map(|it| (it.name, (it.start)(&shared))).collect()
-    };
+    let start =
+        move || engines::chosen(&shared.settings).map(|it| (it, (it.start)(&shared))).collect();
     let engines = pool.run(deadline, start)?.unwrap_or_default();
     Race::new(Arc::clone(task), engines, witness, pool).run(deadline)
 }

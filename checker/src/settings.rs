@@ -1,6 +1,7 @@
 //! What the user has chosen for a check.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use flatmc_backends::Backend;
 
@@ -39,6 +40,8 @@ pub(crate) struct Settings {
     pub(crate) confirm: bool,
     /// Whether the problem is reduced, and the order of steps where it does not matter.
     pub(crate) reduces: bool,
+    /// Older readers of the JSON know flat witnesses only, so a race lasts this long if it has no other.
+    pub(crate) wait_for_flat: Duration,
     /// Bytes for the whole check.
     pub(crate) memory: usize,
     pub(crate) backends: Vec<Arc<dyn Backend>>,
@@ -54,6 +57,7 @@ impl Settings {
             minimal: false,
             confirm: false,
             reduces: true,
+            wait_for_flat: Duration::from_secs(1),
             memory: limits::MEMORY_BYTES,
             backends: flatmc_backends::built_in(),
             progress: Arc::new(|_| ()),

@@ -18,7 +18,7 @@ impl Race<'_> {
         key: Key,
         finished: Caught<Finished>,
     ) -> Result<Option<Evidence>, CheckError> {
-        let (engine, job) = (self.engines[key.0].0, key.1);
+        let (engine, job) = (self.engines[key.0].0.name, key.1);
         let (report, time) = match finished {
             Ok(finished) => finished,
             Err(panic) if job.solver.is_some() => {

@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 
 use flatmc_backends::Cancel;
 
-use crate::engine::{Bid, Engine, Report, Slice, Task};
+use crate::engine::{Bid, Engine, Entry, Report, Slice, Task};
 use crate::error::{CheckError, Failure};
 use crate::evidence::{Evidence, Reason, Witness};
 use crate::pool::{Caught, Pool, receive};
@@ -22,14 +22,11 @@ use schedule::{Key, Schedule};
 /// Who limits the depth expects an end. A job that has none holds such a check open only this long.
 const PATIENCE_WITH_THE_ENDLESS: Duration = Duration::from_millis(300);
 
-/// Older readers of the JSON know flat witnesses only, so the race goes on this long for one.
-const HEAD_START_OF_THE_FLAT: Duration = Duration::from_millis(300);
-
 /// A report, and the time that the job took.
 type Finished = (Report, Duration);
 
-/// An engine that has been started, with its name.
-pub(crate) type Entrant = (&'static str, Arc<dyn Engine>);
+/// An engine that has been started, with its line in the list of engines.
+pub(crate) type Entrant = (&'static Entry, Arc<dyn Engine>);
 
 pub(crate) struct Race<'a> {
     task: Arc<Task>,
@@ -66,7 +63,7 @@ impl<'a> Race<'a> {
 
     pub(crate) fn run(mut self, deadline: &Cancel) -> Result<Ending, CheckError> {
         let (sender, reports) = channel();
-        let (mut shown, head_start) = (None, deadline.child(HEAD_START_OF_THE_FLAT));
+        let (mut shown, head_start) = (None, deadline.child(self.task.settings.wait_for_flat));
         while !deadline.is_cancelled() && (self.best.is_none() || self.task.settings.minimal) {
             let bids = self.bids();
             if !bids.iter().any(|(key, bid)| self.holds_the_race_open(*key, bid)) {
@@ -101,8 +98,13 @@ impl<'a> Race<'a> {
     fn bids(&self) -> Vec<(Key, Bid)> {
         let standings = self.task.standings().clone();
         let mut bids = Vec::new();
-        for (index, (_, engine)) in self.engines.iter().enumerate() {
-            if self.best.is_none() || engine.serves_least_depth() {
+        for (index, (entry, engine)) in self.engines.iter().enumerate() {
+            let is_of_use = match (&self.best, &self.reserve) {
+                (Some(_), _) => engine.serves_least_depth(),
+                (None, Some(_)) => entry.is_flat,
+                (None, None) => true,
+            };
+            if is_of_use {
                 bids.extend(engine.bids(&standings).into_iter().map(|bid| ((index, bid.job), bid)));
             }
         }
