@@ -120,7 +120,12 @@ impl Product {
             // The moves under one letter; without propositions on edges, that is all of them.
             let is_alike =
                 |it: &&(EdgeId, u32)| letters.edge_class(it.0) == letters.edge_class(first);
-            let (alike, rest) = moves.split_at(moves.iter().take_while(is_alike).count());
+            let count = if letters.reads_edges() {
+                moves.iter().take_while(is_alike).count()
+            } else {
+                moves.len()
+            };
+            let (alike, rest) = moves.split_at(count);
             moves = rest;
             if letters.reads_edges() {
                 let letter = letters.with_edge(letter, first, automaton, budget)?;

@@ -29,6 +29,12 @@ fn excess(View { system, sought, .. }: &View, budget: impl Fn() -> Budget) -> Bo
     let (Some(counting), None) = (countings.next(), countings.next()) else {
         return Err(Halt::Size);
     };
+    // A counter that can go so far mostly has as many values.
+    let guards = system.actions().flat_map(|it| [it.when(), it.guard()]);
+    let mut bounds = guards.flat_map(|it| it.alternatives()).flatten().map(|it| &it.bound);
+    if bounds.any(|bound| bound.clone().max(-bound) > Int::from(MOST_NODES)) {
+        return Err(Halt::Size);
+    }
     let mut product = Product::new(system, sought, system.relevant_counters(sought));
     // With a bound of 0 or less, the automaton lets an empty scope pass without a test.
     if counting.bound <= Int::ZERO || !product.explore(MOST_NODES, &budget())? {

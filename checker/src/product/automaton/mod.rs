@@ -116,15 +116,21 @@ impl Automaton {
         &self.transitions[id as usize]
     }
 
+    #[inline]
     pub(crate) fn transitions(
         &mut self,
         state: u32,
         letter: u32,
         budget: &Budget,
     ) -> Bounded<Range<u32>> {
-        if let Some(known) = self.expanded.get(&(state, letter)) {
-            return Ok(known.clone());
+        match self.expanded.get(&(state, letter)) {
+            Some(known) => Ok(known.clone()),
+            None => self.add_transitions(state, letter, budget),
         }
+    }
+
+    #[cold]
+    fn add_transitions(&mut self, state: u32, letter: u32, budget: &Budget) -> Bounded<Range<u32>> {
         let obligations = self.states[state as usize].clone();
         let branches = Expansion { automaton: self, letter, budget }.state(&obligations)?;
         let first = self.transitions.len() as u32;
