@@ -9,7 +9,7 @@ from runner import WITNESSED, header, line, run
 
 TIMEOUTS = {"mcc": 3, "coverability": 10, "thresholds": 10, "programs": 3, "sat": 3, "counting": 3, "bounds": 3}
 # Leaving an engine out costs a whole time-out for each row that is lost, so that runs on a sample.
-ABLATION_TIMEOUT, ABLATION_EVERY = 1, 3
+ABLATION_TIMEOUT, ABLATION_EVERY = 1.5, 3
 
 Row = namedtuple("Row", "suite name arguments truth")
 Result = namedtuple("Result", "row seconds is_decided engine")

@@ -13,9 +13,7 @@ use crate::caveats::{Caveat, Inquiry, Ledger};
 use crate::dead_ends::{self, Trap};
 use crate::engine::lock;
 use crate::lookahead::Lookahead;
-use crate::problem::Problem;
-use crate::product::shelf::Shelf;
-use crate::reduction::Reduced;
+use crate::problem::{Problem, Shared};
 use crate::settings::Settings;
 use crate::{CheckError, Checker, Evidence, Mode, Outcome, Reason, Vacuity, Verdict, pipeline};
 
@@ -33,7 +31,7 @@ pub struct Batch<'a> {
     vacuity: OnceLock<Vacuity>,
     nearby_dead_ends: OnceLock<(Vec<Warning>, bool)>,
     caveats: Mutex<Ledger>,
-    shelf: Arc<Shelf>,
+    shared: Arc<Shared>,
     lookahead: Lookahead,
 }
 
@@ -62,7 +60,7 @@ impl<'a> Batch<'a> {
             vacuity: OnceLock::new(),
             nearby_dead_ends: OnceLock::new(),
             caveats: Mutex::default(),
-            shelf: Arc::default(),
+            shared: Arc::default(),
             lookahead: Lookahead::default(),
         }
     }
@@ -87,7 +85,7 @@ impl<'a> Batch<'a> {
     /// ones in advance. It changes no result, and need not be kept to.
     pub fn expect<'f>(&self, checks: impl IntoIterator<Item = (Mode, &'f Formula)>) {
         let problem =
-            |(mode, formula)| Problem::new(&self.system, formula, mode).sharing(&self.shelf);
+            |(mode, formula)| Problem::new(&self.system, formula, mode).sharing(&self.shared);
         self.lookahead.start(checks.into_iter().map(problem).collect(), self.checker);
     }
 
@@ -180,11 +178,10 @@ impl<'a> Batch<'a> {
     }
 
     fn encoder(&self, mode: Mode, formula: &Formula) -> Result<Encoder, CheckError> {
-        let unreduced = Reduced::unchanged(&self.problem(mode, formula)?).simplified;
-        let cancel = &self.checker.cancel;
+        let problem = self.problem(mode, formula)?;
         let merged = match self.checker.settings.reduces {
-            true => Reduced::new(&unreduced, cancel).ok_or(EncodeError::Stopped)?.merged,
-            false => unreduced,
+            true => problem.reduced(&self.checker.cancel).ok_or(EncodeError::Stopped)?.merged,
+            false => problem.unreduced().merged,
         };
         Ok(Encoder::new(merged.system, Arc::unwrap_or_clone(merged.sought)))
     }
@@ -216,7 +213,7 @@ impl<'a> Batch<'a> {
         let checked = !self.checker.allow_unknown;
         match checked.then(|| self.system.unknown_names(formula, &[]).into_iter().next()) {
             Some(Some(error)) => Err(error.into()),
-            _ => Ok(Problem::new(&self.system, formula, mode).sharing(&self.shelf)),
+            _ => Ok(Problem::new(&self.system, formula, mode).sharing(&self.shared)),
         }
     }
 

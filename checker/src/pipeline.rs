@@ -14,7 +14,6 @@ use crate::evidence::{Evidence, Proof, Reason, Witness};
 use crate::pool::Pool;
 use crate::portfolio::{Ending, Race};
 use crate::problem::Problem;
-use crate::reduction::Reduced;
 use crate::settings::{Engine, Settings};
 
 /// The evaluator cannot be interrupted, so only formulas up to this size get a glance on the thread
@@ -34,7 +33,7 @@ pub(crate) fn decide(
     if depths.any(|depth| !(1..=aps_encoding::limits::DEPTH).contains(depth)) {
         return Err(EncodeError::Depth.into());
     }
-    let unreduced = Task::new(problem, Reduced::unchanged(problem).into(), settings);
+    let unreduced = Task::new(problem, problem.unreduced().into(), settings);
     let mut witness = match glance(&unreduced, deadline)? {
         Some(Evidence::Witness(witness)) if settings.minimal => Some(witness),
         Some(evidence) => return Ok((evidence, Vec::new())),
@@ -43,11 +42,10 @@ pub(crate) fn decide(
 
     let (cancel, reduces) = (deadline.clone(), settings.reduces);
     let reduce = move || {
-        let unreduced = Arc::clone(&unreduced.reduced);
         if reduces {
-            Reduced::new(&unreduced.simplified, &cancel).map(Arc::new)
+            unreduced.problem.reduced(&cancel).map(Arc::new)
         } else {
-            Some(unreduced)
+            Some(Arc::clone(&unreduced.reduced))
         }
     };
     let Some(reduced) = pool.run(deadline, reduce)?.flatten() else {

@@ -4,8 +4,10 @@ use std::sync::Arc;
 
 use cltl_syntax::{Formula, NormalForm};
 use counter_system::{Run, RunError, System, Trace};
+use flatmc_backends::Cancel;
 
 use crate::product::shelf::Shelf;
+use crate::reduction::{Memo, Reduced};
 
 /// The question that a check answers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,8 +26,14 @@ pub(crate) struct Problem {
     /// As the user wrote it, for the evaluator.
     pub(crate) formula: Formula,
     mode: Mode,
-    /// Shared with the other problems of its batch.
-    pub(crate) shelf: Arc<Shelf>,
+    pub(crate) shared: Arc<Shared>,
+}
+
+/// What the problems of one batch have in common.
+#[derive(Debug, Default)]
+pub(crate) struct Shared {
+    pub(crate) shelf: Shelf,
+    reductions: Memo,
 }
 
 impl Problem {
@@ -34,7 +42,7 @@ impl Problem {
             system: Arc::clone(system),
             formula: system.resolve(formula),
             mode,
-            shelf: Arc::default(),
+            shared: Arc::default(),
         }
     }
 
@@ -42,14 +50,24 @@ impl Problem {
         self.mode == other.mode && self.formula == other.formula
     }
 
-    pub(crate) fn sharing(self, shelf: &Arc<Shelf>) -> Self {
-        Self { shelf: Arc::clone(shelf), ..self }
+    pub(crate) fn sharing(self, shared: &Arc<Shared>) -> Self {
+        Self { shared: Arc::clone(shared), ..self }
     }
 
     /// What a witness satisfies.
     pub(crate) fn sought(&self) -> NormalForm {
         let normal = self.formula.normal_form();
         if self.mode == Mode::Verify { normal.negated() } else { normal }
+    }
+
+    /// As the engines see it without the reductions.
+    pub(crate) fn unreduced(&self) -> Reduced {
+        Reduced::unchanged(&self.system, &self.sought())
+    }
+
+    /// `None` if `cancel` fires.
+    pub(crate) fn reduced(&self, cancel: &Cancel) -> Option<Reduced> {
+        Reduced::new(&self.unreduced().simplified, &self.shared.reductions, cancel)
     }
 
     /// Whether the evaluator finds `run` a witness; `None` if it cannot tell.

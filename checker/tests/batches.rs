@@ -22,3 +22,27 @@ fn each_check_gets_its_own_result_whether_it_was_expected_or_not() {
         }
     }
 }
+
+/// `m` is folded into the states unless the formula reads it, and its test for 5 is trimmed away.
+#[test]
+fn checks_that_share_reductions_keep_their_own_formulas() {
+    let model = r#"digraph { 0 -> 0 [props=set, updates="m:=1, k:=1"]
+        0 -> 0 [props=up, when="m = 1, k = 1", updates="x+=1, k:=0"]; 0 -> 0 [props=never, when="m = 5"] }"#;
+    let checker = Checker::new().engines(["schema", "invariants"]).unwrap();
+    let batch = checker.batch(System::from_dot(model).unwrap());
+    for (formula, verdict) in [
+        ("F x = 3", Verdict::Found),
+        ("F never", Verdict::None),
+        ("F (up & m = 0)", Verdict::None),
+        ("F (m = 1 & x = 2)", Verdict::Found),
+        ("F (up & k = 1)", Verdict::Found),
+        ("F m = 2", Verdict::None),
+        ("G F up", Verdict::Found),
+    ] {
+        assert_eq!(
+            batch.find(&Formula::parse(formula).unwrap()).unwrap().verdict,
+            verdict,
+            "{formula}"
+        );
+    }
+}

@@ -10,7 +10,6 @@ use crate::engine::{Excess, Gauge, Task};
 use crate::engines;
 use crate::error::CheckError;
 use crate::problem::Problem;
-use crate::reduction::Reduced;
 
 /// A guess at the greatest level that fails. `problem` is the one at `level`, which does.
 pub(super) fn last_failing_level(
@@ -49,7 +48,7 @@ pub(super) fn last_failing_level(
     };
     let (problem, settings, patience) = (problem.clone(), checker.settings.clone(), cancel.clone());
     let ask = move || {
-        let reduced = Reduced::new(&Reduced::unchanged(&problem).simplified, &patience)?;
+        let reduced = problem.reduced(&patience)?;
         let task = Task::new(&problem, Arc::new(reduced), &settings);
         engines::chosen(&settings).find_map(|engine| (engine.estimate)(&task, &gauge, &patience))
     };

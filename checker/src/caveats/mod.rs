@@ -20,7 +20,6 @@ use crate::engine::{Job, Report, Slice, Task};
 use crate::engines;
 use crate::evidence::Method;
 use crate::problem::{Mode, Problem};
-use crate::reduction::Reduced;
 use crate::settings::Settings;
 
 /// The work between two looks at the clock grows with the formula.
@@ -173,7 +172,7 @@ impl Inquiry<'_> {
         let slice = Slice { time, stop: self.deadline.child(time) };
         let name = if engine == CheapEngine::Explore { "explore" } else { "invariants" };
         let settings = Settings { engines: vec![name], minimal: false, ..self.settings.clone() };
-        let task = Task::new(problem, Reduced::unchanged(problem).into(), &settings);
+        let task = Task::new(problem, problem.unreduced().into(), &settings);
         let engine = (engines::chosen(&settings).next()?.start)(&task);
         loop {
             match engine.work(Job::default(), &slice) {

@@ -3,6 +3,7 @@
 //! The result does not depend on time, so a depth means the same in every check and in `encode`.
 
 mod cone;
+mod memo;
 mod merging;
 mod modes;
 mod settled;
@@ -14,11 +15,13 @@ mod view;
 
 use std::sync::Arc;
 
+use cltl_syntax::NormalForm;
+use counter_system::System;
 use flatmc_backends::Cancel;
 
 use crate::budget::{Bounded, Budget, Halt};
 use crate::limits;
-use crate::problem::Problem;
+pub(crate) use memo::Memo;
 use merging::Merging;
 pub(crate) use view::View;
 
@@ -35,26 +38,23 @@ pub(crate) struct Reduced {
 
 impl Reduced {
     /// The problem as it is, at next to no cost.
-    pub(crate) fn unchanged(problem: &Problem) -> Self {
-        let (system, sought) = problem.system.without_enabledness(&problem.sought());
+    pub(crate) fn unchanged(system: &Arc<System>, sought: &NormalForm) -> Self {
+        let (system, sought) = system.without_enabledness(sought);
         let view = View::new(system, sought);
         Self { folded: view.clone(), merged: view.clone(), simplified: view, merging: None }
     }
 
     /// `None` if `cancel` fires.
-    pub(crate) fn new(unreduced: &View, cancel: &Cancel) -> Option<Self> {
+    pub(crate) fn new(unreduced: &View, memo: &Memo, cancel: &Cancel) -> Option<Self> {
         let budget = || Budget::new(cancel.clone(), limits::PRODUCT_BYTES);
-        let mut simplified =
-            applied(trimming::trim(unreduced, &budget()))?.unwrap_or_else(|| unreduced.clone());
+        let mut simplified = applied(trimming::trim(unreduced, memo, &budget()))?
+            .unwrap_or_else(|| unreduced.clone());
         // The evaluator must see in the user's own formula that a finite run settles it.
         if cone::is_reachability(unreduced) {
             simplified = applied(cone::cone(&simplified, &budget()))?.unwrap_or(simplified);
         }
-        let folded = match applied(modes::fold(&simplified.system, &simplified.sought, &budget()))?
-        {
-            Some((system, folding)) => simplified.on(system, Arc::new(folding)),
-            None => simplified.clone(),
-        };
+        let folded = applied(modes::fold(&simplified, memo, &budget()))?
+            .unwrap_or_else(|| simplified.clone());
         let (merged, merging) =
             match applied(merging::merge(&folded.system, &folded.sought, &budget()))? {
                 Some((system, merging)) => {

@@ -10,7 +10,8 @@ use counter_system::{
     Action, Change, CounterId, EdgeId, Guard, Run, StateId, System, SystemBuilder,
 };
 
-use super::view::WayBack;
+use super::Memo;
+use super::view::{View, WayBack};
 use crate::budget::{Bounded, Budget, Halt};
 use crate::product::configurations::Configurations;
 
@@ -45,16 +46,23 @@ fn modes(system: &System, formula: &NormalForm) -> Vec<CounterId> {
     modes
 }
 
-pub(super) fn fold(
-    system: &Arc<System>,
-    formula: &NormalForm,
-    budget: &Budget,
-) -> Bounded<(System, Folding)> {
-    let modes = modes(system, formula);
+pub(super) fn fold(view: &View, memo: &Memo, budget: &Budget) -> Bounded<View> {
+    let modes = modes(&view.system, &view.sought);
     if modes.is_empty() {
         return Err(Halt::Size);
     }
-    let mut all = Configurations::new(Arc::clone(system), modes);
+    let (system, folding) = memo
+        .folding
+        .get_or_make(&view.system, modes, |modes| fold_in(&view.system, modes, budget))?;
+    Ok(view.on(system, folding))
+}
+
+fn fold_in(
+    system: &Arc<System>,
+    modes: &[CounterId],
+    budget: &Budget,
+) -> Bounded<(Arc<System>, Arc<Folding>)> {
+    let mut all = Configurations::new(Arc::clone(system), modes.to_vec());
     let initial = all.initial(budget)?;
     let mut moves = Vec::new();
     let mut source = 0;
@@ -113,7 +121,7 @@ pub(super) fn fold(
             edges.push(system.deadlock_loop(state).ok_or(Halt::Size)?);
         }
     }
-    Ok((folded, Folding { starts, edges }))
+    Ok((folded.into(), Folding { starts, edges }.into()))
 }
 
 /// What is left of an action, and of its precondition, once the folded counters are known.

@@ -14,6 +14,7 @@ use crate::product::rules::{Fact, Rule};
 const MOST_CHANGERS: usize = 2_000;
 
 /// Its variables are all the counters. The control graph plays no part.
+#[derive(Debug)]
 pub(super) struct Settled {
     first: Intervals,
     always: Intervals,

@@ -6,7 +6,6 @@ use counter_system::Trace;
 use flatmc_backends::Cancel;
 use flatmc_testkit::{nested_run, seeds};
 
-use super::Reduced;
 use crate::problem::{Mode, Problem};
 
 #[test]
@@ -15,7 +14,7 @@ fn a_run_with_inner_loops_keeps_its_truth_on_the_way_back() {
     for mut rng in seeds(3000) {
         let random = flatmc_testkit::Problem::random(&mut rng);
         let problem = Problem::new(&Arc::new(random.system.clone()), &random.formula, Mode::Find);
-        let reduced = Reduced::new(&Reduced::unchanged(&problem).simplified, &Cancel::new());
+        let reduced = problem.reduced(&Cancel::new());
         let merged = reduced.unwrap().merged;
         if merged.system.starts().is_empty() {
             continue;

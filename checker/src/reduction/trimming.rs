@@ -6,34 +6,42 @@ use std::sync::Arc;
 use cltl_syntax::{Constraint, Core, Literal};
 use counter_system::{Action, CounterId, Guard};
 
-use super::View;
 use super::settled::Settled;
 use super::subsystem::subsystem;
+use super::{Memo, View};
 use crate::budget::{Bounded, Budget, Halt};
 
 /// The system has exactly the same runs afterwards, and the formula the same truth on each.
-pub(super) fn trim(view: &View, budget: &Budget) -> Bounded<View> {
+/// `view` is not reduced yet, so its way back is that of any other check on its system.
+pub(super) fn trim(view: &View, memo: &Memo, budget: &Budget) -> Bounded<View> {
     let View { system, sought, .. } = view;
     if system.relevant_counters(sought).is_empty() {
         return Err(Halt::Size);
     }
-    let settled = Settled::new(system, budget)?;
+    let (settled, trimmed) = memo.trimming.get_or_make(system, (), |()| {
+        let settled = Settled::new(system, budget)?;
+        let trimmed = trim_system(view, &settled, budget)?;
+        Ok((settled.into(), trimmed))
+    })?;
     let sought = sought.substituted(|_, index| match &sought.nodes()[index] {
         Core::Constraint(it) => {
             Some(Literal::TRUE.negated_if(!settled.truth(&it.map(|name| system.counter(name)))?))
         }
         _ => None,
     });
-    let mut actions = Vec::new();
+    Ok(trimmed.seeking(&Arc::new(sought)))
+}
+
+fn trim_system(view: &View, settled: &Settled, budget: &Budget) -> Bounded<View> {
+    let (system, mut actions) = (&view.system, Vec::new());
     for action in system.actions() {
         budget.work(16 + 16 * action.updates().len())?;
-        actions.push(trimmed(action, &settled));
+        actions.push(trimmed(action, settled));
     }
     let action = |edge| actions[system.edge(edge).action.index()].as_ref();
-    let view = view.clone().seeking(&Arc::new(sought));
     let is_unchanged =
         system.edge_ids().all(|it| action(it) == Some(system.action(system.edge(it).action)));
-    Ok(if is_unchanged { view } else { subsystem(&view, |edge| action(edge).cloned()) })
+    Ok(if is_unchanged { view.clone() } else { subsystem(view, |edge| action(edge).cloned()) })
 }
 
 /// `None` if it can never be taken.

@@ -28,7 +28,7 @@ impl View {
     }
 
     /// The same formula on a reduced system.
-    pub(super) fn on(&self, system: System, way_back: Arc<dyn WayBack>) -> Self {
+    pub(super) fn on(&self, system: impl Into<Arc<System>>, way_back: Arc<dyn WayBack>) -> Self {
         let ways_back = self.ways_back.iter().cloned().chain([way_back]).collect();
         Self { system: system.into(), sought: Arc::clone(&self.sought), ways_back }
     }

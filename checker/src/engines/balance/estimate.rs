@@ -70,7 +70,6 @@ mod tests {
 
     use super::*;
     use crate::problem::{Mode, Problem};
-    use crate::reduction::Reduced;
 
     /// Up to 30 `a` in a row, and each must be paid for by a `b`.
     const BACKLOG: &str = r#"digraph {
@@ -81,7 +80,7 @@ mod tests {
     fn excess_of(formula: &str) -> Bounded<Excess> {
         let system = Arc::new(System::from_dot(BACKLOG).unwrap());
         let problem = Problem::new(&system, &formula.parse().unwrap(), Mode::Find);
-        excess(&Reduced::unchanged(&problem).simplified, || Budget::new(Cancel::new(), 1 << 24))
+        excess(&problem.unreduced().simplified, || Budget::new(Cancel::new(), 1 << 24))
     }
 
     #[test]

@@ -65,7 +65,8 @@ impl Explorer {
 
     fn with_horizon(task: &Arc<Task>, horizons_tried: usize) -> Self {
         let View { system, sought, .. } = &task.reduced.simplified;
-        let configurations = task.problem.shelf.take(system, system.relevant_counters(sought));
+        let configurations =
+            task.problem.shared.shelf.take(system, system.relevant_counters(sought));
         let mut product = Product::over(configurations, sought);
         if sought.counts() {
             product.count_within(sought, HORIZONS[horizons_tried]);
@@ -76,7 +77,7 @@ impl Explorer {
 
     /// Leaves what it has learned of the system to the next check of the batch.
     pub(super) fn retire(self) {
-        self.task.problem.shelf.put(self.product.configurations);
+        self.task.problem.shared.shelf.put(self.product.configurations);
     }
 
     /// Goes on from where the last call stopped.
