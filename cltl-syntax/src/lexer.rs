@@ -154,7 +154,9 @@ fn other_token(rest: &str, first: char, words: Words) -> Result<(Token, usize), 
     }
     let formula_signs = if words == Words::Keywords { FORMULA_SIGNS } else { &[] };
     for (spellings, token) in formula_signs.iter().chain(SIGNS) {
-        if let Some(spelling) = spellings.iter().find(|&spelling| rest.starts_with(spelling)) {
+        // The first byte rules out nearly all, at far less cost than a comparison of strings.
+        let fits = |it: &&&str| it.as_bytes()[0] == rest.as_bytes()[0] && rest.starts_with(**it);
+        if let Some(spelling) = spellings.iter().find(fits) {
             return Ok((token.clone(), spelling.len()));
         }
     }
