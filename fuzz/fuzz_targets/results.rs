@@ -5,6 +5,8 @@
 
 #[path = "../../cli/src/saved/claim.rs"]
 mod claim;
+#[path = "../../cli/src/saved/judge.rs"]
+mod judge;
 #[path = "../../cli/src/saved/replayer.rs"]
 mod replayer;
 
