@@ -15,8 +15,10 @@ fn wait_until(what: &str, mut condition: impl FnMut() -> bool) {
 }
 
 /// Its first property needs no solver. The second waits for one that starts a child and hangs.
-const BATCH: &str = "exec flatmc find examples/watchdog.dot -f true -f 'F reboot' --json \
+const BATCH: &str = "flatmc find examples/watchdog.dot -f true -f 'F reboot' --json \
     --engine explore,flat --backend 'smtlib:sh hang'";
+/// Tests that run in the background inherit an ignored SIGINT, which no shell can undo.
+const INTERRUPTIBLE: &str = "exec env --default-signal=INT";
 
 fn folder() -> Folder {
     let folder = Folder::new();
@@ -40,8 +42,9 @@ fn assert_no_solver_is_left(folder: &Folder) {
 fn a_signal_keeps_finished_results_and_leaves_no_solver_behind() {
     for (signal, code) in [("INT", Some(130)), ("TERM", Some(130)), ("KILL", None)] {
         let folder = folder();
+        let line = format!("{INTERRUPTIBLE} {BATCH}");
         let child =
-            folder.shell(BATCH).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+            folder.shell(&line).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
         wait_until("a solver runs", || !folder.read("pids").is_empty());
         folder.run(&format!("kill -s {signal} {}", child.id()));
         let output = child.wait_with_output().unwrap();
@@ -57,7 +60,7 @@ fn a_signal_keeps_finished_results_and_leaves_no_solver_behind() {
 #[test]
 fn a_signal_that_the_parent_ignores_is_ignored() {
     let folder = folder();
-    let line = format!("trap '' INT; {BATCH} --timeout 2");
+    let line = format!("trap '' INT; exec {BATCH} --timeout 2");
     let child = folder.shell(&line).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
     wait_until("a solver runs", || !folder.read("pids").is_empty());
     folder.run(&format!("kill -s INT {}", child.id()));
@@ -71,15 +74,15 @@ fn ctrl_c_on_a_terminal_ends_a_shell_loop() {
         if !folder.has("script") {
             return;
         }
-        let check = BATCH.trim_start_matches("exec ");
         folder.write("rounds", "");
         folder.write(
             "loop",
             format!(
-                "for i in 1 2; do echo $i >> rounds; {check} --timeout 20 {redirections}; done"
+                "for i in 1 2; do echo $i >> rounds; {BATCH} --timeout 20 {redirections}; done"
             ),
         );
-        let mut terminal = folder.shell("script -qec 'exec bash loop' /dev/null");
+        let mut terminal =
+            folder.shell(&format!("{INTERRUPTIBLE} script -qec 'exec bash loop' /dev/null"));
         let mut child = terminal.stdin(Stdio::piped()).stdout(Stdio::null()).spawn().unwrap();
         let mut keyboard = child.stdin.take().unwrap();
         wait_until("a solver runs", || !folder.read("pids").is_empty());
