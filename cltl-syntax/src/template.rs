@@ -1,6 +1,6 @@
 //! Formulas with `?` for a constant, whose tightest value is looked for.
 
-use crate::lexer::continues_word;
+use crate::lexer::{continues_word, is_plain_name};
 use crate::parser::{Hole, parse_with_hole};
 use crate::{Comparison, Formula, Int, Node, NodeId, Relation, SyntaxCause, SyntaxError};
 
@@ -103,12 +103,23 @@ impl Template {
         let (span, filling) = match &self.hole.range {
             // An empty range is refused as a slip; this constraint is met by no scope either.
             Some((first, brackets)) if value < first => (brackets, "[true < 0]".to_owned()),
+            // Before a sign, an operator such as `next` or `M` would read as a counter.
+            _ if *value < Int::ZERO && ends_in_a_name(&self.text[..self.hole.span.start]) => {
+                (&self.hole.span, format!("0 - {}", -value))
+            }
             _ => (&self.hole.span, value.to_string()),
         };
         let (before, after) = (&self.text[..span.start], &self.text[span.end..]);
         let joins_word = before.ends_with(continues_word) && filling.starts_with(continues_word);
         format!("{before}{}{filling}{after}", if joins_word { " " } else { "" })
     }
+}
+
+fn ends_in_a_name(text: &str) -> bool {
+    let word = text.trim_end().rsplit(|it| !continues_word(it)).next().unwrap_or_default();
+    let after_operators =
+        word.trim_start_matches(|it: char| it.is_ascii_digit() || "FGX".contains(it));
+    is_plain_name(after_operators)
 }
 
 fn counting_of(node: &mut Node) -> &mut Comparison<NodeId> {

@@ -93,3 +93,12 @@ fn property_files_hold_templates() {
     let error = PropertyFile::parse_with_templates("a\nG x = ?").unwrap_err();
     assert_eq!(error.span(), Some(8..9));
 }
+
+#[test]
+fn a_negative_value_does_not_turn_the_word_before_it_into_a_counter() {
+    for text in ["next ? <= x", "x > 3M ? > y", "p until ? <= x", "Gnext ? <= x", "G ? <= x"] {
+        let (template, value) = (Template::parse(text).unwrap(), (-2).into());
+        let written = Formula::parse(&template.text(&value)).unwrap();
+        assert_eq!(written.to_string(), template.instantiate(&value).to_string(), "{text}");
+    }
+}
