@@ -167,6 +167,11 @@ impl From<Halt> for Report {
     }
 }
 
+/// The failure of a solver whose model cannot be decoded.
+pub(crate) fn bad_model() -> BackendError {
+    BackendError::Garbage("its model does not satisfy the query".to_owned())
+}
+
 /// A job that panics ends the check or retires its backend, so a poisoned lock hides nothing.
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)

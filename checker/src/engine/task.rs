@@ -67,6 +67,13 @@ impl Task {
         witness.map(|it| it.map_or_else(Report::Fatal, |it| Report::Witness(it.into())))
     }
 
+    /// Offers what a flat query on the merged system has given. If the evaluator cannot judge a finite
+    /// run, the job starts afresh to find a last loop.
+    pub(crate) fn offer_solution(&self, run: Run, origin: Origin, stop: &Cancel) -> Report {
+        let if_undecided = if run.is_finite() { Report::Advanced } else { Report::GaveUp };
+        self.offer(&self.reduced.merged, run, Some(origin), stop).unwrap_or(if_undecided)
+    }
+
     /// Offers a run that may well be no witness. `None` if it is not.
     pub(crate) fn offer_guess(&self, view: &View, run: Run, stop: &Cancel) -> Option<Report> {
         self.is_witness(view, &run).then(|| self.offer(view, run, None, stop))?

@@ -10,9 +10,11 @@ use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
 use aps_encoding::{Encoder, Encoding};
-use flatmc_backends::{Answer, BackendError, Unknown};
+use flatmc_backends::{Answer, Unknown};
 
-use crate::engine::{Bid, Engine, Entry, Job, Pace, Report, Slice, Solver, Standings, Task, lock};
+use crate::engine::{
+    Bid, Engine, Entry, Job, Pace, Report, Slice, Solver, Standings, Task, bad_model, lock,
+};
 use crate::evidence::{Method, Proof};
 use crate::limits;
 use question::{Question, questions};
@@ -61,13 +63,14 @@ impl Complete {
             Ok(Answer::Unsat) => self.note_refuted(lane, solver),
             Ok(Answer::Sat(model)) => {
                 let Some(run) = encoding.decode(&model).map(|schema| schema.run()) else {
-                    let cause = "its model does not satisfy the query".to_owned();
-                    return Report::Failed(BackendError::Garbage(cause));
+                    return Report::Failed(bad_model());
                 };
                 lane.is_satisfiable.store(true, Ordering::Relaxed);
-                let is_witness = *is_whole || self.task.is_witness(view, &run);
-                let offered = is_witness.then(|| self.task.offer(view, run, None, &slice.stop));
-                offered.flatten().unwrap_or(Report::GaveUp)
+                let offered = match is_whole {
+                    true => self.task.offer(view, run, None, &slice.stop),
+                    false => self.task.offer_guess(view, run, &slice.stop),
+                };
+                offered.unwrap_or(Report::GaveUp)
             }
             Ok(Answer::Unknown(Unknown::Cancelled)) if clock.is_cancelled() => Report::Paused,
             Ok(Answer::Unknown(_)) => Report::GaveUp,

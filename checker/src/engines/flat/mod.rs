@@ -8,10 +8,12 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use aps_encoding::{EncodeError, Encoder, Encoding};
-use flatmc_backends::{Answer, BackendError, Model, Session, Unknown, open_session};
+use flatmc_backends::{Answer, Model, Session, Unknown, open_session};
 use rustc_hash::FxHashMap;
 
-use crate::engine::{Bid, Engine, Entry, Job, Pace, Report, Slice, Solver, Standings, Task, lock};
+use crate::engine::{
+    Bid, Engine, Entry, Job, Pace, Report, Slice, Solver, Standings, Task, bad_model, lock,
+};
 use crate::evidence::Origin;
 use crate::limits;
 use crate::settings::Settings;
@@ -97,19 +99,14 @@ impl Flat {
 
     fn witness(&self, attempt: &Attempt, model: &Model, origin: Origin, slice: &Slice) -> Report {
         let Some(schema) = attempt.encoding.decode(model) else {
-            return Report::Failed(BackendError::Garbage(
-                "its model does not satisfy the query".to_owned(),
-            ));
+            return Report::Failed(bad_model());
         };
         let merged = &self.task.reduced.merged;
         if tracing::enabled!(tracing::Level::TRACE) {
             let lines = schema.describe(&merged.system, attempt.encoder.formula());
             lines.iter().for_each(|line| tracing::trace!("schema: {line}"));
         }
-        let run = schema.run();
-        // If the evaluator cannot judge a finite run, the job starts afresh to find a last loop.
-        let if_undecided = if run.is_finite() { Report::Advanced } else { Report::GaveUp };
-        self.task.offer(merged, run, Some(origin), &slice.stop).unwrap_or(if_undecided)
+        self.task.offer_solution(schema.run(), origin, &slice.stop)
     }
 
     fn solve(&self, job: Job, solver: Solver, slice: &Slice) -> Report {

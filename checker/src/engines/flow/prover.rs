@@ -6,14 +6,14 @@
 use std::sync::Arc;
 
 use aps_encoding::{Model, Query};
-use flatmc_backends::{Answer, BackendError, Cancel, Session, Unknown, open_session};
+use flatmc_backends::{Answer, Cancel, Session, Unknown, open_session};
 
 use super::graph::Graph;
 use super::refutation::{Refutation, Sets};
 use super::routes::{Cube, Map};
 use super::shapes::{Route, Shape};
 use crate::Table;
-use crate::engine::{Report, Solver, Task};
+use crate::engine::{Report, Solver, Task, bad_model};
 use crate::error::CheckError;
 use crate::evidence::{Method, Proof};
 
@@ -64,9 +64,7 @@ impl Prover {
             match answer {
                 Ok(Answer::Unsat) => self.note_refuted(graph, refutation),
                 Ok(Answer::Sat(model)) if !refutation.query.is_satisfied_by(&model) => {
-                    return Report::Failed(BackendError::Garbage(
-                        "its model does not satisfy the query".to_owned(),
-                    ));
+                    return Report::Failed(bad_model());
                 }
                 Ok(Answer::Sat(model)) => {
                     if !self.refine(graph, refutation, &model) {

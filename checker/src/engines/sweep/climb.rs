@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use aps_encoding::{EncodeError, Plan, Sweeps, SweptRun};
 use flatmc_backends::{Answer, BackendError, Cancel, Session, Unknown};
 
+use crate::engine::bad_model;
 use crate::limits;
 
 /// The least time that a number of sweeps gets, and what is added for each term of its query.
@@ -86,10 +87,6 @@ impl Climb {
             Answer::Unsat | Answer::Unknown(_) => Progress::Exhausted,
         })
     }
-}
-
-pub(super) fn bad_model() -> BackendError {
-    BackendError::Garbage("its model does not satisfy the query".to_owned())
 }
 
 pub(super) fn word(answer: &Answer) -> &'static str {

@@ -6,7 +6,8 @@ use std::time::Duration;
 use aps_encoding::{EncodeError, Guide, Plan};
 use flatmc_backends::{Answer, Backend, BackendError, Cancel, Session, Unknown, open_session};
 
-use super::climb::{Climb, Progress, bad_model, word};
+use super::climb::{Climb, Progress, word};
+use crate::engine::bad_model;
 use crate::limits;
 
 /// A flow with more parts than this is no cheaper than sweeps of all edges.

@@ -123,7 +123,6 @@ impl Sweep {
         Ok(report)
     }
 
-    /// If the evaluator cannot judge a finite run, the job starts afresh to find a last loop.
     fn offer(
         &self,
         SweptRun { run, depth, .. }: SweptRun,
@@ -134,10 +133,7 @@ impl Sweep {
             return Report::GaveUp;
         }
         let origin = Origin { backend: self.task.backend(solver).name(), depth };
-        let if_undecided = if run.is_finite() { Report::Advanced } else { Report::GaveUp };
-        self.task
-            .offer(&self.task.reduced.merged, run, Some(origin), &slice.stop)
-            .unwrap_or(if_undecided)
+        self.task.offer_solution(run, origin, &slice.stop)
     }
 }
 
