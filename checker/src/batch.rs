@@ -179,9 +179,10 @@ impl<'a> Batch<'a> {
 
     fn encoder(&self, mode: Mode, formula: &Formula) -> Result<Encoder, CheckError> {
         let problem = self.problem(mode, formula)?;
+        let (unreduced, cancel) = (problem.unreduced(), &self.checker.cancel);
         let merged = match self.checker.settings.reduces {
-            true => problem.reduced(&self.checker.cancel).ok_or(EncodeError::Stopped)?.merged,
-            false => problem.unreduced().merged,
+            true => problem.reduce(&unreduced, cancel).ok_or(EncodeError::Stopped)?.merged,
+            false => unreduced.merged,
         };
         Ok(Encoder::new(merged.system, Arc::unwrap_or_clone(merged.sought)))
     }

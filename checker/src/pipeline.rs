@@ -43,7 +43,7 @@ pub(crate) fn decide(
     let (cancel, reduces) = (deadline.clone(), settings.reduces);
     let reduce = move || {
         if reduces {
-            unreduced.problem.reduced(&cancel).map(Arc::new)
+            unreduced.problem.reduce(&unreduced.reduced, &cancel).map(Arc::new)
         } else {
             Some(Arc::clone(&unreduced.reduced))
         }

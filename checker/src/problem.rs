@@ -65,9 +65,9 @@ impl Problem {
         Reduced::unchanged(&self.system, &self.sought())
     }
 
-    /// `None` if `cancel` fires.
-    pub(crate) fn reduced(&self, cancel: &Cancel) -> Option<Reduced> {
-        Reduced::new(&self.unreduced().simplified, &self.shared.reductions, cancel)
+    /// Reduces what [`unreduced`](Self::unreduced) has given. `None` if `cancel` fires.
+    pub(crate) fn reduce(&self, unreduced: &Reduced, cancel: &Cancel) -> Option<Reduced> {
+        Reduced::new(&unreduced.simplified, &self.shared.reductions, cancel)
     }
 
     /// Whether the evaluator finds `run` a witness; `None` if it cannot tell.

@@ -48,7 +48,7 @@ pub(super) fn last_failing_level(
     };
     let (problem, settings, patience) = (problem.clone(), checker.settings.clone(), cancel.clone());
     let ask = move || {
-        let reduced = problem.reduced(&patience)?;
+        let reduced = problem.reduce(&problem.unreduced(), &patience)?;
         let task = Task::new(&problem, Arc::new(reduced), &settings);
         engines::chosen(&settings).find_map(|engine| (engine.estimate)(&task, &gauge, &patience))
     };

@@ -14,7 +14,7 @@ fn a_run_with_inner_loops_keeps_its_truth_on_the_way_back() {
     for mut rng in seeds(3000) {
         let random = flatmc_testkit::Problem::random(&mut rng);
         let problem = Problem::new(&Arc::new(random.system.clone()), &random.formula, Mode::Find);
-        let reduced = problem.reduced(&Cancel::new());
+        let reduced = problem.reduce(&problem.unreduced(), &Cancel::new());
         let merged = reduced.unwrap().merged;
         if merged.system.starts().is_empty() {
             continue;
