@@ -1,10 +1,10 @@
 //! What an edge does to the counters and what it asks of them.
 
-use cltl_syntax::{Constraint, Int};
+use cltl_syntax::Int;
 
-use crate::CounterId;
+use crate::{Affine, Condition, CounterId, Guard};
 
-/// How an edge changes one counter.
+/// How an edge changes one counter by a constant. [`Action::with_assignment`] takes any linear term.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Change {
     /// `+=`, or `-=` with the constant negated.
@@ -21,66 +21,30 @@ impl Change {
             Self::Reset(constant) => value.clone_from(constant),
         }
     }
-}
 
-/// Alternatives, any one of which must hold; each is a conjunction of constraints.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Guard {
-    /// `None` holds always. Most guards do, and this way they take no memory.
-    alternatives: Option<Box<[Vec<Constraint<CounterId>>]>>,
-}
-
-impl Guard {
-    /// The guard that always holds.
-    pub const ALWAYS: Self = Self { alternatives: None };
-
-    /// The guard that holds where all constraints of some alternative hold.
-    pub fn any(alternatives: impl IntoIterator<Item = Vec<Constraint<CounterId>>>) -> Self {
-        let mut kept = Vec::new();
-        for conjunction in alternatives {
-            let mut all: Vec<_> = conjunction.into_iter().map(Constraint::simplified).collect();
-            all.retain(|constraint| constraint.constant() != Some(true));
-            if all.is_empty() {
-                return Self::ALWAYS;
-            }
-            if all.iter().all(|constraint| constraint.constant().is_none()) {
-                all.shrink_to_fit();
-                kept.push(all);
-            }
+    fn term(&self, counter: CounterId) -> Affine {
+        match self {
+            Self::Add(amount) => Affine::increment(counter, amount.clone()),
+            Self::Reset(constant) => constant.clone().into(),
         }
-        Self { alternatives: Some(kept.into()) }
-    }
-
-    /// The alternatives. There is none if the guard plainly never holds.
-    pub fn alternatives(&self) -> &[Vec<Constraint<CounterId>>] {
-        const ALWAYS: &[Vec<Constraint<CounterId>>] = &[Vec::new()];
-        self.alternatives.as_deref().unwrap_or(ALWAYS)
-    }
-
-    /// Whether the guard holds of `values`, which are indexed by counter.
-    pub fn holds(&self, values: &[Int]) -> bool {
-        let holds = |constraint: &Constraint<CounterId>| constraint.holds(|c| &values[c.index()]);
-        self.alternatives().iter().any(|conjunction| conjunction.iter().all(holds))
-    }
-
-    /// The counters that the guard reads, with repeats.
-    pub fn counters(&self) -> impl Iterator<Item = CounterId> {
-        self.alternatives().iter().flatten().flat_map(|it| &it.terms).map(|term| term.1)
     }
 }
 
-/// The updates of an edge, with the guards before and after them.
+/// The updates of an edge, with the guards before and after them. The updates are simultaneous:
+/// each reads the values before the edge.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Action {
     when: Guard,
     /// Sorted by counter, each at most once.
     updates: Vec<(CounterId, Change)>,
+    /// The assignments that are no [`Change`], sorted likewise. No counter is in both lists.
+    general: Vec<(CounterId, Affine)>,
     guard: Guard,
 }
 
 impl Default for Action {
     fn default() -> Self {
-        Self { when: Guard::ALWAYS, updates: Vec::new(), guard: Guard::ALWAYS }
+        Self { when: Guard::ALWAYS, updates: Vec::new(), general: Vec::new(), guard: Guard::ALWAYS }
     }
 }
 
@@ -88,10 +52,23 @@ impl Action {
     /// Sets what happens to `counter`, in place of any earlier change to it.
     #[must_use]
     pub fn with_update(mut self, counter: CounterId, change: Change) -> Self {
-        match self.updates.binary_search_by_key(&counter, |update| update.0) {
-            Ok(place) => self.updates[place].1 = change,
-            Err(place) => self.updates.insert(place, (counter, change)),
+        remove(&mut self.general, counter);
+        insert(&mut self.updates, counter, change);
+        self
+    }
+
+    /// Sets `counter` to the `value` that a term has before the edge, in place of any earlier change
+    /// to it.
+    #[must_use]
+    pub fn with_assignment(mut self, counter: CounterId, value: Affine) -> Self {
+        if let Some(constant) = value.as_constant() {
+            return self.with_update(counter, Change::Reset(constant.clone()));
         }
+        if let Some(amount) = value.as_increment_of(&counter) {
+            return self.with_update(counter, Change::Add(amount.clone()));
+        }
+        remove(&mut self.updates, counter);
+        insert(&mut self.general, counter, value);
         self
     }
 
@@ -112,7 +89,31 @@ impl Action {
         &self.when
     }
 
-    /// The updates, in the order of the counters.
+    /// Each counter that it updates, in order, with its new value as a term over the old values.
+    pub fn assignments(&self) -> Vec<(CounterId, Affine)> {
+        let changes =
+            self.updates.iter().map(|(counter, change)| (*counter, change.term(*counter)));
+        let mut all: Vec<_> = changes.chain(self.general.iter().cloned()).collect();
+        all.sort_by_key(|(counter, _)| *counter);
+        all
+    }
+
+    /// The new value of any counter, as a term over the old values.
+    pub fn value_after(&self, counter: CounterId) -> Affine {
+        match (find(&self.updates, counter), find(&self.general, counter)) {
+            (Some(change), _) => change.term(counter),
+            (_, Some(term)) => term.clone(),
+            (None, None) => Affine::increment(counter, Int::ZERO),
+        }
+    }
+
+    /// Those [`assignments`](Self::assignments) that neither add a constant nor set one.
+    pub fn general_assignments(&self) -> &[(CounterId, Affine)] {
+        &self.general
+    }
+
+    /// The updates that add a constant or set one, in the order of the counters. That leaves out the
+    /// [general assignments](Self::general_assignments); [`assignments`](Self::assignments) has all.
     pub fn updates(&self) -> &[(CounterId, Change)] {
         &self.updates
     }
@@ -122,10 +123,10 @@ impl Action {
         &self.guard
     }
 
-    /// What happens to `counter`, if anything.
+    /// The entry of [`updates`](Self::updates) for `counter`. A counter without one may still have a
+    /// general assignment; [`value_after`](Self::value_after) knows both.
     pub fn change(&self, counter: CounterId) -> Option<&Change> {
-        let place = self.updates.binary_search_by_key(&counter, |update| update.0).ok()?;
-        Some(&self.updates[place].1)
+        find(&self.updates, counter)
     }
 
     /// Applies the updates to `values` and tells whether both guards held.
@@ -136,29 +137,41 @@ impl Action {
     }
 
     pub(crate) fn update(&self, values: &mut [Int]) {
-        self.updates.iter().for_each(|(c, change)| change.apply(&mut values[c.index()]));
+        // The general assignments read other counters, so they are worked out before anything changes.
+        let value = |(_, term): &(_, Affine)| term.value(|counter| &values[counter.index()]);
+        let assigned: Vec<_> = self.general.iter().map(value).collect();
+        for (counter, change) in &self.updates {
+            change.apply(&mut values[counter.index()]);
+        }
+        for ((counter, _), value) in self.general.iter().zip(assigned) {
+            values[counter.index()] = value;
+        }
     }
 
     /// Both guards as one that is read before the updates.
     pub fn precondition(&self) -> Guard {
-        let before_updates = |constraint: &Constraint<CounterId>| {
-            let mut before = Constraint { terms: Vec::new(), bound: constraint.bound.clone() };
-            for (factor, counter) in &constraint.terms {
-                let change = self.change(*counter);
-                if let Some(Change::Add(constant) | Change::Reset(constant)) = change {
-                    before.bound -= factor * constant;
-                }
-                if !matches!(change, Some(Change::Reset(_))) {
-                    before.terms.push((factor.clone(), *counter));
-                }
-            }
-            before
-        };
-        Guard::any(self.when.alternatives().iter().flat_map(|when| {
-            let both = move |guard: &Vec<_>| {
-                when.iter().cloned().chain(guard.iter().map(before_updates)).collect()
-            };
-            self.guard.alternatives().iter().map(both)
-        }))
+        if self.guard == Guard::ALWAYS {
+            return self.when.clone();
+        }
+        let before = self.guard.condition().substituted(|&counter| self.value_after(counter));
+        Condition::all([self.when.condition().clone(), before]).into()
+    }
+}
+
+fn find<T>(sorted: &[(CounterId, T)], counter: CounterId) -> Option<&T> {
+    let place = sorted.binary_search_by_key(&counter, |entry| entry.0).ok()?;
+    Some(&sorted[place].1)
+}
+
+fn insert<T>(sorted: &mut Vec<(CounterId, T)>, counter: CounterId, value: T) {
+    match sorted.binary_search_by_key(&counter, |entry| entry.0) {
+        Ok(place) => sorted[place].1 = value,
+        Err(place) => sorted.insert(place, (counter, value)),
+    }
+}
+
+fn remove<T>(sorted: &mut Vec<(CounterId, T)>, counter: CounterId) {
+    if let Ok(place) = sorted.binary_search_by_key(&counter, |entry| entry.0) {
+        sorted.remove(place);
     }
 }

@@ -23,14 +23,17 @@
 //! ```
 
 mod action;
+mod affine;
 mod alphabets;
 mod builder;
+mod condition;
 mod enabledness;
 mod evaluator;
 mod folding;
 pub mod formats;
 mod formula_lint;
 pub mod graph;
+mod guard;
 mod ids;
 pub mod limits;
 mod lint;
@@ -43,14 +46,17 @@ mod shape;
 mod stutter;
 mod system;
 
-pub use action::{Action, Change, Guard};
+pub use action::{Action, Change};
+pub use affine::Affine;
 pub use builder::SystemBuilder;
+pub use condition::Condition;
 pub use evaluator::{Finding, RunError, Scope, SegmentValues, Trace};
 pub use formats::{
     Document, Format, ModelCause, ModelError, ModelProperty, Question, RefusedProperty,
     is_contest_xml, read_contest_properties,
 };
 pub use formula_lint::{FormulaOddity, FormulaWarning};
+pub use guard::Guard;
 pub use ids::{ActionId, CounterId, EdgeId, LabelId, PropId, StateId};
 pub use lint::{Oddity, Warning};
 pub use names::{NameCause, NameError, nearest};

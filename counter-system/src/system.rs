@@ -259,11 +259,23 @@ impl System {
         sorted(terms.filter_map(|(_, name)| self.counter(name)).collect())
     }
 
-    /// The counters that a guard or `formula` reads, in order. The others change no verdict.
+    /// The counters that a guard or `formula` reads, or that are assigned to one of those, in order.
+    /// The others change no verdict.
     pub fn relevant_counters(&self, formula: &NormalForm) -> Vec<CounterId> {
-        let guarded =
-            self.actions.iter().flat_map(|it| it.when().counters().chain(it.guard().counters()));
-        sorted(guarded.chain(self.compared_counters(formula)).collect())
+        let mut pending = self.compared_counters(formula);
+        let mut sources = vec![Vec::new(); self.counters.len()];
+        for action in &self.actions {
+            pending.extend(action.when().counters().chain(action.guard().counters()));
+            for (counter, term) in action.general_assignments() {
+                sources[counter.index()].extend(term.variables().copied());
+            }
+        }
+        let mut is_relevant = vec![false; self.counters.len()];
+        while let Some(counter) = pending.pop() {
+            is_relevant[counter.index()] = true;
+            pending.append(&mut sources[counter.index()]);
+        }
+        self.counters().filter(|counter| is_relevant[counter.index()]).collect()
     }
 
     /// Every edge.
