@@ -17,6 +17,10 @@ fn stored_results_still_replay() {
         ("tokens.spec", "tokens-v2", 2),
         ("clock.dot", "clock-v2", 2),
         ("parameters.dot", "bounds-v2", 2),
+        ("parameters.dot", "files-v2", 4),
+        ("net.pnml", "net-v2", 4),
+        ("votes.ta", "votes-v2", 3),
+        ("automaton.dot", "labels-v2", 4),
     ] {
         let ran = Folder::new()
             .run(&format!("flatmc replay '{stored}/{model}' '{stored}/{results}.jsonl'"));

@@ -1,17 +1,14 @@
-//! A client that uses every public item of the release of commit 0066ac9. If it no longer compiles,
-//! a user's program may not either: undo the change, and leave this crate as it is.
+//! A client that uses every public item of every release. If it no longer compiles, a user's program
+//! may not either: undo the change, and leave this crate as it is.
 //!
-//! There is one module for each crate. Nothing here runs.
+//! There is a folder for each release, with a module for each crate. Nothing here runs.
 #![allow(dead_code, deprecated, reason = "it only has to compile")]
 
 #[macro_use]
 mod uses;
 
-mod backends;
-mod checker;
-mod encoding;
-mod model;
-mod syntax;
+mod first;
+mod second;
 
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
