@@ -10,18 +10,13 @@ use flatmc_backends::Cancel;
 
 use crate::bound::{self, Bound};
 use crate::caveats::{Caveat, Inquiry, Ledger};
-use crate::dead_ends::{self, Trap};
+use crate::dead_ends::{self, DeadEndQuestion};
 use crate::engine::lock;
 use crate::lookahead::Lookahead;
 use crate::problem::{Problem, Shared};
 use crate::settings::Settings;
+use crate::shares;
 use crate::{CheckError, Checker, Evidence, Mode, Outcome, Reason, Vacuity, Verdict, pipeline};
-
-/// The search for any run at all gets this long, or twice as long as the proof that calls for it.
-const VACUITY_TIME: Duration = Duration::from_secs(1);
-/// A bound takes many checks, and has no old readers. But only a flat witness can be pumped.
-const WAIT_OF_A_BOUND: Duration = Duration::from_millis(200);
-const DEAD_END_TIME: Duration = Duration::from_millis(333);
 
 /// A system, and the [`Checker`] whose settings and threads its checks share.
 #[derive(Debug)]
@@ -92,7 +87,10 @@ impl<'a> Batch<'a> {
     /// The tightest value of the `?` for which all runs satisfy `template`. The time-out is for the
     /// whole search.
     pub fn bound(&self, template: &Template) -> Result<Bound, CheckError> {
-        let settings = Settings { wait_for_flat: WAIT_OF_A_BOUND, ..self.checker.settings.clone() };
+        let settings = Settings {
+            wait_for_flat: shares::time::WAIT_FOR_FLAT_WITNESS_OF_BOUND,
+            ..self.checker.settings.clone()
+        };
         let verify = |formula: &Formula, deadline: &Cancel| {
             self.check_until(Mode::Verify, formula, &settings, deadline)
         };
@@ -118,7 +116,7 @@ impl<'a> Batch<'a> {
         match &mut evidence {
             Evidence::Witness(_) => drop(self.vacuity.set(Vacuity::HasRun)),
             Evidence::Proof(proof) => {
-                let patience = deadline.child(VACUITY_TIME.max(2 * began.elapsed()));
+                let patience = deadline.child(shares::time::VACUITY.max(2 * began.elapsed()));
                 proof.vacuity = *self.vacuity.get_or_init(|| self.look_for_any_run(&patience));
             }
             Evidence::Undecided(it) if cancel.is_cancelled() => it.reason = Reason::Cancelled,
@@ -184,7 +182,7 @@ impl<'a> Batch<'a> {
             true => problem.reduce(&unreduced, cancel).ok_or(EncodeError::Stopped)?.merged,
             false => unreduced.merged,
         };
-        Ok(Encoder::new(merged.system, Arc::unwrap_or_clone(merged.sought)))
+        Ok(Encoder::new(merged.system, Arc::unwrap_or_clone(merged.goal)))
     }
 
     /// What is odd about the system: [`System::warnings`], and the dead ends that its guards make
@@ -199,9 +197,14 @@ impl<'a> Batch<'a> {
     /// The engines look for it for a third of a second.
     pub fn deep_dead_end(&self) -> Option<Warning> {
         let (shown, complete) = self.nearby_dead_ends();
-        let trap = (shown.is_empty() && !complete).then(|| Trap::new(&self.system))??;
-        match self.search(&trap.system, &trap.formula, &self.checker.cancel.child(DEAD_END_TIME))? {
-            Evidence::Witness(witness) => trap.dead_end(&self.system, &witness),
+        let question =
+            (shown.is_empty() && !complete).then(|| DeadEndQuestion::new(&self.system))??;
+        match self.search(
+            &question.system,
+            &question.formula,
+            &self.checker.cancel.child(shares::time::DEEP_DEAD_END),
+        )? {
+            Evidence::Witness(witness) => question.dead_end(&self.system, &witness),
             _ => None,
         }
     }

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
-use std::time::Duration;
 
 use cltl_syntax::Formula;
 use counter_system::{Action, Guard, Oddity, StateId, System, SystemBuilder, Warning};
@@ -11,12 +10,9 @@ use flatmc_backends::Cancel;
 use crate::budget::{Bounded, Budget};
 use crate::evidence::Witness;
 use crate::product::configurations::Configurations;
+use crate::shares;
 
-/// Enough for a few thousand configurations, which take about a millisecond.
-const BYTES: usize = 400 << 10;
-/// Huge guards can make them take far longer.
-const TIME: Duration = Duration::from_millis(100);
-/// No [`Trap`] is built for a system with more edges and comparisons than this.
+/// No [`DeadEndQuestion`] is built for a system with more edges and comparisons than this.
 const MOST_SIZE: usize = 20_000;
 
 /// A warning for each state that is blocked in one of the configurations nearest to a start, and
@@ -31,7 +27,10 @@ pub(crate) fn nearby(system: &Arc<System>) -> (Vec<Warning>, bool) {
 }
 
 fn explore(system: &System, mut all: Configurations, warnings: &mut Vec<Warning>) -> Bounded<()> {
-    let budget = Budget::new(Cancel::new().child(TIME), BYTES);
+    let budget = Budget::new(
+        Cancel::new().child(shares::time::NEARBY_DEAD_ENDS),
+        shares::memory::NEARBY_DEAD_ENDS_BYTES,
+    );
     all.initial(&budget)?;
     let (mut next, mut reported) = (0, BTreeSet::new());
     while (next as usize) < all.len() {
@@ -58,12 +57,12 @@ fn warning(system: &System, state: StateId, values: String) -> Warning {
 
 /// A copy of a system in which a blocked configuration leads on to a state marked `stuck`. So the
 /// engines can find one at any depth.
-pub(crate) struct Trap {
+pub(crate) struct DeadEndQuestion {
     pub(crate) system: Arc<System>,
     pub(crate) formula: Formula,
 }
 
-impl Trap {
+impl DeadEndQuestion {
     /// `None` if every state has an edge without a guard, or the system is too large.
     pub(crate) fn new(original: &System) -> Option<Self> {
         let mut room = MOST_SIZE.checked_sub(original.edge_ids().len())?;

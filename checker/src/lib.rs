@@ -42,6 +42,7 @@ mod problem;
 mod product;
 mod reduction;
 mod settings;
+mod shares;
 
 pub use aps_encoding as encoding;
 pub use batch::Batch;

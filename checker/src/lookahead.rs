@@ -17,11 +17,10 @@ use crate::pipeline;
 use crate::pool::Pool;
 use crate::problem::Problem;
 use crate::settings::Settings;
+use crate::shares;
 
 /// For fewer checks than this, starting the threads takes longer than it saves.
 const FEWEST_CHECKS: usize = 16;
-/// A check that takes longer than this is hard.
-const EASY: Duration = Duration::from_millis(100);
 
 #[derive(Debug)]
 struct Expected {
@@ -62,8 +61,12 @@ impl Lookahead {
         *lock(&self.pile) = Pile { unclaimed: all, caller_began: None };
         let settings = Settings { progress: Arc::new(|_| ()), ..settings.clone() };
         for _ in 1..pool.jobs() {
-            let (pile, settings, cancel, time) =
-                (Arc::clone(&self.pile), settings.clone(), cancel.clone(), EASY.min(*timeout));
+            let (pile, settings, cancel, time) = (
+                Arc::clone(&self.pile),
+                settings.clone(),
+                cancel.clone(),
+                shares::time::EASY_CHECK.min(*timeout),
+            );
             // If the threads cannot start, the first race reports that.
             let _ = pool.spawn(&channel().0, (), move || work(&pile, &settings, &cancel, time));
         }
@@ -100,7 +103,9 @@ fn work(pile: &Mutex<Pile>, settings: &Settings, cancel: &Cancel, time: Duration
     };
     let claim = || {
         let pile = &mut *lock(pile);
-        pile.unclaimed.pop().filter(|_| pile.caller_began.is_none_or(|it| it.elapsed() < EASY))
+        pile.unclaimed
+            .pop()
+            .filter(|_| pile.caller_began.is_none_or(|it| it.elapsed() < shares::time::EASY_CHECK))
     };
     while claim().is_some_and(|next| next.result.get_or_init(|| decide(&next.problem)).is_some()) {}
 }

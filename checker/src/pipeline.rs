@@ -1,8 +1,7 @@
-//! The stages of one check: a glance, the reductions, the race, and a second opinion on a refuted
+//! The stages of one check: the presolve, the reductions, the race, and a second opinion on a refuted
 //! depth that came from outside.
 
 use std::sync::Arc;
-use std::time::Duration;
 
 use aps_encoding::EncodeError;
 use flatmc_backends::Cancel;
@@ -15,13 +14,11 @@ use crate::pool::Pool;
 use crate::portfolio::{Ending, Race};
 use crate::problem::Problem;
 use crate::settings::{Engine, Settings};
+use crate::shares;
 
-/// The evaluator cannot be interrupted, so only formulas up to this size get a glance on the thread
+/// The evaluator cannot be interrupted, so only formulas up to this size are presolved on the thread
 /// that keeps the deadline.
-const MOST_NODES_AT_A_GLANCE: usize = 2_000;
-/// The engines have the rest, each its own part.
-const SOLVER_MEMORY_PERCENT: usize = 35;
-const SECOND_OPINION: Duration = Duration::from_secs(1);
+const MOST_NODES_FOR_PRESOLVE: usize = 2_000;
 
 pub(crate) fn decide(
     problem: &Problem,
@@ -38,7 +35,7 @@ pub(crate) fn decide(
         return Ok((Evidence::undecided(Reason::GaveUp), Vec::new()));
     }
     let unreduced = Task::new(problem, problem.unreduced().into(), settings);
-    let mut witness = match glance(&unreduced, deadline)? {
+    let mut witness = match presolve(&unreduced, deadline)? {
         Some(Evidence::Witness(witness)) if settings.minimal => Some(witness),
         Some(evidence) => return Ok((evidence, Vec::new())),
         None => None,
@@ -59,23 +56,27 @@ pub(crate) fn decide(
             Vec::new(),
         ));
     };
-    let share = settings.bytes(SOLVER_MEMORY_PERCENT) / settings.backends.len().max(1);
-    settings.backends.iter().for_each(|backend| backend.limit_memory(share as u64));
     let task = Task::new(problem, reduced, settings);
     let ending = race(&task, witness, pool, deadline)?;
     if let Some((refuter, refuted)) = &ending.refuter {
-        second_opinion(&task, refuter, *refuted, pool, &deadline.child(SECOND_OPINION))?;
+        second_opinion(
+            &task,
+            refuter,
+            *refuted,
+            pool,
+            &deadline.child(shares::time::SECOND_OPINION),
+        )?;
     }
     Ok((ending.evidence, ending.failures))
 }
 
 /// Most easy problems are decided here, before any thread or solver starts.
-fn glance(task: &Arc<Task>, deadline: &Cancel) -> Result<Option<Evidence>, CheckError> {
-    let is_small = task.problem.formula.nodes().len() <= MOST_NODES_AT_A_GLANCE;
+fn presolve(task: &Arc<Task>, deadline: &Cancel) -> Result<Option<Evidence>, CheckError> {
+    let is_small = task.problem.formula.nodes().len() <= MOST_NODES_FOR_PRESOLVE;
     // An engine that runs alone has no others to get ahead of, and is the better for the reductions.
     let is_a_race = task.settings.engines.len() > 1;
     for entry in engines::chosen(&task.settings).filter(|_| is_small && is_a_race) {
-        let slice = Slice { time: (entry.glance)(task), stop: deadline.clone() };
+        let slice = Slice { time: (entry.presolve)(task), stop: deadline.clone() };
         if slice.time.is_zero() || deadline.is_cancelled() {
             continue;
         }
@@ -88,7 +89,7 @@ fn glance(task: &Arc<Task>, deadline: &Cancel) -> Result<Option<Evidence>, Check
                 return Ok(Some(Evidence::Proof(Proof { proved_by: entry.name, ..*proof })));
             }
             Report::Fatal(error) => return Err(error),
-            Report::Advanced | Report::Paused | Report::GaveUp | Report::Failed(_) => {}
+            Report::Advanced | Report::Halted(_) | Report::Failed(_) => {}
         }
     }
     Ok(None)

@@ -6,7 +6,8 @@ use cltl_syntax::{Formula, NormalForm};
 use counter_system::{Run, RunError, System, Trace};
 use flatmc_backends::Cancel;
 
-use crate::product::shelf::Shelf;
+use crate::budget::MemoryPool;
+use crate::product::cache::Cache;
 use crate::reduction::{Memo, Reduced};
 
 /// The question that a check answers.
@@ -32,7 +33,8 @@ pub(crate) struct Problem {
 /// What the problems of one batch have in common.
 #[derive(Debug, Default)]
 pub(crate) struct Shared {
-    pub(crate) shelf: Shelf,
+    pub(crate) cache: Cache,
+    pub(crate) memory: MemoryPool,
     reductions: Memo,
 }
 
@@ -54,15 +56,15 @@ impl Problem {
         Self { shared: Arc::clone(shared), ..self }
     }
 
-    /// What a witness satisfies.
-    pub(crate) fn sought(&self) -> NormalForm {
+    /// What a witness satisfies: the formula, or for `verify` its negation.
+    pub(crate) fn goal(&self) -> NormalForm {
         let normal = self.formula.normal_form();
         if self.mode == Mode::Verify { normal.negated() } else { normal }
     }
 
     /// As the engines see it without the reductions.
     pub(crate) fn unreduced(&self) -> Reduced {
-        Reduced::unchanged(&self.system, &self.sought())
+        Reduced::unchanged(&self.system, &self.goal())
     }
 
     /// Reduces what [`unreduced`](Self::unreduced) has given. `None` if `cancel` fires.

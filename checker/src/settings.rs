@@ -6,6 +6,7 @@ use std::time::Duration;
 use flatmc_backends::Backend;
 
 use crate::limits;
+use crate::shares;
 
 /// A group of engines. [`Checker::engines`](crate::Checker::engines) picks single ones.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -40,7 +41,7 @@ pub(crate) struct Settings {
     pub(crate) confirm: bool,
     /// Whether the problem is reduced, and the order of steps where it does not matter.
     pub(crate) reduces: bool,
-    /// Older readers of the JSON know flat witnesses only, so a race lasts this long if it has no other.
+    /// How long a race lasts that has only a witness with inner loops.
     pub(crate) wait_for_flat: Duration,
     /// Bytes for the whole check.
     pub(crate) memory: usize,
@@ -57,7 +58,7 @@ impl Settings {
             minimal: false,
             confirm: false,
             reduces: true,
-            wait_for_flat: Duration::from_secs(1),
+            wait_for_flat: shares::time::WAIT_FOR_FLAT_WITNESS,
             memory: limits::MEMORY_BYTES,
             backends: flatmc_backends::built_in(),
             progress: Arc::new(|_| ()),
@@ -67,10 +68,5 @@ impl Settings {
     /// The greatest depth that the user allows the flat search, if any was named.
     pub(crate) fn depth_limit(&self) -> Option<usize> {
         self.depth.into_iter().chain(self.max_depth).min()
-    }
-
-    /// So many hundredths of the memory.
-    pub(crate) fn bytes(&self, percent: usize) -> usize {
-        self.memory / 100 * percent
     }
 }

@@ -2,11 +2,7 @@
 
 use std::time::Duration;
 
-/// What a batch has to begin with. Premises have more, so the other questions cannot starve them.
-const FOR_PREMISES: Duration = Duration::from_millis(4);
-const FOR_SUBFORMULAS: Duration = Duration::from_micros(1500);
-/// Each proof adds this fraction of its own time.
-const PROOF_TIME_DIVISOR: u32 = 50;
+use crate::shares;
 
 #[derive(Debug, Default)]
 pub(super) struct Allowance {
@@ -16,7 +12,7 @@ pub(super) struct Allowance {
 
 impl Allowance {
     pub(super) fn earn(&mut self, proof_time: Duration) {
-        self.earned += proof_time / PROOF_TIME_DIVISOR;
+        self.earned += proof_time / shares::time::CAVEAT_DIVISOR;
     }
 
     pub(super) fn spend(&mut self, time: Duration) {
@@ -24,10 +20,10 @@ impl Allowance {
     }
 
     pub(super) fn for_premises(&self) -> Duration {
-        (FOR_PREMISES + self.earned).saturating_sub(self.spent)
+        (shares::time::PREMISES + self.earned).saturating_sub(self.spent)
     }
 
     pub(super) fn for_subformulas(&self) -> Duration {
-        (FOR_SUBFORMULAS + self.earned).saturating_sub(self.spent)
+        (shares::time::SUBFORMULAS + self.earned).saturating_sub(self.spent)
     }
 }

@@ -21,14 +21,11 @@ use crate::engines;
 use crate::evidence::Method;
 use crate::problem::{Mode, Problem};
 use crate::settings::Settings;
+use crate::shares;
 
 /// The work between two looks at the clock grows with the formula.
 const MOST_NODES: usize = 1000;
 const MOST_PREMISES: usize = 16;
-/// To refute a premise is about as hard as the proof, so that gets as long again, up to this.
-const MOST_PREMISE_OVERTIME: Duration = Duration::from_millis(100);
-/// Most premises hold early on, which exploration sees in this time and the prover never does.
-const FIRST_LOOK: Duration = Duration::from_millis(1);
 
 /// Why `holds` or `none` says less than it seems to. The ids are those of the formula.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -108,12 +105,12 @@ impl Inquiry<'_> {
             return false;
         }
         let problem = Problem::new(self.system, question, Mode::Find);
-        let longer = time + self.proof_time.min(MOST_PREMISE_OVERTIME);
+        let longer = time + self.proof_time.min(shares::time::PREMISE_OVERTIME);
         let has_witness = match self.engine_of_proof() {
             None => self.has_witness(&problem, CheapEngine::Explore, time),
             Some(CheapEngine::Explore) => self.has_witness(&problem, CheapEngine::Explore, longer),
             Some(prover) => self
-                .has_witness(&problem, CheapEngine::Explore, FIRST_LOOK)
+                .has_witness(&problem, CheapEngine::Explore, shares::time::PREMISE_EXPLORATION)
                 .or_else(|| self.has_witness(&problem, prover, longer)),
         };
         self.ledger.allowance.spend(began.elapsed());
@@ -144,14 +141,14 @@ impl Inquiry<'_> {
             }
             let helpful = (polarity == Polarity::Positive) == (mode == Mode::Find);
             let problem = Problem::new(self.system, &formula.with_constant(node, helpful), mode);
-            let sought = problem.sought();
-            let is_open = sought.root() != Literal::TRUE && !tried.contains(&sought);
+            let goal = problem.goal();
+            let is_open = goal.root() != Literal::TRUE && !tried.contains(&goal);
             let is_irrelevant = is_open && self.has_witness(&problem, engine, time) == Some(false);
             self.ledger.allowance.spend(began.elapsed());
             if is_irrelevant {
                 return Some(Caveat::Irrelevant(node));
             }
-            tried.push(sought);
+            tried.push(goal);
         }
         None
     }

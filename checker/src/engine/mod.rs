@@ -1,11 +1,12 @@
 //! What every engine offers, and what it is given.
 //!
-//! An engine splits its work into *jobs*, and *bids* for time for them. The portfolio hands out
-//! *slices* of time on its worker threads, and draws its conclusions from the *reports*.
+//! An engine splits its work into *jobs*, and gives each a scheduling weight. The portfolio hands out
+//! *slices* of time on its worker threads, and draws its conclusions from the jobs' *reports*.
 
-mod standings;
+mod shared_state;
 mod task;
 
+use std::fmt;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
@@ -15,14 +16,15 @@ use flatmc_backends::{BackendError, Cancel};
 use crate::budget::Halt;
 use crate::error::CheckError;
 use crate::evidence::{Proof, Witness};
-pub(crate) use standings::{Solver, Standings};
+use crate::shares;
+pub(crate) use shared_state::{SharedState, Solver};
 pub(crate) use task::Task;
 
 /// One way to decide a [`Task`]. Several threads may work on it at once, each on another job.
 pub(crate) trait Engine: Send + Sync {
     /// The jobs that are worth time now. A running job that is no longer among them is stopped.
     /// This is called often, on the thread that keeps the deadline, so it must not wait for a job.
-    fn bids(&self, standings: &Standings) -> Vec<Bid>;
+    fn jobs(&self, state: &SharedState) -> Vec<WeightedJob>;
 
     /// Works on a job until there is news, or the slice is over.
     fn work(&self, job: Job, slice: &Slice) -> Report;
@@ -45,7 +47,7 @@ pub(crate) struct Entry {
     /// Whether it searches flat schemas, and so is part of [`Engine::Flat`](crate::Engine::Flat).
     pub(crate) is_flat: bool,
     /// How long its first job runs on the calling thread, before any reduction or worker starts.
-    pub(crate) glance: fn(&Task) -> Duration,
+    pub(crate) presolve: fn(&Task) -> Duration,
     pub(crate) start: fn(&Arc<Task>) -> Arc<dyn Engine>,
     /// Its guess at how far a witness can go beyond what the formula asks. No verdict rests on it.
     pub(crate) estimate: fn(&Arc<Task>, &Gauge, &Cancel) -> Option<Excess>,
@@ -68,9 +70,9 @@ pub(crate) enum Excess {
 }
 
 impl Entry {
-    /// An engine that is not flat, takes no glance and makes no estimate.
+    /// An engine that is not flat, has no presolve and makes no estimate.
     pub(crate) const fn new(name: &'static str, start: fn(&Arc<Task>) -> Arc<dyn Engine>) -> Self {
-        Self { name, is_flat: false, glance: |_| Duration::ZERO, start, estimate: |_, _, _| None }
+        Self { name, is_flat: false, presolve: |_| Duration::ZERO, start, estimate: |_, _, _| None }
     }
 }
 
@@ -83,11 +85,12 @@ pub(crate) struct Job {
     pub(crate) solver: Option<Solver>,
 }
 
+/// A job that is worth time now.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Bid {
+pub(crate) struct WeightedJob {
     pub(crate) job: Job,
-    /// Its part of the time, in proportion to the shares of all other bids.
-    pub(crate) share: f64,
+    /// Its part of the time, in proportion to the weights of all other jobs.
+    pub(crate) weight: f64,
     pub(crate) pace: Pace,
     /// The depth that the job is about, for the user to see.
     pub(crate) depth: Option<usize>,
@@ -95,11 +98,11 @@ pub(crate) struct Bid {
     pub(crate) endless: bool,
 }
 
-impl Bid {
-    /// The bid of an engine's only job, which needs no solver and resumes where it stopped.
-    pub(crate) fn new(share: f64) -> Self {
-        let pace = Pace::Resumes(Duration::from_millis(20));
-        Self { job: Job::default(), share, pace, depth: None, endless: false }
+impl WeightedJob {
+    /// An engine's only job, which needs no solver and resumes where it stopped.
+    pub(crate) fn new(weight: f64) -> Self {
+        let pace = Pace::Resumes(shares::time::FIRST_SLICE);
+        Self { job: Job::default(), weight, pace, depth: None, endless: false }
     }
 }
 
@@ -128,26 +131,23 @@ impl Slice {
 pub(crate) enum Report {
     Witness(Box<Witness>),
     Proof(Box<Proof>),
-    /// The job has changed the standings, and may have more to do.
+    /// The job has changed the shared state, and may have more to do.
     Advanced,
-    /// The slice ended.
-    Paused,
-    /// More time would not help this job.
-    GaveUp,
+    /// The slice has ended, or else more time would not help this job.
+    Halted(Halt),
     /// The job's solver crashed or made no sense.
     Failed(BackendError),
     Fatal(CheckError),
 }
 
-impl Report {
-    pub(crate) fn word(&self) -> &'static str {
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Witness(_) => "witness",
-            Self::Proof(_) => "proved",
-            Self::Advanced => "advanced",
-            Self::Paused => "paused",
-            Self::GaveUp => "gave up",
-            Self::Failed(_) | Self::Fatal(_) => "failed",
+            Self::Witness(_) => f.write_str("witness"),
+            Self::Proof(_) => f.write_str("proved"),
+            Self::Advanced => f.write_str("advanced"),
+            Self::Halted(halt) => halt.fmt(f),
+            Self::Failed(_) | Self::Fatal(_) => f.write_str("failed"),
         }
     }
 }
@@ -160,10 +160,7 @@ impl From<Proof> for Report {
 
 impl From<Halt> for Report {
     fn from(halt: Halt) -> Self {
-        match halt {
-            Halt::Time => Self::Paused,
-            Halt::Size => Self::GaveUp,
-        }
+        Self::Halted(halt)
     }
 }
 

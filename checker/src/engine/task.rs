@@ -6,7 +6,8 @@ use std::sync::{Arc, Mutex, MutexGuard};
 use counter_system::Run;
 use flatmc_backends::{Backend, Cancel};
 
-use super::{Report, Solver, Standings, lock};
+use super::{Report, SharedState, Solver, lock};
+use crate::budget::{Budget, Halt};
 use crate::error::CheckError;
 use crate::evidence::{Origin, Witness};
 use crate::problem::Problem;
@@ -18,7 +19,7 @@ pub(crate) struct Task {
     pub(crate) problem: Problem,
     pub(crate) reduced: Arc<Reduced>,
     pub(crate) settings: Settings,
-    standings: Mutex<Standings>,
+    state: Mutex<SharedState>,
     finite_witnesses: AtomicBool,
 }
 
@@ -28,14 +29,19 @@ impl Task {
             problem: problem.clone(),
             reduced,
             settings: settings.clone(),
-            standings: Standings::new(settings).into(),
+            state: SharedState::new(settings).into(),
             finite_witnesses: problem.system.stutters_when_blocked().into(),
         })
     }
 
     /// Hold the lock only for a moment: the portfolio needs it to keep the deadline.
-    pub(crate) fn standings(&self) -> MutexGuard<'_, Standings> {
-        lock(&self.standings)
+    pub(crate) fn state(&self) -> MutexGuard<'_, SharedState> {
+        lock(&self.state)
+    }
+
+    /// Time until `cancel` fires, and up to `percent` of the check's memory.
+    pub(crate) fn budget(&self, cancel: &Cancel, percent: usize) -> Budget {
+        Budget::in_pool(cancel.clone(), &self.problem.shared.memory, self.settings.memory, percent)
     }
 
     pub(crate) fn backend(&self, solver: Solver) -> &Arc<dyn Backend> {
@@ -70,7 +76,8 @@ impl Task {
     /// Offers what a flat query on the merged system has given. If the evaluator cannot judge a finite
     /// run, the job starts afresh to find a last loop.
     pub(crate) fn offer_solution(&self, run: Run, origin: Origin, stop: &Cancel) -> Report {
-        let if_undecided = if run.is_finite() { Report::Advanced } else { Report::GaveUp };
+        let if_undecided =
+            if run.is_finite() { Report::Advanced } else { Report::Halted(Halt::OutOfIdeas) };
         self.offer(&self.reduced.merged, run, Some(origin), stop).unwrap_or(if_undecided)
     }
 

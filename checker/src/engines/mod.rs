@@ -3,10 +3,10 @@
 mod balance;
 mod complete;
 mod explore;
-mod flat;
 mod flow;
 mod invariants;
 mod nested;
+mod schema;
 mod sweep;
 mod walk;
 mod words;
@@ -15,7 +15,7 @@ use crate::engine::Entry;
 use crate::error::UnknownEngine;
 use crate::settings::{Engine, Settings};
 
-/// In the order of their glances.
+/// In the order in which they presolve.
 const ALL: &[Entry] = &[
     words::ENTRY,
     explore::ENTRY,
@@ -23,7 +23,7 @@ const ALL: &[Entry] = &[
     invariants::ENTRY,
     balance::ENTRY,
     flow::ENTRY,
-    flat::ENTRY,
+    schema::ENTRY,
     sweep::ENTRY,
     nested::ENTRY,
     complete::ENTRY,

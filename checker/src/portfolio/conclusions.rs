@@ -6,6 +6,7 @@ use flatmc_backends::BackendError;
 
 use super::schedule::Key;
 use super::{Ending, Finished, Race};
+use crate::budget::Halt;
 use crate::engine::{Job, Report};
 use crate::error::{CheckError, Failure};
 use crate::evidence::{Evidence, Proof, Reason, Undecided, Witness};
@@ -26,7 +27,7 @@ impl Race<'_> {
             }
             Err(panic) => return Err(CheckError::Internal(panic)),
         };
-        tracing::debug!("{engine} {}: {} after {time:.1?}", self.describe(job), report.word());
+        tracing::debug!("{engine} {}: {report} after {time:.1?}", self.describe(job));
         self.schedule.charge(key, time);
         match report {
             Report::Fatal(error) => return Err(error),
@@ -46,12 +47,12 @@ impl Race<'_> {
                 self.schedule.give_up(key);
             }
             Report::Advanced => {}
-            Report::Paused => self.schedule.pause(key),
-            Report::GaveUp => self.schedule.give_up(key),
+            Report::Halted(Halt::Time) => self.schedule.pause(key),
+            Report::Halted(_) => self.schedule.give_up(key),
             Report::Failed(error) => {
                 self.schedule.give_up(key);
                 let backend = job.solver.map(|it| it.backend);
-                if let Some(backend) = backend.filter(|&it| self.task.standings().retire(it)) {
+                if let Some(backend) = backend.filter(|&it| self.task.state().retire(it)) {
                     self.failures
                         .push(Failure { backend: self.name(backend), error: error.into() });
                 }
@@ -61,24 +62,21 @@ impl Race<'_> {
     }
 
     pub(super) fn keep_if_better(&mut self, witness: Witness) {
-        let mut standings = self.task.standings();
+        let mut state = self.task.state();
         let depth = witness.origin().map(|it| it.depth);
-        if self.best.is_none()
-            || depth.is_some_and(|it| standings.found.is_none_or(|found| it < found))
+        if self.best.is_none() || depth.is_some_and(|it| state.found.is_none_or(|found| it < found))
         {
-            standings.has_witness = true;
-            (standings.found, self.best) = (depth, Some(witness));
+            state.has_witness = true;
+            (state.found, self.best) = (depth, Some(witness));
         }
     }
 
     fn check_agreement(&self) -> Result<(), CheckError> {
-        let standings = self.task.standings();
+        let state = self.task.state();
         match self.best.as_ref().and_then(Witness::origin) {
-            Some(origin) if origin.depth <= standings.refuted => Err(CheckError::Contradiction {
-                refuter: standings
-                    .refuter
-                    .map_or_else(|| "the prover".to_owned(), |it| self.name(it)),
-                refuted: standings.refuted,
+            Some(origin) if origin.depth <= state.refuted => Err(CheckError::Contradiction {
+                refuter: state.refuter.map_or_else(|| "the prover".to_owned(), |it| self.name(it)),
+                refuted: state.refuted,
                 finder: origin.backend.clone(),
                 found: origin.depth,
             }),
@@ -92,28 +90,27 @@ impl Race<'_> {
             self.keep_if_better(witness);
         }
         self.check_agreement()?;
-        let (standings, failures) =
-            (self.task.standings().clone(), std::mem::take(&mut self.failures));
+        let (state, failures) = (self.task.state().clone(), std::mem::take(&mut self.failures));
         let settings = &self.task.settings;
-        let refuted_depth = standings.least.map_or(0, |_| standings.refuted);
-        let mut refuter = standings.refuter.map(|backend| (self.name(backend), refuted_depth));
+        let refuted_depth = state.least.map_or(0, |_| state.refuted);
+        let mut refuter = state.refuter.map(|backend| (self.name(backend), refuted_depth));
         if let Some(mut witness) = self.best.take() {
-            witness.least = settings.minimal.then_some(standings.found == Some(refuted_depth + 1));
+            witness.least = settings.minimal.then_some(state.found == Some(refuted_depth + 1));
             refuter.take_if(|_| witness.least != Some(true));
             return Ok(Ending { evidence: Evidence::Witness(witness), failures, refuter });
         }
         let is_limited = settings.depth_limit().is_some();
         let needs_solver = self.engines.iter().any(|(_, engine)| engine.needs_solver());
         let reason = match reason {
-            None if standings.least.is_none() => Reason::NoCycle,
-            _ if refuted_depth == standings.ceiling && (reason.is_none() || is_limited) => {
+            None if state.least.is_none() => Reason::NoCycle,
+            _ if refuted_depth == state.ceiling && (reason.is_none() || is_limited) => {
                 Reason::Depth
             }
-            _ if needs_solver && standings.solvers.is_empty() => {
+            _ if needs_solver && state.solvers.is_empty() => {
                 return Err(CheckError::NoBackend(failures));
             }
             Some(reason) => reason,
-            None if standings.too_large < usize::MAX => Reason::Size,
+            None if state.too_large < usize::MAX => Reason::Size,
             None => Reason::GaveUp,
         };
         Ok(Ending {

@@ -12,15 +12,13 @@ use std::time::{Duration, Instant};
 
 use flatmc_backends::Cancel;
 
-use crate::engine::{Bid, Engine, Entry, Report, Slice, Task};
+use crate::engine::{Engine, Entry, Report, Slice, Task, WeightedJob};
 use crate::error::{CheckError, Failure};
 use crate::evidence::{Evidence, Reason, Witness};
 use crate::pool::{Caught, Pool, receive};
 use crate::settings::Progress;
+use crate::shares;
 use schedule::{Key, Schedule};
-
-/// Who limits the depth expects an end. A job that has none holds such a check open only this long.
-const PATIENCE_WITH_THE_ENDLESS: Duration = Duration::from_millis(300);
 
 /// A report, and the time that the job took.
 type Finished = (Report, Duration);
@@ -56,7 +54,7 @@ impl<'a> Race<'a> {
         best: Option<Witness>,
         pool: &'a Pool,
     ) -> Self {
-        task.standings().has_witness = best.is_some();
+        task.state().has_witness = best.is_some();
         let (schedule, running, failures) = Default::default();
         Self { task, pool, engines, schedule, running, best, reserve: None, failures }
     }
@@ -65,17 +63,17 @@ impl<'a> Race<'a> {
         let (sender, reports) = channel();
         let (mut shown, head_start) = (None, deadline.child(self.task.settings.wait_for_flat));
         while !deadline.is_cancelled() && (self.best.is_none() || self.task.settings.minimal) {
-            let bids = self.bids();
-            if !bids.iter().any(|(key, bid)| self.holds_the_race_open(*key, bid)) {
+            let wanted = self.wanted_jobs();
+            if !wanted.iter().any(|(key, weighted)| self.holds_the_race_open(*key, weighted)) {
                 return self.end(None);
             }
             for (key, stop) in &self.running {
-                if bids.iter().all(|(wanted, _)| wanted != key) {
+                if wanted.iter().all(|(other, _)| other != key) {
                     stop.cancel();
                 }
             }
-            self.start_jobs(&bids, &sender, deadline)?;
-            let progress = self.progress(&bids);
+            self.start_jobs(&wanted, &sender, deadline)?;
+            let progress = self.progress(&wanted);
             if shown.as_ref() != Some(&progress) {
                 (self.task.settings.progress)(&progress);
                 shown = Some(progress);
@@ -95,9 +93,9 @@ impl<'a> Race<'a> {
         self.end(Some(Reason::Timeout))
     }
 
-    fn bids(&self) -> Vec<(Key, Bid)> {
-        let standings = self.task.standings().clone();
-        let mut bids = Vec::new();
+    fn wanted_jobs(&self) -> Vec<(Key, WeightedJob)> {
+        let state = self.task.state().clone();
+        let mut wanted = Vec::new();
         for (index, (entry, engine)) in self.engines.iter().enumerate() {
             let is_of_use = match (&self.best, &self.reserve) {
                 (Some(_), _) => engine.serves_least_depth(),
@@ -105,19 +103,24 @@ impl<'a> Race<'a> {
                 (None, None) => true,
             };
             if is_of_use {
-                bids.extend(engine.bids(&standings).into_iter().map(|bid| ((index, bid.job), bid)));
+                wanted.extend(
+                    engine
+                        .jobs(&state)
+                        .into_iter()
+                        .map(|weighted| ((index, weighted.job), weighted)),
+                );
             }
         }
-        bids.retain(|(key, _)| !self.schedule.has_given_up(*key));
-        bids
+        wanted.retain(|(key, _)| !self.schedule.has_given_up(*key));
+        wanted
     }
 
-    fn holds_the_race_open(&self, key: Key, bid: &Bid) -> bool {
+    fn holds_the_race_open(&self, key: Key, weighted: &WeightedJob) -> bool {
         if self.best.is_some() {
-            return bid.depth.is_some();
+            return weighted.depth.is_some();
         }
-        let is_limited = bid.endless && self.task.settings.depth_limit().is_some();
-        !is_limited || self.schedule.time_used(key) < PATIENCE_WITH_THE_ENDLESS
+        let is_limited = weighted.endless && self.task.settings.depth_limit().is_some();
+        !is_limited || self.schedule.time_used(key) < shares::time::ENDLESS_JOB_WITH_DEPTH_LIMIT
     }
 
     fn is_running(&self, key: Key) -> bool {
@@ -126,13 +129,14 @@ impl<'a> Race<'a> {
 
     fn start_jobs(
         &mut self,
-        bids: &[(Key, Bid)],
+        wanted: &[(Key, WeightedJob)],
         sender: &Sender<(Key, Caught<Finished>)>,
         deadline: &Cancel,
     ) -> Result<(), CheckError> {
         while self.running.len() < self.pool.jobs() {
-            let waiting = bids.iter().filter(|(key, _)| !self.is_running(*key));
+            let waiting = wanted.iter().filter(|(key, _)| !self.is_running(*key));
             let Some((key, time)) = self.schedule.next(waiting) else { break };
+            self.limit_solver_memory();
             let slice = Slice { time, stop: deadline.child(Duration::MAX) };
             self.running.push((key, slice.stop.clone()));
             let engine = Arc::clone(&self.engines[key.0].1);
@@ -144,14 +148,28 @@ impl<'a> Race<'a> {
         Ok(())
     }
 
-    fn progress(&self, bids: &[(Key, Bid)]) -> Progress {
-        let running =
-            || bids.iter().filter(|(key, _)| self.is_running(*key)).map(|(_, bid)| bid.depth);
+    /// The solvers get what the engines leave, up to their own share.
+    fn limit_solver_memory(&self) {
+        let Task { settings, problem, .. } = &*self.task;
+        let left = settings.memory.saturating_sub(problem.shared.memory.used());
+        let bytes = left.min(settings.memory / 100 * shares::memory::SOLVERS);
+        for backend in &settings.backends {
+            backend.limit_memory((bytes / settings.backends.len()) as u64);
+        }
+    }
+
+    fn progress(&self, wanted: &[(Key, WeightedJob)]) -> Progress {
+        let running = || {
+            wanted
+                .iter()
+                .filter(|(key, _)| self.is_running(*key))
+                .map(|(_, weighted)| weighted.depth)
+        };
         let mut depths: Vec<_> = running().flatten().collect();
         depths.sort_unstable();
         depths.dedup();
         let proving = running().any(|depth| depth.is_none());
-        Progress { depths, proving, refuted_depth: self.task.standings().refuted }
+        Progress { depths, proving, refuted_depth: self.task.state().refuted }
     }
 }
 

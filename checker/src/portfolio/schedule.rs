@@ -1,17 +1,15 @@
 //! Which job runs next, and for how long.
 //!
-//! Each job has a share of the time. The next to run is the one that, after its coming slice, will
-//! have used the least time for its share. Slices grow, so every job gets any time that it needs in
+//! Each job has a weight. The next to run is the one that, after its coming slice, will
+//! have used the least time for its weight. Slices grow, so every job gets any time that it needs in
 //! the end, and none holds a thread for much longer than the others have had.
 
 use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
-use crate::engine::{Bid, Job, Pace};
-
-/// A job that restarts loses all its slices but the last. Steep growth keeps that loss small.
-const GROWTH: f64 = 3.0;
+use crate::engine::{Job, Pace, WeightedJob};
+use crate::shares;
 
 /// An engine, by its place in the race, and one of its jobs.
 pub(super) type Key = (usize, Job);
@@ -53,13 +51,16 @@ impl Schedule {
     /// The next to run of the jobs that wait, and its slice.
     pub(super) fn next<'a>(
         &self,
-        waiting: impl Iterator<Item = &'a (Key, Bid)>,
+        waiting: impl Iterator<Item = &'a (Key, WeightedJob)>,
     ) -> Option<(Key, Duration)> {
-        let due = |(key, bid): &(Key, Bid)| {
-            (self.time_used(*key).as_secs_f64() + self.slice(*key, bid)) / bid.share
+        let due = |(key, weighted): &(Key, WeightedJob)| {
+            (self.time_used(*key).as_secs_f64() + self.slice(*key, weighted)) / weighted.weight
         };
-        let (key, bid) = waiting.min_by(|a, b| due(a).total_cmp(&due(b)))?;
-        Some((*key, Duration::try_from_secs_f64(self.slice(*key, bid)).unwrap_or(Duration::MAX)))
+        let (key, weighted) = waiting.min_by(|a, b| due(a).total_cmp(&due(b)))?;
+        Some((
+            *key,
+            Duration::try_from_secs_f64(self.slice(*key, weighted)).unwrap_or(Duration::MAX),
+        ))
     }
 
     fn record(&self, key: Key) -> Record {
@@ -67,10 +68,10 @@ impl Schedule {
     }
 
     /// In seconds.
-    fn slice(&self, key: Key, bid: &Bid) -> f64 {
+    fn slice(&self, key: Key, weighted: &WeightedJob) -> f64 {
         let Record { time, pauses, .. } = self.record(key);
-        match bid.pace {
-            Pace::Restarts(first) => first.as_secs_f64() * GROWTH.powi(pauses),
+        match weighted.pace {
+            Pace::Restarts(first) => first.as_secs_f64() * shares::time::SLICE_GROWTH.powi(pauses),
             Pace::Resumes(first) => first.max(time / 2).as_secs_f64(),
         }
     }

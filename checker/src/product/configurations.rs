@@ -105,7 +105,7 @@ impl Configurations {
         let (system, mut initial) = (Arc::clone(&self.system), Vec::new());
         for (index, start) in system.starts().iter().enumerate() {
             if start.parameters.iter().any(|it| self.tracked.binary_search(it).is_ok()) {
-                return Err(Halt::Size);
+                return Err(Halt::Inapplicable);
             }
             if !system.start_condition(start).alternatives().is_empty() {
                 let values = self.updated(vec![Int::ZERO; self.tracked.len()].into(), start.action);

@@ -23,8 +23,8 @@ pub(crate) struct Layout {
 }
 
 impl Layout {
-    pub(crate) fn new(system: &Arc<System>, sought: &NormalForm) -> Option<Self> {
-        let (system, machine) = (Arc::clone(system), Machine::new(system, sought)?);
+    pub(crate) fn new(system: &Arc<System>, goal: &NormalForm) -> Option<Self> {
+        let (system, machine) = (Arc::clone(system), Machine::new(system, goal)?);
         let (mut uses, mut owners) = (Vec::new(), Vec::new());
         for edge in system.edge_ids().filter(|&it| !system.edge(it).is_deadlock()) {
             for all in &machine.effects[system.edge(edge).action.index()].alternatives {

@@ -88,14 +88,14 @@ pub(crate) struct Machine {
 
 impl Machine {
     /// `None` if some constant is too large for a machine word.
-    pub(crate) fn new(system: &System, sought: &NormalForm) -> Option<Self> {
+    pub(crate) fn new(system: &System, goal: &NormalForm) -> Option<Self> {
         let mut machine = Self {
-            counters: system.relevant_counters(sought),
+            counters: system.relevant_counters(goal),
             tests: Table::default(),
             readers: Adjacency::default(),
             effects: Vec::new(),
             gates: Vec::new(),
-            classes: Classes::new(system, sought),
+            classes: Classes::new(system, goal),
         };
         for action in system.actions() {
             let mut alternatives = Vec::new();
@@ -119,7 +119,7 @@ impl Machine {
             updates.retain(|(_, update)| *update != Update::Add(0));
             machine.effects.push(Effect { alternatives, updates });
         }
-        for node in sought.nodes() {
+        for node in goal.nodes() {
             let gate = match node {
                 Core::True => Gate::True,
                 Core::Proposition(_) => Gate::Proposition,

@@ -1,6 +1,7 @@
 //! The product of a system with the automaton of a formula, explored breadth first.
 
 pub(crate) mod automaton;
+pub(crate) mod cache;
 pub(crate) mod conditions;
 pub(crate) mod configurations;
 pub(crate) mod conservation;
@@ -14,7 +15,6 @@ pub(crate) mod machine;
 mod nodes;
 pub(crate) mod program;
 pub(crate) mod rules;
-pub(crate) mod shelf;
 mod tally;
 
 use std::sync::Arc;

@@ -27,7 +27,7 @@ pub(super) fn cone(view: &View, budget: &Budget) -> Bounded<View> {
         .flat_map(|it| action(it).updates())
         .all(|it| matches!(it.1, Change::Add(_)));
     let applies = system.states().len() == 1 && system.stutters_when_blocked() && only_adds;
-    let mut wanted = wanted_by_formula(view).filter(|_| applies).ok_or(Halt::Size)?;
+    let mut wanted = wanted_by_formula(view).filter(|_| applies).ok_or(Halt::Inapplicable)?;
     let changes: Vec<_> = system
         .edge_ids()
         .flat_map(|edge| action(edge).updates().iter().map(move |it| (it.0.index(), edge)))
@@ -57,7 +57,7 @@ pub(super) fn cone(view: &View, budget: &Budget) -> Bounded<View> {
         next += 1;
     }
     if system.edge_ids().all(|it| is_kept[it.index()] || system.edge(it).is_deadlock()) {
-        return Err(Halt::Size);
+        return Err(Halt::Inapplicable);
     }
     Ok(subsystem_that_blocks_sooner(view, |edge| {
         is_kept[edge.index()].then(|| action(edge).clone())
@@ -65,15 +65,16 @@ pub(super) fn cone(view: &View, budget: &Budget) -> Bounded<View> {
 }
 
 /// The terms whose growth can only help the condition.
-fn wanted_by_formula(View { system, sought, .. }: &View) -> Option<Table<Vec<(Int, CounterId)>>> {
-    let root = Some(sought.root()).filter(|it| !it.is_negated())?;
-    let Core::Until { hold: Literal::TRUE, counting: None, goal } = sought.nodes()[root.node()]
+fn wanted_by_formula(View { system, goal, .. }: &View) -> Option<Table<Vec<(Int, CounterId)>>> {
+    let root = Some(goal.root()).filter(|it| !it.is_negated())?;
+    let Core::Until { hold: Literal::TRUE, counting: None, goal: condition } =
+        goal.nodes()[root.node()]
     else {
         return None;
     };
-    let (mut literals, mut wanted, mut next) = (Table::from_iter([goal]), Table::default(), 0);
+    let (mut literals, mut wanted, mut next) = (Table::from_iter([condition]), Table::default(), 0);
     while let Some(&literal) = literals.get_index(next) {
-        match &sought.nodes()[literal.node()] {
+        match &goal.nodes()[literal.node()] {
             Core::True => {}
             Core::And(operands) => {
                 literals.extend(operands.iter().map(|it| it.negated_if(literal.is_negated())))

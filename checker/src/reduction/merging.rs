@@ -33,7 +33,7 @@ pub(super) fn merge(
     budget: &Budget,
 ) -> Bounded<(System, Merging)> {
     if system.kind() == Kind::Universal {
-        return Err(Halt::Size);
+        return Err(Halt::Inapplicable);
     }
     let atoms = Atoms::new(system, formula, budget)?;
     let class = classes(system, &atoms, budget)?;
@@ -131,7 +131,7 @@ fn classes(system: &System, atoms: &Atoms, budget: &Budget) -> Bounded<Vec<Optio
         }
         class = finer;
     }
-    Err(Halt::Size)
+    Err(Halt::Inapplicable)
 }
 
 /// Gives the `live` states with the same set of `traits` the same number.

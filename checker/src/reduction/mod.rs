@@ -38,9 +38,9 @@ pub(crate) struct Reduced {
 
 impl Reduced {
     /// The problem as it is, at next to no cost.
-    pub(crate) fn unchanged(system: &Arc<System>, sought: &NormalForm) -> Self {
-        let (system, sought) = system.without_enabledness(sought);
-        let view = View::new(system, sought);
+    pub(crate) fn unchanged(system: &Arc<System>, goal: &NormalForm) -> Self {
+        let (system, goal) = system.without_enabledness(goal);
+        let view = View::new(system, goal);
         Self { folded: view.clone(), merged: view.clone(), simplified: view, merging: None }
     }
 
@@ -56,7 +56,7 @@ impl Reduced {
         let folded = applied(modes::fold(&simplified, memo, &budget()))?
             .unwrap_or_else(|| simplified.clone());
         let (merged, merging) =
-            match applied(merging::merge(&folded.system, &folded.sought, &budget()))? {
+            match applied(merging::merge(&folded.system, &folded.goal, &budget()))? {
                 Some((system, merging)) => {
                     let merging = Arc::new(merging);
                     (folded.on(system, merging.clone()), Some(merging))
@@ -64,7 +64,7 @@ impl Reduced {
                 None => (folded.clone(), None),
             };
         // The flat search keeps the formula as it was: other subformulas may need another depth.
-        let rewritten = Arc::new(simplified.sought.rewritten());
+        let rewritten = Arc::new(simplified.goal.rewritten());
         let (simplified, folded) = (simplified.seeking(&rewritten), folded.seeking(&rewritten));
         Some(Self { simplified, folded, merged, merging })
     }
@@ -84,7 +84,7 @@ impl Reduced {
 fn applied<T>(step: Bounded<T>) -> Option<Option<T>> {
     match step {
         Ok(result) => Some(Some(result)),
-        Err(Halt::Size) => Some(None),
         Err(Halt::Time) => None,
+        Err(_) => Some(None),
     }
 }

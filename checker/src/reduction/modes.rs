@@ -47,9 +47,9 @@ fn modes(system: &System, formula: &NormalForm) -> Vec<CounterId> {
 }
 
 pub(super) fn fold(view: &View, memo: &Memo, budget: &Budget) -> Bounded<View> {
-    let modes = modes(&view.system, &view.sought);
+    let modes = modes(&view.system, &view.goal);
     if modes.is_empty() {
-        return Err(Halt::Size);
+        return Err(Halt::Inapplicable);
     }
     let (system, folding) = memo
         .folding
@@ -71,7 +71,7 @@ fn fold_in(
             all.successors(source, budget)?.iter().map(|&(edge, target)| (source, edge, target)),
         );
         if moves.len() > ALLOWED_EDGES.max(4 * system.edge_ids().len()) {
-            return Err(Halt::Size);
+            return Err(Halt::Inapplicable);
         }
         source += 1;
     }
@@ -118,7 +118,7 @@ fn fold_in(
         folded = folded.with_stutter_all();
         for edge in folded.edge_ids().skip(edges.len()) {
             let state = all.state(folded.edge(edge).source.index() as u32);
-            edges.push(system.deadlock_loop(state).ok_or(Halt::Size)?);
+            edges.push(system.deadlock_loop(state).ok_or(Halt::Inapplicable)?);
         }
     }
     Ok((folded.into(), Folding { starts, edges }.into()))

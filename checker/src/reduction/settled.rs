@@ -37,7 +37,7 @@ impl Settled {
             }
         }
         if firsts.is_empty() {
-            return Err(Halt::Size);
+            return Err(Halt::Inapplicable);
         }
         let first = Intervals(Intervals::hull(firsts.iter(), counters));
         let mut is_new = vec![true; system.actions().len()];

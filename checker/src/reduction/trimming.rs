@@ -14,22 +14,22 @@ use crate::budget::{Bounded, Budget, Halt};
 /// The system has exactly the same runs afterwards, and the formula the same truth on each.
 /// `view` is not reduced yet, so its way back is that of any other check on its system.
 pub(super) fn trim(view: &View, memo: &Memo, budget: &Budget) -> Bounded<View> {
-    let View { system, sought, .. } = view;
-    if system.relevant_counters(sought).is_empty() {
-        return Err(Halt::Size);
+    let View { system, goal, .. } = view;
+    if system.relevant_counters(goal).is_empty() {
+        return Err(Halt::Inapplicable);
     }
     let (settled, trimmed) = memo.trimming.get_or_make(system, (), |()| {
         let settled = Settled::new(system, budget)?;
         let trimmed = trim_system(view, &settled, budget)?;
         Ok((settled.into(), trimmed))
     })?;
-    let sought = sought.substituted(|_, index| match &sought.nodes()[index] {
+    let goal = goal.substituted(|_, index| match &goal.nodes()[index] {
         Core::Constraint(it) => {
             Some(Literal::TRUE.negated_if(!settled.truth(&it.map(|name| system.counter(name)))?))
         }
         _ => None,
     });
-    Ok(trimmed.seeking(&Arc::new(sought)))
+    Ok(trimmed.seeking(&Arc::new(goal)))
 }
 
 fn trim_system(view: &View, settled: &Settled, budget: &Budget) -> Bounded<View> {

@@ -17,25 +17,25 @@ pub(super) trait WayBack: Debug + Send + Sync {
 #[derive(Clone, Debug)]
 pub(crate) struct View {
     pub(crate) system: Arc<System>,
-    pub(crate) sought: Arc<NormalForm>,
+    pub(crate) goal: Arc<NormalForm>,
     /// In the order of the reductions.
     ways_back: Vec<Arc<dyn WayBack>>,
 }
 
 impl View {
-    pub(super) fn new(system: Arc<System>, sought: NormalForm) -> Self {
-        Self { system, sought: sought.into(), ways_back: Vec::new() }
+    pub(super) fn new(system: Arc<System>, goal: NormalForm) -> Self {
+        Self { system, goal: goal.into(), ways_back: Vec::new() }
     }
 
     /// The same formula on a reduced system.
     pub(super) fn on(&self, system: impl Into<Arc<System>>, way_back: Arc<dyn WayBack>) -> Self {
         let ways_back = self.ways_back.iter().cloned().chain([way_back]).collect();
-        Self { system: system.into(), sought: Arc::clone(&self.sought), ways_back }
+        Self { system: system.into(), goal: Arc::clone(&self.goal), ways_back }
     }
 
     /// The same system, with an equivalent formula that has no further atoms.
-    pub(super) fn seeking(self, sought: &Arc<NormalForm>) -> Self {
-        Self { sought: Arc::clone(sought), ..self }
+    pub(super) fn seeking(self, goal: &Arc<NormalForm>) -> Self {
+        Self { goal: Arc::clone(goal), ..self }
     }
 
     /// A run of the user's system for one of this view's.

@@ -5,40 +5,40 @@ use std::sync::Arc;
 use cltl_syntax::{Core, Int};
 use flatmc_backends::Cancel;
 
-use super::MEMORY_PERCENT;
 use super::decision::{Decision, decide};
 use crate::budget::{Bounded, Budget, Halt};
 use crate::engine::{Excess, Gauge, Task};
 use crate::product::Product;
 use crate::product::fairness::Arcs;
 use crate::reduction::View;
+use crate::shares;
 
 /// Other engines can estimate on an infinite model, so this one gives up soon.
 const MOST_NODES: usize = 200_000;
 
 pub(super) fn estimate(task: &Arc<Task>, gauge: &Gauge, cancel: &Cancel) -> Option<Excess> {
-    let budget = || Budget::new(cancel.clone(), task.settings.bytes(MEMORY_PERCENT));
+    let budget = || task.budget(cancel, shares::memory::GUESSING_SEARCH);
     matches!(gauge, Gauge::Balance).then(|| excess(&task.reduced.folded, budget).ok())?
 }
 
-fn excess(View { system, sought, .. }: &View, budget: impl Fn() -> Budget) -> Bounded<Excess> {
-    let mut countings = sought.nodes().iter().filter_map(|node| match node {
+fn excess(View { system, goal, .. }: &View, budget: impl Fn() -> Budget) -> Bounded<Excess> {
+    let mut countings = goal.nodes().iter().filter_map(|node| match node {
         Core::Until { counting, .. } => counting.as_ref(),
         _ => None,
     });
     let (Some(counting), None) = (countings.next(), countings.next()) else {
-        return Err(Halt::Size);
+        return Err(Halt::Inapplicable);
     };
     // A counter that can go so far mostly has as many values.
     let guards = system.actions().flat_map(|it| [it.when(), it.guard()]);
     let mut bounds = guards.flat_map(|it| it.alternatives()).flatten().map(|it| &it.bound);
     if bounds.any(|bound| bound.clone().max(-bound) > Int::from(MOST_NODES)) {
-        return Err(Halt::Size);
+        return Err(Halt::Inapplicable);
     }
-    let mut product = Product::new(system, sought, system.relevant_counters(sought));
+    let mut product = Product::new(system, goal, system.relevant_counters(goal));
     // With a bound of 0 or less, the automaton lets an empty scope pass without a test.
     if counting.bound <= Int::ZERO || !product.explore(MOST_NODES, &budget())? {
-        return Err(Halt::Size);
+        return Err(Halt::Inapplicable);
     }
     let has_witness = |excess: &Int| {
         decide(&product, excess, &budget()).map(|it| matches!(it, Decision::Guesses(_)))
@@ -46,7 +46,7 @@ fn excess(View { system, sought, .. }: &View, budget: impl Fn() -> Budget) -> Bo
 
     // Only a cycle takes the term further than this, and a cycle can take it anywhere.
     let step: Int = counting.terms.iter().map(|(factor, _)| factor.clone().max(-factor)).sum();
-    if has_witness(&(step * product.nodes() * sought.nodes().len()))? {
+    if has_witness(&(step * product.nodes() * goal.nodes().len()))? {
         return Ok(Excess::Unbounded);
     }
     let (mut reached, mut missed) = (Int::NEG_ONE, Int::ZERO);
@@ -89,6 +89,6 @@ mod tests {
         assert_eq!(excess_of("G F (!b U[a >= 30] b)"), Ok(Excess::AtMost(0.into())));
         assert_eq!(excess_of("G x <= 9 & F[a - b >= 4] true"), Ok(Excess::AtMost(5.into())));
         assert_eq!(excess_of("F[a >= 4] true"), Ok(Excess::Unbounded));
-        assert_eq!(excess_of("F x > 3"), Err(Halt::Size));
+        assert_eq!(excess_of("F x > 3"), Err(Halt::Inapplicable));
     }
 }

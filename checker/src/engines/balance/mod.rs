@@ -17,19 +17,14 @@ use cltl_syntax::Int;
 use flatmc_backends::Cancel;
 
 use crate::budget::{Bounded, Budget, Halt};
-use crate::engine::{Bid, Engine, Entry, Job, Report, Slice, Standings, Task, lock};
+use crate::engine::{Engine, Entry, Job, Report, SharedState, Slice, Task, WeightedJob, lock};
 use crate::evidence::{Method, Proof};
 use crate::product::Product;
+use crate::shares;
 use decision::{Decision, decide};
 
 pub(super) const ENTRY: Entry =
     Entry { estimate: estimate::estimate, ..Entry::new("balance", Balance::start) };
-
-/// For a product, and as much again for the paths in it.
-const MEMORY_PERCENT: usize = 4;
-const SHARE_OF_CONTROL_GRAPH: f64 = 2.0;
-/// They may well be infinitely many.
-const SHARE_OF_CONFIGURATIONS: f64 = 0.5;
 
 struct Balance {
     task: Arc<Task>,
@@ -45,16 +40,19 @@ struct Exploration {
 impl Balance {
     fn start(task: &Arc<Task>) -> Arc<dyn Engine> {
         let view = &task.reduced.folded;
-        let job = |share, tracked| {
-            let product = Product::new(&view.system, &view.sought, tracked);
-            let budget = Budget::new(Cancel::new(), task.settings.bytes(MEMORY_PERCENT));
-            (share, Some(Exploration { product, budget }).into())
+        let job = |weight, tracked| {
+            let product = Product::new(&view.system, &view.goal, tracked);
+            let budget = task.budget(&Cancel::new(), shares::memory::GUESSING_SEARCH);
+            (weight, Some(Exploration { product, budget }).into())
         };
         let mut jobs = Vec::new();
-        if view.sought.counts() {
-            jobs.push(job(SHARE_OF_CONTROL_GRAPH, Vec::new()));
-            let counters = view.system.relevant_counters(&view.sought);
-            jobs.extend((!counters.is_empty()).then(|| job(SHARE_OF_CONFIGURATIONS, counters)));
+        if view.goal.counts() {
+            jobs.push(job(shares::weight::BALANCE_ON_CONTROL_GRAPH, Vec::new()));
+            let counters = view.system.relevant_counters(&view.goal);
+            jobs.extend(
+                (!counters.is_empty())
+                    .then(|| job(shares::weight::BALANCE_ON_CONFIGURATIONS, counters)),
+            );
         }
         Arc::new(Self { task: Arc::clone(task), jobs })
     }
@@ -64,31 +62,32 @@ impl Balance {
         let Exploration { product, budget } = exploration;
         budget.renew(&clock);
         if !product.explore(usize::MAX, budget)? {
-            return Err(Halt::Size);
+            return Err(Halt::OutOfIdeas);
         }
-        let budget = Budget::new(clock, task.settings.bytes(MEMORY_PERCENT));
+        let budget = task.budget(&clock, shares::memory::GUESSING_SEARCH);
         let Decision::Guesses(guesses) = decide(product, &Int::ZERO, &budget)? else {
             return Ok(Proof::new(Method::LongestPaths).into());
         };
         let mut guesses = guesses.iter().map(|run| run.folded(&view.system));
-        guesses.find_map(|run| task.offer_guess(view, run, &slice.stop)).ok_or(Halt::Size)
+        guesses.find_map(|run| task.offer_guess(view, run, &slice.stop)).ok_or(Halt::OutOfIdeas)
     }
 }
 
 impl Engine for Balance {
-    fn bids(&self, _: &Standings) -> Vec<Bid> {
-        let bid = |(number, (share, _)): (usize, &(f64, _))| Bid {
+    fn jobs(&self, _: &SharedState) -> Vec<WeightedJob> {
+        let weighted = |(number, (weight, _)): (usize, &(f64, _))| WeightedJob {
             job: Job { number, solver: None },
-            ..Bid::new(*share)
+            ..WeightedJob::new(*weight)
         };
-        self.jobs.iter().enumerate().map(bid).collect()
+        self.jobs.iter().enumerate().map(weighted).collect()
     }
 
     fn work(&self, job: Job, slice: &Slice) -> Report {
         let exploration = &mut *lock(&self.jobs[job.number].1);
-        let resumed = exploration.as_mut().map_or(Err(Halt::Size), |it| self.resume(it, slice));
+        let resumed =
+            exploration.as_mut().map_or(Err(Halt::OutOfIdeas), |it| self.resume(it, slice));
         let report = resumed.unwrap_or_else(Report::from);
-        if matches!(report, Report::GaveUp) {
+        if !matches!(report, Report::Halted(Halt::Time)) {
             // The other engines can use the memory.
             *exploration = None;
         }

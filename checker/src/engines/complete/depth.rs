@@ -25,18 +25,18 @@ const MOST_EDGES: usize = 2_000;
 
 /// `None` if the system is not flat, or the argument does not apply, or either input is far too
 /// large for a solver to refute such a depth.
-pub(super) fn sufficient_depth(system: &Arc<System>, sought: &NormalForm) -> Option<usize> {
-    let is_small = sought.nodes().len() <= MOST_NODES && system.edge_ids().len() <= MOST_EDGES;
+pub(super) fn sufficient_depth(system: &Arc<System>, goal: &NormalForm) -> Option<usize> {
+    let is_small = goal.nodes().len() <= MOST_NODES && system.edge_ids().len() <= MOST_EDGES;
     // A universal system has a new letter at each step.
     if system.kind() == Kind::Universal || !is_small || !system.is_flat() {
         return None;
     }
     // Such a query has no loop but the last.
-    if !Encoder::new(Arc::clone(system), sought.clone()).uses_arithmetic() {
+    if !Encoder::new(Arc::clone(system), goal.clone()).uses_arithmetic() {
         return None;
     }
     let is_enabledness = |node: &Core| matches!(node, Core::Proposition(it) if it.is_enabledness());
-    assert!(!sought.nodes().iter().any(is_enabledness), "a view has comparisons in their place");
+    assert!(!goal.nodes().iter().any(is_enabledness), "a view has comparisons in their place");
     let states = system.states().len();
     let edges: Vec<_> = system.edge_ids().filter(|&it| !system.edge(it).is_deadlock()).collect();
     let ends = |edge: EdgeId| (system.edge(edge).source.index(), system.edge(edge).target.index());
@@ -47,7 +47,7 @@ pub(super) fn sufficient_depth(system: &Arc<System>, sought: &NormalForm) -> Opt
 
     // By component, the most positions from its entry on. Edges lead to lower numbers only.
     let mut longest: Vec<usize> = Vec::new();
-    let is_nested = nested_nodes(sought);
+    let is_nested = nested_nodes(goal);
     for here in 0..states {
         let target = |edge: &EdgeId| component(ends(*edge).1);
         let (inner, exits): (Vec<_>, Vec<_>) =
@@ -55,8 +55,7 @@ pub(super) fn sufficient_depth(system: &Arc<System>, sought: &NormalForm) -> Opt
         let positions = |stay| match inner.len() {
             0 => 1,
             steps => {
-                let stretches =
-                    Cycle::new(system, &inner).finite_stretches(sought, &is_nested, stay);
+                let stretches = Cycle::new(system, &inner).finite_stretches(goal, &is_nested, stay);
                 stretches.saturating_add(1).saturating_mul(steps)
             }
         };
@@ -67,7 +66,7 @@ pub(super) fn sufficient_depth(system: &Arc<System>, sought: &NormalForm) -> Opt
         longest.push(positions(stay).saturating_add(onward.unwrap_or(0)));
     }
     let rest = system.starts().iter().map(|it| longest[component(it.state.index())]).max();
-    Some(first_row(sought).saturating_add(rest.unwrap_or(0)))
+    Some(first_row(goal).saturating_add(rest.unwrap_or(0)))
 }
 
 /// For each node, whether it is inside an until.

@@ -7,22 +7,21 @@ mod stretches;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
-use std::time::Duration;
 
 use aps_encoding::{Encoder, Encoding};
-use flatmc_backends::{Answer, Unknown};
+use flatmc_backends::Answer;
 
+use crate::budget::Halt;
 use crate::engine::{
-    Bid, Engine, Entry, Job, Pace, Report, Slice, Solver, Standings, Task, bad_model, lock,
+    Engine, Entry, Job, Pace, Report, SharedState, Slice, Solver, Task, WeightedJob, bad_model,
+    lock,
 };
 use crate::evidence::{Method, Proof};
 use crate::limits;
+use crate::shares;
 use question::{Question, questions};
 
 pub(super) const ENTRY: Entry = Entry::new("complete", Complete::start);
-
-const FIRST_SLICE: Duration = Duration::from_millis(200);
-const SHARE: f64 = 2.0;
 
 struct Complete {
     task: Arc<Task>,
@@ -57,7 +56,7 @@ impl Complete {
             // A finite witness goes on to an infinite run, which has a schema too.
             encoder.without_finite_runs().encode_until(*depth, &stop).ok()
         });
-        let Some(encoding) = encoding else { return Report::GaveUp };
+        let Some(encoding) = encoding else { return Halt::Inapplicable.into() };
         let clock = slice.begin();
         match self.task.backend(solver).check(encoding.query(), solver.configuration, &clock) {
             Ok(Answer::Unsat) => self.note_refuted(lane, solver),
@@ -70,10 +69,9 @@ impl Complete {
                     true => self.task.offer(view, run, None, &slice.stop),
                     false => self.task.offer_guess(view, run, &slice.stop),
                 };
-                offered.unwrap_or(Report::GaveUp)
+                offered.unwrap_or(Report::Halted(Halt::OutOfIdeas))
             }
-            Ok(Answer::Unknown(Unknown::Cancelled)) if clock.is_cancelled() => Report::Paused,
-            Ok(Answer::Unknown(_)) => Report::GaveUp,
+            Ok(Answer::Unknown(why)) => Halt::of_solver(&why, &clock).into(),
             Err(error) => Report::Failed(error),
         }
     }
@@ -97,24 +95,25 @@ impl Complete {
 }
 
 impl Engine for Complete {
-    fn bids(&self, standings: &Standings) -> Vec<Bid> {
-        let mut bids = Vec::new();
+    fn jobs(&self, state: &SharedState) -> Vec<WeightedJob> {
+        let mut wanted = Vec::new();
         let lanes = self.lanes.iter().enumerate();
         for (number, lane) in lanes.filter(|it| !it.1.is_satisfiable.load(Ordering::Relaxed)) {
             let refuters = lock(&lane.refuters);
             let has_refuted = |solver| refuters.contains(&self.task.backend(solver).name());
-            let open = standings.solvers.iter().filter(|it| !has_refuted(it.0));
-            bids.extend(open.map(|&(solver, share)| Bid {
+            let open = state.solvers.iter().filter(|it| !has_refuted(it.0));
+            wanted.extend(open.map(|&(solver, weight)| WeightedJob {
                 job: Job { number, solver: Some(solver) },
-                pace: Pace::Restarts(FIRST_SLICE),
-                ..Bid::new(SHARE * share)
+                pace: Pace::Restarts(shares::time::FIRST_COMPLETE_SLICE),
+                ..WeightedJob::new(shares::weight::COMPLETE * weight)
             }));
         }
-        bids
+        wanted
     }
 
     fn work(&self, job: Job, slice: &Slice) -> Report {
         let lane = &self.lanes[job.number];
-        job.solver.map_or(Report::GaveUp, |solver| self.solve(lane, solver, slice))
+        job.solver
+            .map_or(Report::Halted(Halt::OutOfIdeas), |solver| self.solve(lane, solver, slice))
     }
 }

@@ -26,7 +26,7 @@ pub(super) fn questions(reduced: &Reduced, depth_limit: Option<usize>) -> Vec<Qu
         Some(Question { view: view.clone(), formula, is_whole, depth })
     };
     let views = [&reduced.merged, &reduced.folded, &reduced.simplified];
-    let wholes = views.into_iter().filter_map(|it| ask(it, NormalForm::clone(&it.sought), true));
+    let wholes = views.into_iter().filter_map(|it| ask(it, NormalForm::clone(&it.goal), true));
     let Some(whole) = wholes.min_by_key(|it| it.depth) else { return Vec::new() };
     let parts = conjuncts(&whole.formula).into_iter().filter_map(|it| ask(&whole.view, it, false));
     let mut all: Vec<_> = parts.filter(|part| part.depth < whole.depth).collect();

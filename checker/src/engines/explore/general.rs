@@ -1,5 +1,5 @@
 //! The search for a lasso that works for any system and formula, on one thread, with numbers of any
-//! size. It needs no preparation, so it is the one that takes the glance.
+//! size. It needs no preparation, so it is the one that presolves.
 //!
 //! For plain LTL this is exact, so it decides whenever the configurations are finitely many. A
 //! formula that counts is explored with its counts kept within a horizon. A lasso is then only a
@@ -16,8 +16,8 @@ use crate::engine::{Report, Slice, Task};
 use crate::evidence::{Method, Proof};
 use crate::product::Product;
 use crate::reduction::View;
+use crate::shares;
 
-const MEMORY_PERCENT: usize = 20;
 /// The nodes that are explored before the first look for a lasso, and the growth between looks.
 const FIRST_LOOK: usize = 64;
 const GROWTH: usize = 3;
@@ -37,12 +37,12 @@ pub(super) enum Prospect {
 }
 
 impl Prospect {
-    pub(super) fn of(View { system, sought, .. }: &View) -> Self {
-        let tracked = system.relevant_counters(sought);
+    pub(super) fn of(View { system, goal, .. }: &View) -> Self {
+        let tracked = system.relevant_counters(goal);
         let grows = |(counter, change): &(_, Change)| {
             matches!(change, Change::Add(_)) && tracked.binary_search(counter).is_ok()
         };
-        match (sought.counts(), system.actions().flat_map(Action::updates).any(grows)) {
+        match (goal.counts(), system.actions().flat_map(Action::updates).any(grows)) {
             (false, false) => Self::Certain,
             (true, true) => Self::Poor,
             _ => Self::Fair,
@@ -64,20 +64,19 @@ impl Explorer {
     }
 
     fn with_horizon(task: &Arc<Task>, horizons_tried: usize) -> Self {
-        let View { system, sought, .. } = &task.reduced.simplified;
-        let configurations =
-            task.problem.shared.shelf.take(system, system.relevant_counters(sought));
-        let mut product = Product::over(configurations, sought);
-        if sought.counts() {
-            product.count_within(sought, HORIZONS[horizons_tried]);
+        let View { system, goal, .. } = &task.reduced.simplified;
+        let configurations = task.problem.shared.cache.take(system, system.relevant_counters(goal));
+        let mut product = Product::over(configurations, goal);
+        if goal.counts() {
+            product.count_within(goal, HORIZONS[horizons_tried]);
         }
-        let budget = Budget::new(Cancel::new(), task.settings.bytes(MEMORY_PERCENT));
+        let budget = task.budget(&Cancel::new(), shares::memory::EXACT_SEARCH);
         Self { task: Arc::clone(task), horizons_tried, product, budget, next_look: FIRST_LOOK }
     }
 
     /// Leaves what it has learned of the system to the next check of the batch.
     pub(super) fn retire(self) {
-        self.task.problem.shared.shelf.put(self.product.configurations);
+        self.task.problem.shared.cache.put(self.product.configurations);
     }
 
     /// Goes on from where the last call stopped.
@@ -86,7 +85,7 @@ impl Explorer {
         let view = &task.reduced.simplified;
         loop {
             let mut run = self.search(&clock)?;
-            if view.sought.counts() {
+            if view.goal.counts() {
                 run = run.and_then(|run| self.pump(&run));
             } else if run.is_none() {
                 let configurations = self.product.configurations_met();
@@ -97,8 +96,8 @@ impl Explorer {
                 Some(Some(report)) => return Ok(report),
                 // The evaluator could not judge the run. The search goes on for a lasso, if this was none.
                 Some(None) if is_finite => {}
-                Some(None) => return Err(Halt::Size),
-                None if self.horizons_tried + 1 == HORIZONS.len() => return Err(Halt::Size),
+                Some(None) => return Err(Halt::OutOfIdeas),
+                None if self.horizons_tried + 1 == HORIZONS.len() => return Err(Halt::OutOfIdeas),
                 None => *self = Self::with_horizon(&task, self.horizons_tried + 1),
             }
         }
@@ -114,7 +113,9 @@ impl Explorer {
                 return Ok(Some(run));
             }
             match self.product.fair_components().first() {
-                Some(nearest) => return self.product.lasso(nearest).map(Some).ok_or(Halt::Size),
+                Some(nearest) => {
+                    return self.product.lasso(nearest).map(Some).ok_or(Halt::OutOfIdeas);
+                }
                 None if complete => return Ok(None),
                 None => self.next_look *= GROWTH,
             }
@@ -125,7 +126,7 @@ impl Explorer {
     /// enough. The lasso is tried as it is, with each loop repeated more, and with all of them.
     fn pump(&self, lasso: &Run) -> Option<Run> {
         let view = &self.task.reduced.simplified;
-        let bounds = view.sought.nodes().iter().filter_map(|node| match node {
+        let bounds = view.goal.nodes().iter().filter_map(|node| match node {
             Core::Until { counting: Some(it), .. } => Some(it.bound.clone().max(-&it.bound)),
             _ => None,
         });

@@ -9,25 +9,24 @@ use std::time::Duration;
 
 use counter_system::Kind;
 
-use crate::engine::{Bid, Engine, Entry, Job, Report, Slice, Standings, Task, lock};
+use crate::budget::Halt;
+use crate::engine::{Engine, Entry, Job, Report, SharedState, Slice, Task, WeightedJob, lock};
+use crate::shares;
 use general::{Explorer, Prospect};
 use packed::{Packed, Stop};
 
-pub(super) const ENTRY: Entry = Entry { glance, ..Entry::new("explore", Explore::start) };
+pub(super) const ENTRY: Entry = Entry { presolve, ..Entry::new("explore", Explore::start) };
 
-const SHARE: f64 = 1.5;
-/// Further lanes join the packed search once it is large. They mostly use cores that would be idle.
-const FURTHER_SHARE: f64 = 0.2;
-/// Most finite models are decided within a glance.
-const GLANCE: Duration = Duration::from_millis(3);
-const GLANCE_IF_CERTAIN: Duration = Duration::from_millis(200);
-
-fn glance(task: &Task) -> Duration {
+fn presolve(task: &Task) -> Duration {
     // Without a model it is the automaton that may be huge.
     let view = &task.reduced.simplified;
     let is_certain =
         Prospect::of(view) == Prospect::Certain && view.system.kind() != Kind::Universal;
-    if is_certain { GLANCE_IF_CERTAIN } else { GLANCE }
+    if is_certain {
+        shares::time::PRESOLVE_EXPLORE_IF_FINITE
+    } else {
+        shares::time::PRESOLVE_EXPLORE
+    }
 }
 
 /// Job 0 is the general search. The others are lanes of the packed one, which take its place while
@@ -67,7 +66,7 @@ impl Explore {
             Err(stop) => stop,
         };
         match stop {
-            Stop::Time => return Report::Paused,
+            Stop::Time => return Report::Halted(Halt::Time),
             Stop::Memory => self.is_too_large.store(true, Ordering::Relaxed),
             Stop::Unsuited => self.is_packed.store(false, Ordering::Relaxed),
             Stop::NeedsLasso => {}
@@ -78,19 +77,27 @@ impl Explore {
 }
 
 impl Engine for Explore {
-    fn bids(&self, _: &Standings) -> Vec<Bid> {
+    fn jobs(&self, _: &SharedState) -> Vec<WeightedJob> {
         if self.is_too_large.load(Ordering::Relaxed) {
             return Vec::new();
         }
         if !self.is_packed.load(Ordering::Relaxed) {
-            return vec![Bid::new(if self.prospect == Prospect::Poor { 0.1 } else { SHARE })];
+            return vec![WeightedJob::new(if self.prospect == Prospect::Poor {
+                shares::weight::EXPLORE_GUESSING
+            } else {
+                shares::weight::EXPLORE
+            })];
         }
         let lanes = lock(&self.packed).as_ref().map_or(1, |it| it.useful_lanes());
-        let bid = |number| Bid {
+        let weighted = |number| WeightedJob {
             job: Job { number, solver: None },
-            ..Bid::new(if number == 1 { SHARE } else { FURTHER_SHARE })
+            ..WeightedJob::new(if number == 1 {
+                shares::weight::EXPLORE
+            } else {
+                shares::weight::EXPLORE_FURTHER_THREAD
+            })
         };
-        (1..=lanes).map(bid).collect()
+        (1..=lanes).map(weighted).collect()
     }
 
     fn work(&self, job: Job, slice: &Slice) -> Report {
@@ -103,7 +110,7 @@ impl Engine for Explore {
             .resume(slice)
             .unwrap_or_else(Report::from);
         general
-            .take_if(|_| !matches!(report, Report::Paused))
+            .take_if(|_| !matches!(report, Report::Halted(Halt::Time)))
             .into_iter()
             .for_each(Explorer::retire);
         report

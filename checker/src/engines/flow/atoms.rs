@@ -21,7 +21,7 @@ impl Atoms {
     /// `variable` tells the variable of each counter that the formula compares.
     pub(super) fn new(view: &View, variable: impl Fn(&str) -> Option<usize>) -> Self {
         let (mut facts, mut reads_props) = (FxHashMap::default(), Vec::<bool>::new());
-        for (index, node) in view.sought.nodes().iter().enumerate() {
+        for (index, node) in view.goal.nodes().iter().enumerate() {
             if let Core::Constraint(constraint) = node {
                 facts.insert(index, constraint.map(|name| variable(name)).simplified());
             }
@@ -32,7 +32,7 @@ impl Atoms {
         }
         Self {
             view: view.clone(),
-            classes: Classes::new(&view.system, &view.sought),
+            classes: Classes::new(&view.system, &view.goal),
             facts,
             reads_props,
         }
@@ -49,7 +49,7 @@ impl Atoms {
     /// The truth of each node at a position of `class`, as far as `known` tells that of comparisons.
     pub(super) fn truths(&self, class: u32, known: impl Fn(&Fact) -> Option<bool>) -> Truths {
         let mut truths = Truths(Vec::with_capacity(self.size()));
-        for (index, node) in self.view.sought.nodes().iter().enumerate() {
+        for (index, node) in self.view.goal.nodes().iter().enumerate() {
             let truth = match node {
                 Core::True => Some(true),
                 Core::Proposition(_) => Some(self.classes.has(class, index)),
@@ -75,7 +75,7 @@ impl Atoms {
         let mut all = Vec::new();
         for literal in cube {
             let node = literal.node();
-            let term = match (&self.view.sought.nodes()[node], memo.get(&node)) {
+            let term = match (&self.view.goal.nodes()[node], memo.get(&node)) {
                 (_, Some(&known)) => known,
                 (Core::Constraint(_), _) => holds(&self.facts[&node], query),
                 (Core::Proposition(_), _) if !self.classes.has(class, node) => TermId::FALSE,
@@ -94,8 +94,7 @@ impl Atoms {
     }
 
     pub(super) fn describe(&self, cube: &[Literal]) -> String {
-        let parts: Vec<_> =
-            cube.iter().map(|&it| self.view.sought.display(it).to_string()).collect();
+        let parts: Vec<_> = cube.iter().map(|&it| self.view.goal.display(it).to_string()).collect();
         if let [only] = &parts[..] { only.clone() } else { format!("({})", parts.join(") & (")) }
     }
 }

@@ -78,8 +78,8 @@ type Reactions = Vec<(u32, Rule, usize)>;
 
 impl Graph {
     pub(super) fn new(view: &View, budget: &Budget) -> Bounded<Self> {
-        let (system, outline) = (Arc::clone(&view.system), Outline::of(&view.sought));
-        let counters = system.relevant_counters(&view.sought);
+        let (system, outline) = (Arc::clone(&view.system), Outline::of(&view.goal));
+        let counters = system.relevant_counters(&view.goal);
         let nodes = outline.formula.nodes().iter().enumerate();
         let counted =
             nodes.filter(|(_, node)| matches!(node, Core::Until { counting: Some(_), .. }));
@@ -105,7 +105,7 @@ impl Graph {
             graph.expand(node, &outline, &mut automaton, budget)?;
             node += 1;
             if graph.nodes.len() > MOST_NODES {
-                return Err(Halt::Size);
+                return Err(Halt::Inapplicable);
             }
         }
         pruning::prune(&mut graph, budget)?;

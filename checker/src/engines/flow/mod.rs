@@ -26,19 +26,17 @@ use std::sync::{Arc, Mutex, OnceLock};
 use counter_system::Kind;
 use rustc_hash::FxHashMap;
 
-use crate::budget::{Bounded, Budget};
-use crate::engine::{Bid, Engine, Entry, Job, Report, Slice, Solver, Standings, Task, lock};
+use crate::budget::{Bounded, Halt};
+use crate::engine::{
+    Engine, Entry, Job, Report, SharedState, Slice, Solver, Task, WeightedJob, lock,
+};
 use crate::product::rules::Fact;
+use crate::shares;
 use graph::Graph;
 use prover::Prover;
 
 pub(super) const ENTRY: Entry =
     Entry { estimate: optimum::estimate, ..Entry::new("flow", Flow::start) };
-
-const MEMORY_PERCENT: usize = 5;
-/// The first solver's share. Each further one works on the same proof, and gets a part of that.
-const SHARE: f64 = 3.0;
-const DECAY: f64 = 0.2;
 
 struct Flow {
     task: Arc<Task>,
@@ -54,31 +52,37 @@ impl Flow {
 }
 
 impl Engine for Flow {
-    fn bids(&self, standings: &Standings) -> Vec<Bid> {
+    fn jobs(&self, state: &SharedState) -> Vec<WeightedJob> {
         // Without counters the other engines see all that a count of edges could show.
         let system = &self.task.reduced.simplified.system;
         let applies = system.kind() != Kind::Universal && system.counters().len() > 0;
         let solvers = match self.graph.get() {
-            Some(Ok(_)) => standings.solvers.len(),
+            Some(Ok(_)) => state.solvers.len(),
             Some(Err(_)) => 0,
             None => usize::from(applies),
         };
-        let shares = std::iter::successors(Some(SHARE), |share| Some(share * DECAY));
-        let bid = |(&(solver, _), share): (&(Solver, f64), f64)| Bid {
+        let weights = std::iter::successors(Some(shares::weight::FLOW), |weight| {
+            Some(weight * shares::weight::FLOW_FURTHER_SOLVER)
+        });
+        let weighted = |(&(solver, _), weight): (&(Solver, f64), f64)| WeightedJob {
             job: Job { number: 0, solver: Some(solver) },
-            ..Bid::new(share)
+            ..WeightedJob::new(weight)
         };
-        standings.solvers.iter().take(solvers).zip(shares).map(bid).collect()
+        state.solvers.iter().take(solvers).zip(weights).map(weighted).collect()
     }
 
     fn work(&self, job: Job, slice: &Slice) -> Report {
-        let budget = Budget::new(slice.stop.clone(), self.task.settings.bytes(MEMORY_PERCENT));
+        let budget = self.task.budget(&slice.stop, shares::memory::FLOW);
         let graph = self.graph.get_or_init(|| Graph::new(&self.task.reduced.simplified, &budget));
-        let (Ok(graph), Some(solver)) = (graph, job.solver) else { return Report::GaveUp };
+        let (graph, solver) = match (graph, job.solver) {
+            (Ok(graph), Some(solver)) => (graph, solver),
+            (Err(halt), _) => return Report::Halted(*halt),
+            (_, None) => return Halt::Inapplicable.into(),
+        };
         let paused = lock(&self.paused).remove(&solver);
         let mut prover = paused.unwrap_or_else(|| Prover::new(&self.task, graph, solver));
         let report = prover.resume(graph, &slice.begin());
-        if matches!(report, Report::Paused) {
+        if matches!(report, Report::Halted(Halt::Time)) {
             lock(&self.paused).insert(solver, prover);
         }
         report

@@ -6,14 +6,14 @@ use aps_encoding::Sum;
 use cltl_syntax::Int;
 use flatmc_backends::{Answer, Cancel};
 
+use super::Fact;
 use super::graph::Graph;
 use super::refutation::{Refutation, Sets};
 use super::routes::{Ending, Map};
 use super::shapes::{Route, Shape};
-use super::{Fact, MEMORY_PERCENT};
 use crate::Table;
-use crate::budget::Budget;
 use crate::engine::{Excess, Gauge, Task};
+use crate::shares;
 
 const MOST_ROUTES: usize = 16;
 /// An excess of more bits than this is taken to have no limit.
@@ -22,9 +22,8 @@ const MOST_BITS: usize = 512;
 /// `None` unless a witness is settled at the position where the gauge is read.
 pub(super) fn estimate(task: &Arc<Task>, gauge: &Gauge, cancel: &Cancel) -> Option<Excess> {
     let view = Some(&task.reduced.simplified).filter(|it| it.system.counters().len() > 0)?;
-    let graph =
-        Graph::new(view, &Budget::new(cancel.clone(), task.settings.bytes(MEMORY_PERCENT))).ok()?;
-    let (map, solver) = (Map::new(&graph, Table::default()), task.standings().solvers.first()?.0);
+    let graph = Graph::new(view, &task.budget(cancel, shares::memory::FLOW)).ok()?;
+    let (map, solver) = (Map::new(&graph, Table::default()), task.state().solvers.first()?.0);
     let is_settled = |ending: &Ending| matches!(ending, Ending::Settled);
     if map.count_routes() > MOST_ROUTES
         || !map.components.iter().flat_map(|it| &it.ending).all(is_settled)

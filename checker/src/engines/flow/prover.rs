@@ -13,6 +13,7 @@ use super::refutation::{Refutation, Sets};
 use super::routes::{Cube, Map};
 use super::shapes::{Route, Shape};
 use crate::Table;
+use crate::budget::Halt;
 use crate::engine::{Report, Solver, Task, bad_model};
 use crate::error::CheckError;
 use crate::evidence::{Method, Proof};
@@ -68,14 +69,14 @@ impl Prover {
                 }
                 Ok(Answer::Sat(model)) => {
                     if !self.refine(graph, refutation, &model) {
-                        return Report::GaveUp;
+                        return Report::Halted(Halt::OutOfIdeas);
                     }
                 }
                 Ok(Answer::Unknown(Unknown::Cancelled)) if clock.is_cancelled() => {
                     self.current = Some(refutation);
-                    return Report::Paused;
+                    return Report::Halted(Halt::Time);
                 }
-                Ok(_) => return Report::GaveUp,
+                Ok(Answer::Unknown(why)) => return Halt::of_solver(&why, clock).into(),
                 Err(error) => return Report::Failed(error),
             }
         }
@@ -169,7 +170,7 @@ impl Prover {
         if self.task.settings.confirm && !solvers.is_empty() {
             let Some(second) = self.task.settings.backends.iter().find(|it| it.name() != name)
             else {
-                return Report::GaveUp;
+                return Report::Halted(Halt::OutOfIdeas);
             };
             while let Some(query) = self.unconfirmed.last() {
                 match self.confirming.get_or_insert_with(|| open_session(second, 0)).solve(
@@ -185,9 +186,9 @@ impl Prover {
                         });
                     }
                     Ok(Answer::Unknown(Unknown::Cancelled)) if clock.is_cancelled() => {
-                        return Report::Paused;
+                        return Report::Halted(Halt::Time);
                     }
-                    Ok(_) | Err(_) => return Report::GaveUp,
+                    Ok(_) | Err(_) => return Report::Halted(Halt::OutOfIdeas),
                 }
             }
             solvers.push(second.name());

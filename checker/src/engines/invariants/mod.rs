@@ -16,12 +16,14 @@ mod subject;
 mod thresholds;
 
 use std::sync::{Arc, Mutex};
-use std::time::Duration;
 
 use cltl_syntax::Int;
 
-use crate::engine::{Bid, Engine, Entry, Job, Pace, Report, Slice, Standings, Task, lock};
+use crate::engine::{
+    Engine, Entry, Job, Pace, Report, SharedState, Slice, Task, WeightedJob, lock,
+};
 use crate::product::program::Fact;
+use crate::shares;
 use prover::{Advance, Prover};
 use subject::Subject;
 
@@ -29,9 +31,6 @@ pub(super) const ENTRY: Entry = Entry::new("invariants", Invariants::start);
 
 type Term = Vec<(Int, usize)>;
 
-/// After a witness no proof is to be had, and the first attempts do most of the narrowing.
-const SHARE_OF_NARROWING: f64 = 0.1;
-const MEMORY_PERCENT: usize = 10;
 /// With more counters than this, the flow equation is the likelier way to a proof.
 const FEW_COUNTERS: usize = 16;
 
@@ -43,24 +42,28 @@ struct Invariants {
 
 struct Lane {
     subject: Subject,
-    share: f64,
+    weight: f64,
     prover: Mutex<Prover>,
 }
 
 impl Invariants {
     fn start(task: &Arc<Task>) -> Arc<dyn Engine> {
         let folded = &task.reduced.folded;
-        let is_wide = folded.system.relevant_counters(&folded.sought).len() > FEW_COUNTERS;
-        let share = |subject| match subject {
-            Subject::Model | Subject::Quotient if is_wide => 0.5,
-            Subject::Model => 3.0,
-            Subject::Quotient => 1.5,
-            Subject::FormulaAlone if folded.sought.counts() => 1.0,
-            Subject::FormulaAlone => 0.1,
+        let is_wide = folded.system.relevant_counters(&folded.goal).len() > FEW_COUNTERS;
+        let weight = |subject| match subject {
+            Subject::Model | Subject::Quotient if is_wide => {
+                shares::weight::INVARIANTS_OF_MANY_COUNTERS
+            }
+            Subject::Model => shares::weight::INVARIANTS,
+            Subject::Quotient => shares::weight::INVARIANTS_OF_QUOTIENT,
+            Subject::FormulaAlone if folded.goal.counts() => {
+                shares::weight::INVARIANTS_OF_COUNTING_FORMULA
+            }
+            Subject::FormulaAlone => shares::weight::INVARIANTS_OF_PLAIN_FORMULA,
         };
         let lane = |subject: Subject| {
-            let prover = subject.prover(&task.reduced, task.settings.bytes(MEMORY_PERCENT))?.into();
-            Some(Lane { subject, share: share(subject), prover })
+            let prover = subject.prover(task)?.into();
+            Some(Lane { subject, weight: weight(subject), prover })
         };
         let lanes = Subject::ALL.into_iter().filter_map(lane).collect();
         Arc::new(Self { task: Arc::clone(task), lanes })
@@ -68,15 +71,19 @@ impl Invariants {
 }
 
 impl Engine for Invariants {
-    fn bids(&self, standings: &Standings) -> Vec<Bid> {
-        let bid = |(number, lane): (usize, &Lane)| Bid {
+    fn jobs(&self, state: &SharedState) -> Vec<WeightedJob> {
+        let weighted = |(number, lane): (usize, &Lane)| WeightedJob {
             job: Job { number, solver: None },
-            pace: Pace::Restarts(Duration::from_millis(20)),
-            ..Bid::new(if standings.has_witness { SHARE_OF_NARROWING } else { lane.share })
+            pace: Pace::Restarts(shares::time::FIRST_SLICE),
+            ..WeightedJob::new(if state.has_witness {
+                shares::weight::INVARIANTS_AFTER_WITNESS
+            } else {
+                lane.weight
+            })
         };
         // Only the work on the model narrows the search, which is all that is left after a witness.
-        let is_useful = |lane: &Lane| lane.subject == Subject::Model || !standings.has_witness;
-        self.lanes.iter().enumerate().filter(|(_, lane)| is_useful(lane)).map(bid).collect()
+        let is_useful = |lane: &Lane| lane.subject == Subject::Model || !state.has_witness;
+        self.lanes.iter().enumerate().filter(|(_, lane)| is_useful(lane)).map(weighted).collect()
     }
 
     fn work(&self, job: Job, slice: &Slice) -> Report {
@@ -87,7 +94,7 @@ impl Engine for Invariants {
             }
             Ok(Advance::Narrowed(usage)) => {
                 if *subject == Subject::Model {
-                    self.task.standings().usage = Some(usage.into());
+                    self.task.state().usage = Some(usage.into());
                 }
                 Report::Advanced
             }

@@ -11,6 +11,7 @@ use super::analysis::{self, Precision};
 use super::scope::{Pack, Scope};
 use super::{certify, ranking, report};
 use crate::budget::{Bounded, Budget, Halt};
+use crate::engine::Task;
 use crate::evidence::{Method, Proof};
 use crate::product::Product;
 use crate::product::fairness::usage;
@@ -42,12 +43,12 @@ pub(super) enum Advance {
     Narrowed(Vec<Usage>),
 }
 
-#[derive(Debug)]
 pub(super) struct Prover {
+    task: Arc<Task>,
     system: Arc<System>,
     formula: Arc<NormalForm>,
     /// The memory for the product, and for each attempt.
-    bytes: usize,
+    percent: usize,
     budget: Budget,
     /// The product while it is explored, and then the program made of it.
     product: Option<Product>,
@@ -60,12 +61,18 @@ pub(super) struct Prover {
 }
 
 impl Prover {
-    pub(super) fn new(system: &Arc<System>, formula: &Arc<NormalForm>, bytes: usize) -> Self {
+    pub(super) fn new(
+        task: &Arc<Task>,
+        system: &Arc<System>,
+        formula: &Arc<NormalForm>,
+        percent: usize,
+    ) -> Self {
         Self {
             system: Arc::clone(system),
             formula: Arc::clone(formula),
-            bytes,
-            budget: Budget::new(Cancel::new(), bytes),
+            percent,
+            task: Arc::clone(task),
+            budget: task.budget(&Cancel::new(), percent),
             product: Some(Product::new(system, formula, Vec::new())),
             program: Program::default(),
             usage: Vec::new(),
@@ -75,7 +82,7 @@ impl Prover {
         }
     }
 
-    /// Works until there is news. A halt for size means that every attempt has failed.
+    /// Works until there is news.
     pub(super) fn resume(&mut self, cancel: &Cancel) -> Bounded<Advance> {
         self.budget.renew(cancel);
         if let Some(product) = &mut self.product {
@@ -83,10 +90,10 @@ impl Prover {
             if self.system.relevant_counters(&self.formula).len() * self.system.actions().len()
                 > MOST_CHANGES
             {
-                return Err(Halt::Size);
+                return Err(Halt::Inapplicable);
             }
             product.explore(usize::MAX, &self.budget)?;
-            let budget = Budget::new(cancel.clone(), self.bytes);
+            let budget = self.task.budget(cancel, self.percent);
             (self.program, self.usage) =
                 Program::new(&self.system, &self.formula, product, &budget)?;
             self.product = None;
@@ -105,7 +112,7 @@ impl Prover {
                 return Ok(self.news());
             }
         }
-        Err(Halt::Size)
+        Err(Halt::OutOfIdeas)
     }
 
     /// Whether the attempt removed anything.
@@ -118,7 +125,7 @@ impl Prover {
         if key.0.iter().all(Vec::is_empty) || self.tried.contains(key) {
             return Ok(false);
         }
-        let budget = Budget::new(cancel.clone(), self.bytes);
+        let budget = self.task.budget(cancel, self.percent);
         let live: Vec<_> = (0..self.usage.len() as u32)
             .filter(|&it| self.usage[it as usize] != Usage::Never)
             .collect();

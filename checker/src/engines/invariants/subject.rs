@@ -7,13 +7,13 @@ use cltl_syntax::{Core, Formula, NormalForm, Pattern};
 use counter_system::{Kind, System};
 
 use super::prover::Prover;
+use crate::engine::Task;
 use crate::evidence::{Method, Proof};
 use crate::reduction::Reduced;
+use crate::shares;
 
 /// A quotient is worth a prover of its own if it is at least so many times smaller.
 const LEAST_SHRINKING: usize = 2;
-/// The provers of the smaller problems get so many times less memory.
-const SMALLER: usize = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Subject {
@@ -28,22 +28,22 @@ impl Subject {
     pub(super) const ALL: [Self; 3] = [Self::Model, Self::Quotient, Self::FormulaAlone];
 
     /// `None` if it would only repeat the work on the model.
-    pub(super) fn prover(
-        self,
-        Reduced { folded, merged, .. }: &Reduced,
-        bytes: usize,
-    ) -> Option<Prover> {
+    pub(super) fn prover(self, task: &Arc<Task>) -> Option<Prover> {
+        let Reduced { folded, merged, .. } = &*task.reduced;
+        let smaller = shares::memory::INVARIANTS_OF_SMALLER_PROBLEM;
         match self {
-            Self::Model => Some(Prover::new(&folded.system, &folded.sought, bytes)),
+            Self::Model => {
+                Some(Prover::new(task, &folded.system, &folded.goal, shares::memory::INVARIANTS))
+            }
             _ if folded.system.kind() == Kind::Universal => None,
             Self::Quotient => {
                 let edges = |system: &System| system.edge_ids().len();
                 (edges(&merged.system) * LEAST_SHRINKING <= edges(&folded.system))
-                    .then(|| Prover::new(&merged.system, &merged.sought, bytes / SMALLER))
+                    .then(|| Prover::new(task, &merged.system, &merged.goal, smaller))
             }
             Self::FormulaAlone => {
-                let (words, formula) = over_free_propositions(&folded.sought)?;
-                Some(Prover::new(&words.into(), &formula.into(), bytes / SMALLER))
+                let (words, formula) = over_free_propositions(&folded.goal)?;
+                Some(Prover::new(task, &words.into(), &formula.into(), smaller))
             }
         }
     }

@@ -21,7 +21,7 @@ pub(super) struct Landmarks {
 }
 
 impl Landmarks {
-    pub(super) fn new(View { system, sought, .. }: &View, program: &Program) -> Self {
+    pub(super) fn new(View { system, goal, .. }: &View, program: &Program) -> Self {
         let mut facts = Table::default();
         for fact in program.rules.iter().flat_map(|rule| &rule.guard) {
             if !fact.terms.is_empty() && !facts.contains(&fact.dual()) {
@@ -32,8 +32,7 @@ impl Landmarks {
         let amounts =
             changes.filter_map(|it| if let Change::Add(it) = it { Some(it) } else { None });
         let factors = facts.iter().flat_map(|it| &it.terms).map(|term| &term.0);
-        let plenty =
-            (greatest_constant(system, sought) + 1) * greatest(amounts) * greatest(factors);
+        let plenty = (greatest_constant(system, goal) + 1) * greatest(amounts) * greatest(factors);
         Self { facts: facts.into_iter().collect(), plenty }
     }
 

@@ -20,15 +20,15 @@ use counter_system::{Action, Change};
 use flatmc_backends::Cancel;
 
 use crate::budget::{Bounded, Budget, Halt};
-use crate::engine::{Bid, Engine, Entry, Job, Report, Slice, Standings, Task, lock};
+use crate::engine::{Engine, Entry, Job, Report, SharedState, Slice, Task, WeightedJob, lock};
 use crate::product::Product;
 use crate::reduction::View;
+use crate::shares;
 use search::Search;
 use terrain::Terrain;
 
 pub(super) const ENTRY: Entry = Entry::new("nested", Nested::start);
 
-const MEMORY_PERCENT: usize = 8;
 /// With more counters than this, the cycles are too many to find the right ones by exploring.
 const MOST_COUNTERS: usize = 64;
 /// Below this constant the other engines can mostly write inner loops out.
@@ -36,7 +36,7 @@ const LARGE_CONSTANT: u8 = 50;
 
 struct Nested {
     task: Arc<Task>,
-    share: Option<f64>,
+    weight: Option<f64>,
     progress: Mutex<Progress>,
 }
 
@@ -53,10 +53,10 @@ enum Stage {
 impl Nested {
     fn start(task: &Arc<Task>) -> Arc<dyn Engine> {
         let view = &task.reduced.folded;
-        let stage = Stage::Exploring(Product::new(&view.system, &view.sought, Vec::new()).into());
-        let budget = Budget::new(Cancel::new(), task.settings.bytes(MEMORY_PERCENT));
+        let stage = Stage::Exploring(Product::new(&view.system, &view.goal, Vec::new()).into());
+        let budget = task.budget(&Cancel::new(), shares::memory::GUESSING_SEARCH);
         let progress = Progress { stage, budget }.into();
-        Arc::new(Self { task: Arc::clone(task), share: share(view), progress })
+        Arc::new(Self { task: Arc::clone(task), weight: weight(view), progress })
     }
 
     fn resume(&self, slice: &Slice) -> Bounded<Report> {
@@ -68,8 +68,7 @@ impl Nested {
                 Stage::Exploring(product) => {
                     product.explore(usize::MAX, budget)?;
                     // A pause here would waste all that was done, so only the deadline counts.
-                    let unhurried =
-                        Budget::new(slice.stop.clone(), task.settings.bytes(MEMORY_PERCENT));
+                    let unhurried = task.budget(&slice.stop, shares::memory::GUESSING_SEARCH);
                     *stage = Stage::Searching(
                         Search::new(Terrain::new(view, product, &unhurried)?).into(),
                     );
@@ -89,19 +88,26 @@ impl Nested {
 }
 
 /// `None` if the search is of no use, as where nothing is counted.
-fn share(View { system, sought, .. }: &View) -> Option<f64> {
-    let counters = system.relevant_counters(sought);
+fn weight(View { system, goal, .. }: &View) -> Option<f64> {
+    let counters = system.relevant_counters(goal);
     let grows = |(counter, change): &(_, Change)| {
         matches!(change, Change::Add(_)) && counters.binary_search(counter).is_ok()
     };
-    let counts = sought.counts() || system.actions().flat_map(Action::updates).any(grows);
-    let is_large = landmarks::greatest_constant(system, sought) >= Int::from(LARGE_CONSTANT);
-    (counts && counters.len() <= MOST_COUNTERS).then_some(if is_large { 1.0 } else { 0.05 })
+    let counts = goal.counts() || system.actions().flat_map(Action::updates).any(grows);
+    let is_large = landmarks::greatest_constant(system, goal) >= Int::from(LARGE_CONSTANT);
+    (counts && counters.len() <= MOST_COUNTERS).then_some(if is_large {
+        shares::weight::NESTED
+    } else {
+        shares::weight::NESTED_WITH_SMALL_CONSTANTS
+    })
 }
 
 impl Engine for Nested {
-    fn bids(&self, _: &Standings) -> Vec<Bid> {
-        self.share.iter().map(|&share| Bid { endless: true, ..Bid::new(share) }).collect()
+    fn jobs(&self, _: &SharedState) -> Vec<WeightedJob> {
+        self.weight
+            .iter()
+            .map(|&weight| WeightedJob { endless: true, ..WeightedJob::new(weight) })
+            .collect()
     }
 
     fn work(&self, _: Job, slice: &Slice) -> Report {

@@ -69,7 +69,9 @@ impl Search {
                 return Ok(guess);
             }
             let known = self.graph.links.len();
-            let Some(Reverse((_, point))) = self.waiting.pop() else { return Err(Halt::Size) };
+            let Some(Reverse((_, point))) = self.waiting.pop() else {
+                return Err(Halt::OutOfIdeas);
+            };
             if may_be_finite && self.has_just_settled(point) {
                 self.guesses.push_back(self.graph.run(point, None));
             }

@@ -38,10 +38,10 @@ pub(super) struct Terrain {
 impl Terrain {
     /// `product` tracks no counter, and is fully explored.
     pub(super) fn new(view: &View, product: &Product, budget: &Budget) -> Bounded<Self> {
-        let View { system, sought, .. } = view;
-        let (program, _) = Program::new(system, sought, product, budget)?;
+        let View { system, goal, .. } = view;
+        let (program, _) = Program::new(system, goal, product, budget)?;
         let landmarks = Landmarks::new(view, &program);
-        let counters = system.relevant_counters(sought);
+        let counters = system.relevant_counters(goal);
         let mut starts = Vec::new();
         for &(start, node) in &product.initial {
             for (parameters, first) in starts::sample(system, start, landmarks.plenty(), budget)? {

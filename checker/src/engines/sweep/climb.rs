@@ -7,10 +7,7 @@ use flatmc_backends::{Answer, BackendError, Cancel, Session, Unknown};
 
 use crate::engine::bad_model;
 use crate::limits;
-
-/// The least time that a number of sweeps gets, and what is added for each term of its query.
-const LEAST_PATIENCE: Duration = Duration::from_millis(150);
-const PATIENCE_PER_TERM: Duration = Duration::from_micros(5);
+use crate::shares;
 
 /// What came of some time spent on a search.
 pub(super) enum Progress {
@@ -62,8 +59,8 @@ impl Climb {
         let can_grow = next > self.wanted && size / self.wanted * next < limits::SEARCH_QUERY_SIZE;
         // Refuting some sweeps can take far longer than finding a witness among more. More sweeps cover
         // fewer, and each number gets as long as all before it, so moving on loses nothing in the end.
-        let reading = PATIENCE_PER_TERM * u32::try_from(size).unwrap_or(u32::MAX);
-        let patience = (LEAST_PATIENCE + reading).max(self.time_before);
+        let reading = shares::time::PER_SWEEP_TERM * u32::try_from(size).unwrap_or(u32::MAX);
+        let patience = (shares::time::SWEEP_PATIENCE + reading).max(self.time_before);
         let time = if can_grow { time.min(patience.saturating_sub(self.time_here)) } else { time };
         let (began, clock) = (Instant::now(), stop.child(time));
         let answer = self.session.solve(sweeps.query(), &[sweeps.goal()], &clock)?;

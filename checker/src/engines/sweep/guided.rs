@@ -9,6 +9,7 @@ use flatmc_backends::{Answer, Backend, BackendError, Cancel, Session, Unknown, o
 use super::climb::{Climb, Progress, word};
 use crate::engine::bad_model;
 use crate::limits;
+use crate::shares;
 
 /// A flow with more parts than this is no cheaper than sweeps of all edges.
 const MOST_PARTS: usize = 8;
@@ -16,7 +17,6 @@ const MOST_PARTS: usize = 8;
 /// n-th may use n times as much.
 const SWEEPS_OF_A_TRIAL: usize = 12;
 const MOVES_OF_A_TRIAL: usize = 300;
-const TIME_OF_A_TRIAL: Duration = Duration::from_millis(100);
 
 pub(super) struct Guided {
     backend: Arc<dyn Backend>,
@@ -49,7 +49,7 @@ impl Guided {
         stop: &Cancel,
     ) -> Result<Progress, BackendError> {
         let Some(trial) = &mut self.trial else { return self.ask_guide(time, stop) };
-        let allowed = TIME_OF_A_TRIAL * self.trials;
+        let allowed = shares::time::GUIDED_TRIAL * self.trials;
         match trial.resume(time.min(allowed), stop)? {
             Progress::Found(run) => return Ok(Progress::Found(run)),
             going_on @ (Progress::Advanced | Progress::Paused) if trial.time() < allowed => {

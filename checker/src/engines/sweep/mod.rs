@@ -4,24 +4,23 @@ mod climb;
 mod guided;
 
 use std::sync::{Arc, Mutex, OnceLock};
-use std::time::Duration;
 
 use aps_encoding::{Encoder, Plan, SweptRun};
 use cltl_syntax::NormalForm;
 use flatmc_backends::{BackendError, open_session};
 use rustc_hash::FxHashMap;
 
-use crate::engine::{Bid, Engine, Entry, Job, Pace, Report, Slice, Solver, Standings, Task, lock};
+use crate::budget::Halt;
+use crate::engine::{
+    Engine, Entry, Job, Pace, Report, SharedState, Slice, Solver, Task, WeightedJob, lock,
+};
 use crate::evidence::Origin;
 use crate::reduction::View;
+use crate::shares;
 use climb::{Climb, Progress};
 use guided::Guided;
 
 pub(super) const ENTRY: Entry = Entry { is_flat: true, ..Entry::new("sweep", Sweep::start) };
-
-const FIRST_SLICE: Duration = Duration::from_millis(100);
-/// Where no count matters, the paper's query is the quicker of the two.
-const WEIGHT_WITHOUT_NUMBERS: f64 = 0.2;
 
 /// A way to plan a sweep. The number of a job is its place in [`LANES`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,10 +36,12 @@ enum Lane {
 const LANES: [Lane; 3] = [Lane::Bits, Lane::Numbers, Lane::Guided];
 
 impl Lane {
-    /// The three together get about as much as the paper's query at all its depths.
-    fn share(self, solver: Solver) -> f64 {
-        // A backend's configurations differ mostly in their arithmetic, and bits leave little of that.
-        if self == Self::Bits && solver.configuration > 0 { 0.1 } else { 0.7 }
+    fn weight(self, solver: Solver) -> f64 {
+        if self == Self::Bits && solver.configuration > 0 {
+            shares::weight::SWEEP_TWIN_OVER_BITS
+        } else {
+            shares::weight::SWEEP
+        }
     }
 }
 
@@ -61,11 +62,11 @@ struct Sweep {
 
 impl Sweep {
     fn start(task: &Arc<Task>) -> Arc<dyn Engine> {
-        let View { system, sought, .. } = &task.reduced.merged;
-        let has_numbers = sought.counts() || !system.relevant_counters(sought).is_empty();
+        let View { system, goal, .. } = &task.reduced.merged;
+        let has_numbers = goal.counts() || !system.relevant_counters(goal).is_empty();
         Arc::new(Self {
             task: Arc::clone(task),
-            weight: if has_numbers { 1.0 } else { WEIGHT_WITHOUT_NUMBERS },
+            weight: if has_numbers { 1.0 } else { shares::weight::SWEEP_WITHOUT_NUMBERS },
             plans: Default::default(),
             paused: Mutex::default(),
         })
@@ -75,8 +76,7 @@ impl Sweep {
         let (merged, takes_finite) =
             (&self.task.reduced.merged, self.task.takes_finite_witnesses());
         self.plans[usize::from(!takes_finite)].get_or_init(|| {
-            let encoder =
-                Encoder::new(Arc::clone(&merged.system), NormalForm::clone(&merged.sought));
+            let encoder = Encoder::new(Arc::clone(&merged.system), NormalForm::clone(&merged.goal));
             if takes_finite { encoder.plan() } else { encoder.without_finite_runs().plan() }
         })
     }
@@ -93,7 +93,7 @@ impl Sweep {
             Lane::Bits => plan.with_bits().map(climb),
             Lane::Numbers => Some(climb(plan.clone())),
             // Without counters the flow equation is the same query again.
-            Lane::Guided if merged.system.relevant_counters(&merged.sought).is_empty() => None,
+            Lane::Guided if merged.system.relevant_counters(&merged.goal).is_empty() => None,
             Lane::Guided => Some(Search::Guided(
                 Guided::new(plan.clone(), backend, solver.configuration).into(),
             )),
@@ -103,7 +103,7 @@ impl Sweep {
     fn resume(&self, job: Job, solver: Solver, slice: &Slice) -> Result<Report, BackendError> {
         let paused = lock(&self.paused).remove(&job);
         let Some(mut search) = paused.or_else(|| self.begin(LANES[job.number], solver)) else {
-            return Ok(Report::GaveUp);
+            return Ok(Halt::Inapplicable.into());
         };
         let progress = match &mut search {
             Search::Climb(climb) => climb.resume(slice.time, &slice.stop)?,
@@ -115,9 +115,9 @@ impl Sweep {
                 witness @ Report::Witness(_) => witness,
                 other => return Ok(other),
             },
-            Progress::Exhausted => return Ok(Report::GaveUp),
+            Progress::Exhausted => return Ok(Report::Halted(Halt::OutOfIdeas)),
             Progress::Advanced => Report::Advanced,
-            Progress::Paused => Report::Paused,
+            Progress::Paused => Report::Halted(Halt::Time),
         };
         lock(&self.paused).insert(job, search);
         Ok(report)
@@ -130,7 +130,7 @@ impl Sweep {
         slice: &Slice,
     ) -> Report {
         if self.task.settings.depth_limit().is_some_and(|limit| depth > limit) {
-            return Report::GaveUp;
+            return Report::Halted(Halt::OutOfIdeas);
         }
         let origin = Origin { backend: self.task.backend(solver).name(), depth };
         self.task.offer_solution(run, origin, &slice.stop)
@@ -138,28 +138,28 @@ impl Sweep {
 }
 
 impl Engine for Sweep {
-    fn bids(&self, standings: &Standings) -> Vec<Bid> {
-        let mut bids = Vec::new();
+    fn jobs(&self, state: &SharedState) -> Vec<WeightedJob> {
+        let mut wanted = Vec::new();
         // The paper's query covers all that is within a limit on the depth, and can refute it too.
         let settings = &self.task.settings;
-        let is_covered =
-            settings.depth_limit().is_some() && settings.engines.contains(&super::flat::ENTRY.name);
-        if is_covered || standings.least.is_none() {
-            return bids;
+        let is_covered = settings.depth_limit().is_some()
+            && settings.engines.contains(&super::schema::ENTRY.name);
+        if is_covered || state.least.is_none() {
+            return wanted;
         }
         for (number, lane) in LANES.into_iter().enumerate() {
-            bids.extend(standings.solvers.iter().map(|&(solver, share)| Bid {
+            wanted.extend(state.solvers.iter().map(|&(solver, weight)| WeightedJob {
                 job: Job { number, solver: Some(solver) },
-                pace: Pace::Resumes(FIRST_SLICE),
+                pace: Pace::Resumes(shares::time::FIRST_SOLVER_SLICE),
                 endless: true,
-                ..Bid::new(self.weight * share * lane.share(solver))
+                ..WeightedJob::new(self.weight * weight * lane.weight(solver))
             }));
         }
-        bids
+        wanted
     }
 
     fn work(&self, job: Job, slice: &Slice) -> Report {
-        let Some(solver) = job.solver else { return Report::GaveUp };
+        let Some(solver) = job.solver else { return Report::Halted(Halt::OutOfIdeas) };
         self.resume(job, solver, slice).unwrap_or_else(Report::Failed)
     }
 

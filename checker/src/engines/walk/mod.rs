@@ -16,29 +16,28 @@ use std::time::Duration;
 
 use counter_system::Kind;
 
-use crate::engine::{Bid, Engine, Entry, Job, Report, Slice, Standings, Task, lock};
+use crate::budget::Halt;
+use crate::engine::{Engine, Entry, Job, Report, SharedState, Slice, Task, WeightedJob, lock};
 use crate::product::cursor::Layout;
+use crate::shares;
 use walker::Walker;
 
-pub(super) const ENTRY: Entry = Entry { glance, ..Entry::new("walk", Walk::start) };
+pub(super) const ENTRY: Entry = Entry { presolve, ..Entry::new("walk", Walk::start) };
 
-/// Lanes are walkers with different seeds. The first has most of the share; the others use up cores
-/// that would be idle.
-const LANE_SHARES: [f64; 4] = [2.0, 0.2, 0.02, 0.02];
-/// A larger system takes longer to lay out than a glance lasts.
-const MOST_EDGES_AT_A_GLANCE: usize = 20_000;
+/// A larger system takes longer to lay out than the presolve lasts.
+const MOST_EDGES_FOR_PRESOLVE: usize = 20_000;
 
-fn glance(task: &Task) -> Duration {
+fn presolve(task: &Task) -> Duration {
     let system = &task.problem.system;
     let is_quick =
-        system.kind() != Kind::Universal && system.edge_ids().len() <= MOST_EDGES_AT_A_GLANCE;
-    Duration::from_millis(if is_quick { 5 } else { 0 })
+        system.kind() != Kind::Universal && system.edge_ids().len() <= MOST_EDGES_FOR_PRESOLVE;
+    if is_quick { shares::time::PRESOLVE_WALK } else { Duration::ZERO }
 }
 
 struct Walk {
     task: Arc<Task>,
     layout: OnceLock<Option<Arc<Layout>>>,
-    lanes: [Mutex<Option<Walker>>; LANE_SHARES.len()],
+    lanes: [Mutex<Option<Walker>>; shares::weight::WALKERS.len()],
 }
 
 impl Walk {
@@ -52,16 +51,16 @@ impl Walk {
 }
 
 impl Engine for Walk {
-    fn bids(&self, _: &Standings) -> Vec<Bid> {
-        let lanes = LANE_SHARES
+    fn jobs(&self, _: &SharedState) -> Vec<WeightedJob> {
+        let lanes = shares::weight::WALKERS
             .iter()
             .enumerate()
             .filter(|_| self.task.problem.system.kind() != Kind::Universal);
         lanes
-            .map(|(number, &share)| Bid {
+            .map(|(number, &weight)| WeightedJob {
                 job: Job { number, solver: None },
                 endless: true,
-                ..Bid::new(share)
+                ..WeightedJob::new(weight)
             })
             .collect()
     }
@@ -69,8 +68,8 @@ impl Engine for Walk {
     fn work(&self, Job { number, .. }: Job, slice: &Slice) -> Report {
         let view = &self.task.reduced.simplified;
         let layout =
-            self.layout.get_or_init(|| Layout::new(&view.system, &view.sought).map(Arc::new));
-        let Some(layout) = layout else { return Report::GaveUp };
+            self.layout.get_or_init(|| Layout::new(&view.system, &view.goal).map(Arc::new));
+        let Some(layout) = layout else { return Halt::Inapplicable.into() };
         let mut lane = lock(&self.lanes[number]);
         let walker = lane.get_or_insert_with(|| Walker::new(&self.task, layout, number as u64));
         walker.resume(slice).unwrap_or_else(Report::from)

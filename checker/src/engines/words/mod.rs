@@ -20,31 +20,30 @@ use cltl_syntax::{Core, Literal};
 use counter_system::{Kind, Repeat, Run, Segment, Step};
 use flatmc_backends::{Cancel, open_session};
 
-use crate::budget::{Bounded, Budget};
-use crate::engine::{Bid, Engine, Entry, Job, Report, Slice, Solver, Standings, Task, lock};
+use crate::budget::{Bounded, Halt};
+use crate::engine::{
+    Engine, Entry, Job, Report, SharedState, Slice, Solver, Task, WeightedJob, lock,
+};
 use crate::error::CheckError;
 use crate::evidence::{Method, Proof};
 use crate::reduction::View;
+use crate::shares;
 use certificate::{Check, Doubt, Lemma};
 use path::Lasso;
 use refuters::BackendRefuter;
 use search::{Finding, Search};
 use tableau::Tableau;
 
-pub(super) const ENTRY: Entry = Entry { glance, ..Entry::new("words", Words::start) };
+pub(super) const ENTRY: Entry = Entry { presolve, ..Entry::new("words", Words::start) };
 
-const MEMORY_PERCENT: usize = 20;
-/// On plain LTL it is the strongest engine by far. If the formula counts, it can only be lucky.
-const SHARE: f64 = 12.0;
-const SHARE_IF_COUNTING: f64 = 0.5;
 /// Up to this size exploration is as quick, and its proofs need no solver.
 const MOST_NODES_FOR_EXPLORATION: usize = 40;
 
-fn glance(task: &Task) -> Duration {
-    let View { system, sought, .. } = &task.reduced.simplified;
-    let is_large = sought.nodes().len() > MOST_NODES_FOR_EXPLORATION;
-    let is_first_choice = system.kind() == Kind::Universal && is_large && !sought.counts();
-    Duration::from_millis(if is_first_choice { 30 } else { 0 })
+fn presolve(task: &Task) -> Duration {
+    let View { system, goal, .. } = &task.reduced.simplified;
+    let is_large = goal.nodes().len() > MOST_NODES_FOR_EXPLORATION;
+    let is_first_choice = system.kind() == Kind::Universal && is_large && !goal.counts();
+    if is_first_choice { shares::time::PRESOLVE_WORDS } else { Duration::ZERO }
 }
 
 struct Words {
@@ -69,18 +68,25 @@ struct Refutation {
 }
 
 impl Engine for Words {
-    fn bids(&self, standings: &Standings) -> Vec<Bid> {
-        let View { system, sought, .. } = self.view();
+    fn jobs(&self, state: &SharedState) -> Vec<WeightedJob> {
+        let View { system, goal, .. } = self.view();
         if system.kind() != Kind::Universal {
             return Vec::new();
         }
         if self.unconfirmed.get().is_none() {
-            return vec![Bid::new(if sought.counts() { SHARE_IF_COUNTING } else { SHARE })];
+            return vec![WeightedJob::new(if goal.counts() {
+                shares::weight::WORDS_IF_COUNTING
+            } else {
+                shares::weight::WORDS
+            })];
         }
-        let mut solvers: Vec<_> = standings.solvers.iter().map(|it| it.0).collect();
+        let mut solvers: Vec<_> = state.solvers.iter().map(|it| it.0).collect();
         solvers.dedup_by_key(|it| it.backend);
-        let bid = |solver| Bid { job: Job { number: 0, solver: Some(solver) }, ..Bid::new(SHARE) };
-        solvers.into_iter().map(bid).collect()
+        let weighted = |solver| WeightedJob {
+            job: Job { number: 0, solver: Some(solver) },
+            ..WeightedJob::new(shares::weight::WORDS)
+        };
+        solvers.into_iter().map(weighted).collect()
     }
 
     fn work(&self, job: Job, slice: &Slice) -> Report {
@@ -110,9 +116,8 @@ impl Words {
         loop {
             *stage = match &mut *stage {
                 Stage::Fresh => {
-                    let bytes = self.task.settings.bytes(MEMORY_PERCENT);
-                    let budget = Budget::new(slice.stop.clone(), bytes);
-                    let tableau = Arc::new(Tableau::new(&self.view().sought, &budget)?);
+                    let budget = self.task.budget(&slice.stop, shares::memory::TABLEAU);
+                    let tableau = Arc::new(Tableau::new(&self.view().goal, &budget)?);
                     let search = Search::new(&tableau, budget).into();
                     Stage::Searching(tableau, search)
                 }
@@ -153,12 +158,12 @@ impl Words {
     }
 
     fn offer(&self, lasso: &Lasso, stop: &Cancel) -> Report {
-        let view @ View { system, sought, .. } = self.view();
+        let view @ View { system, goal, .. } = self.view();
         let proposition = |node: &Core| match node {
             Core::Proposition(pattern) => system.proposition(pattern.name()?),
             _ => None,
         };
-        let propositions: Vec<_> = sought.nodes().iter().map(proposition).collect();
+        let propositions: Vec<_> = goal.nodes().iter().map(proposition).collect();
         let edge = system.edge_ids().next().expect("the system of all words has one edge");
         let step = |letter: &Vec<Literal>| {
             Step::choosing(edge, letter.iter().filter_map(|it| propositions[it.node()]))
@@ -170,11 +175,12 @@ impl Words {
 
         // If the search was free to choose the truth of anything but a proposition, this is a guess.
         let is_free = |(node, it): (&Core, &Option<_>)| tableau::is_atom(node) && it.is_none();
-        let is_guess = sought.nodes().iter().zip(&propositions).any(is_free);
-        if is_guess && !self.task.is_witness(view, &run) {
-            return Report::GaveUp;
-        }
-        self.task.offer(view, run, None, stop).unwrap_or(Report::GaveUp)
+        let is_guess = goal.nodes().iter().zip(&propositions).any(is_free);
+        let report = match is_guess {
+            true => self.task.offer_guess(view, run, stop),
+            false => self.task.offer(view, run, None, stop),
+        };
+        report.unwrap_or(Halt::OutOfIdeas.into())
     }
 }
 
@@ -189,8 +195,8 @@ impl Refutation {
 impl Doubt {
     fn report(self, solver: &str) -> Report {
         match self {
-            Self::Paused => Report::Paused,
-            Self::Undecided => Report::GaveUp,
+            Self::Paused => Report::Halted(Halt::Time),
+            Self::Undecided => Report::Halted(Halt::OutOfIdeas),
             Self::Failed(error) => Report::Failed(error),
             Self::Wrong => Report::Fatal(CheckError::Internal(format!(
                 "`{solver}` rejects the proof that no word satisfies the formula"

@@ -18,7 +18,7 @@ impl Slack {
 
     /// Keeps the comparisons from flipping to which the formula's parts owe their truth at `values`.
     pub(super) fn keep_formula(&mut self, problem: &Problem, values: &[Int]) {
-        let (system, formula) = problem.system.without_enabledness(&problem.sought());
+        let (system, formula) = problem.system.without_enabledness(&problem.goal());
         let bound = |it: &Constraint<String>| it.map(|name| system.counter(name));
         let mut truths: Vec<Option<bool>> = Vec::new();
         let truth = |truths: &[Option<bool>], it: &Literal| {

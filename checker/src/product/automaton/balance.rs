@@ -42,7 +42,7 @@ impl Expansion<'_> {
             let Core::Until { hold, counting: Some(counting), goal } =
                 &formula.nodes()[until.node()]
             else {
-                return Err(Halt::Size);
+                return Err(Halt::Inapplicable);
             };
             let counted = Counted { until, hold: *hold, counting, goal: *goal };
             let ways =
@@ -117,7 +117,7 @@ impl Expansion<'_> {
             }
             split.retain(|(_, ways)| !ways.is_empty());
             if split.len() > MOST_WEIGHTS {
-                return Err(Halt::Size);
+                return Err(Halt::Inapplicable);
             }
             weights = split;
         }

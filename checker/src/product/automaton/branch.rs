@@ -84,7 +84,7 @@ pub(super) fn insert(
             all.push(branch);
         }
         if all.len() > MOST_BRANCHES || all.len() * all[0].items.len() > 80 * MOST_BRANCHES {
-            return Err(Halt::Size);
+            return Err(Halt::Inapplicable);
         }
     }
     Ok(())

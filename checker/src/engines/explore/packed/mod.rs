@@ -23,12 +23,12 @@ use crate::evidence::{Method, Proof};
 use crate::product::cursor::Layout;
 use crate::product::fairness::{Arcs, fair_components, fair_cycle};
 use crate::reduction::View;
+use crate::shares;
 use lane::{Interruption, Lane};
 use store::{Node, Store};
 use stubborn::Dependencies;
 use table::Table;
 
-const MEMORY_PERCENT: usize = 30;
 const BATCH: usize = 1024;
 /// Below so many nodes, a second lane would mostly wait.
 const NODES_FOR_MORE_LANES: usize = 50_000;
@@ -79,21 +79,22 @@ pub(super) struct Packed {
     arcs: Mutex<(Vec<Move>, usize)>,
     nodes: AtomicUsize,
     cores: OnceLock<usize>,
+    budget: Mutex<Budget>,
 }
 
 impl Packed {
     /// Without counters the general search is as fast, and a count or a parameter is beyond this one.
-    pub(super) fn suits(View { system, sought, .. }: &View) -> bool {
-        let tracked = system.relevant_counters(sought);
+    pub(super) fn suits(View { system, goal, .. }: &View) -> bool {
+        let tracked = system.relevant_counters(goal);
         let is_open = system.parameters().iter().any(|it| tracked.binary_search(it).is_ok());
-        system.kind() != Kind::Universal && !sought.counts() && !tracked.is_empty() && !is_open
+        system.kind() != Kind::Universal && !goal.counts() && !tracked.is_empty() && !is_open
     }
 
     pub(super) fn new(task: &Arc<Task>, cancel: &Cancel) -> Result<Self, Stop> {
         let view = &task.reduced.simplified;
-        let layout = Layout::new(&view.system, &view.sought).ok_or(Stop::Unsuited)?;
+        let layout = Layout::new(&view.system, &view.goal).ok_or(Stop::Unsuited)?;
         let takes_finite_witnesses = task.takes_finite_witnesses();
-        let table = Table::new(&view.sought, &Budget::new(cancel.clone(), task.settings.bytes(1)))
+        let table = Table::new(&view.goal, &task.budget(cancel, shares::memory::WHOLE_AUTOMATON))
             .map_err(|halt| if halt == Halt::Time { Stop::Time } else { Stop::Unsuited })?;
         // Another order of the steps reaches the same goal, but is a witness only if no end is dead.
         let may_reduce =
@@ -112,6 +113,7 @@ impl Packed {
             frontier: Frontier { waiting: waiting.into_iter().collect(), in_progress: 0 }.into(),
             arcs: (Vec::new(), FIRST_LOOK).into(),
             cores: OnceLock::new(),
+            budget: task.budget(cancel, shares::memory::EXACT_SEARCH).into(),
         })
     }
 
@@ -184,10 +186,8 @@ impl Packed {
             known.extend(arcs);
             known.len()
         };
-        if nodes > store::MOST_NODES
-            || nodes * store.bytes_per_node() + all_arcs * BYTES_PER_ARC
-                > self.task.settings.bytes(MEMORY_PERCENT)
-        {
+        let bytes = nodes * store.bytes_per_node() + all_arcs * BYTES_PER_ARC;
+        if nodes > store::MOST_NODES || lock(&self.budget).hold(bytes).is_err() {
             return Err(Stop::Memory);
         }
         let mut frontier = lock(&self.frontier);

@@ -37,7 +37,7 @@ impl Table {
         while outgoing.len() < automaton.nodes() {
             outgoing.push(automaton.transitions(outgoing.len() as u32, open, budget)?);
             if automaton.transition_count() > MOST_TRANSITIONS {
-                return Err(Halt::Size);
+                return Err(Halt::Inapplicable);
             }
         }
         let all = 0..automaton.transition_count() as u32;

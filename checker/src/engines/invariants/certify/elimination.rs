@@ -70,7 +70,7 @@ fn project(
             Some((low, upper.iter().position(|it| it.1 == opposite)?))
         });
         if equation.is_none() && lower.len() * upper.len() > MOST_FACTS {
-            return Err(Halt::Size);
+            return Err(Halt::Inapplicable);
         }
         for (low, (a, first)) in lower.iter().enumerate() {
             for (high, (b, second)) in upper.iter().enumerate() {

@@ -129,7 +129,7 @@ fn crossings(rays: &[Ray], heights: &[Int], budget: &Budget) -> Bounded<Vec<Ray>
                 found.push(Ray { vector, tight });
             }
             if found.len() + rays.len() > MOST_RAYS {
-                return Err(Halt::Size);
+                return Err(Halt::Inapplicable);
             }
         }
     }

@@ -19,8 +19,8 @@ use crate::budget::{Bounded, Budget, Halt};
 use crate::engine::{Report, Slice, Task};
 use crate::product::automaton::Automaton;
 use crate::product::cursor::{Cursor, Layout, scrambled};
+use crate::shares;
 
-const MEMORY_PERCENT: usize = 1;
 /// Walks have a multiple of so many steps, by Luby's sequence: as much time goes to each length.
 const SHORTEST: usize = 128;
 const LONGEST: usize = 1 << 18;
@@ -56,12 +56,12 @@ pub(super) struct Walker {
 
 impl Walker {
     pub(super) fn new(task: &Arc<Task>, layout: &Arc<Layout>, seed: u64) -> Self {
-        let monitor = Monitor::new(&task.reduced.simplified.sought, &layout.machine);
+        let monitor = Monitor::new(&task.reduced.simplified.goal, &layout.machine);
         let (mut rng, edges) = (Rng::with_seed(seed), layout.system.edge_ids().len());
         Self {
             task: Arc::clone(task),
             layout: Arc::clone(layout),
-            budget: Budget::new(Cancel::new(), task.settings.bytes(MEMORY_PERCENT)),
+            budget: task.budget(&Cancel::new(), shares::memory::WALKER),
             now: Cursor::new(layout, monitor.balances()),
             monitor,
             starts: Starts::new(layout),
@@ -106,7 +106,7 @@ impl Walker {
     fn restart(&mut self, layout: &Layout) -> Bounded<()> {
         self.budget.work(16 + self.now.values().len() / 4)?;
         if self.starts.is_empty() {
-            return Err(Halt::Size);
+            return Err(Halt::Inapplicable);
         }
         self.walks += 1;
         let Some((beginning, mut values)) = self.starts.sample(layout, self.walks, &mut self.rng)

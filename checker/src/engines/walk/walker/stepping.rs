@@ -30,7 +30,7 @@ impl Walker {
                     values[slot as usize] = update.applied(values[slot as usize]).unwrap_or(0);
                 }
                 distances.measure(
-                    &task.reduced.simplified.sought,
+                    &task.reduced.simplified.goal,
                     &layout.machine,
                     layout.machine.classes.of(edge),
                     &values,

@@ -19,19 +19,19 @@ struct Current {
 impl Narrowing {
     pub(super) fn new(task: &Task) -> Self {
         let merged = &task.reduced.merged;
-        let encoder = Encoder::new(Arc::clone(&merged.system), NormalForm::clone(&merged.sought));
-        task.standings().start_at(encoder.least_depth());
+        let encoder = Encoder::new(Arc::clone(&merged.system), NormalForm::clone(&merged.goal));
+        task.state().start_at(encoder.least_depth());
         let takes_finite_witnesses = merged.system.stutters_when_blocked();
         Self(Current { encoder: encoder.into(), usage: None, takes_finite_witnesses }.into())
     }
 
     /// The encoder, without what has been ruled out by now. It is the same `Arc` until there is news.
     pub(super) fn encoder(&self, task: &Task) -> Arc<Encoder> {
-        let (mut current, latest) = (lock(&self.0), task.standings().usage.clone());
+        let (mut current, latest) = (lock(&self.0), task.state().usage.clone());
         if let Some(usage) = latest.filter(|it| current.usage.as_ref() != Some(it)) {
             let merged = task.reduced.on_merged_edges(&usage, Usage::Never);
             let encoder = Encoder::clone(&current.encoder).restricted(|edge| merged[edge.index()]);
-            task.standings().start_at(encoder.least_depth());
+            task.state().start_at(encoder.least_depth());
             (current.encoder, current.usage) = (encoder.into(), Some(usage));
         }
         if current.takes_finite_witnesses && !task.takes_finite_witnesses() {

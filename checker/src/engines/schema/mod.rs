@@ -5,36 +5,30 @@ mod narrowing;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
-use std::time::Duration;
 
 use aps_encoding::{EncodeError, Encoder, Encoding};
 use flatmc_backends::{Answer, Model, Session, Unknown, open_session};
 use rustc_hash::FxHashMap;
 
+use crate::budget::Halt;
 use crate::engine::{
-    Bid, Engine, Entry, Job, Pace, Report, Slice, Solver, Standings, Task, bad_model, lock,
+    Engine, Entry, Job, Pace, Report, SharedState, Slice, Solver, Task, WeightedJob, bad_model,
+    lock,
 };
 use crate::evidence::Origin;
 use crate::limits;
 use crate::settings::Settings;
+use crate::shares;
 use ladder::Ladder;
 use narrowing::Narrowing;
 
-pub(super) const ENTRY: Entry = Entry { is_flat: true, ..Entry::new("schema", Flat::start) };
+pub(super) const ENTRY: Entry = Entry { is_flat: true, ..Entry::new("schema", Schema::start) };
 
-const FIRST_SLICE: Duration = Duration::from_millis(100);
-/// What a solver needs just to read and simplify a query.
-const TIME_PER_TERM: Duration = Duration::from_micros(8);
-/// Below a witness few depths are open, and most must be refuted, which takes longer than finding.
-const REFUTING_FACTOR: u32 = 4;
-/// Only these jobs can show that a depth is the least.
-const SHARE_FOR_THE_LEAST: f64 = 8.0;
-
-struct Flat {
+struct Schema {
     task: Arc<Task>,
     narrowing: Narrowing,
     /// How much of its share a configuration gets that is not the first of its backend.
-    share_of_a_twin: f64,
+    weight_of_a_twin: f64,
     ladder: Ladder,
     terms_per_position: AtomicUsize,
     paused: Mutex<FxHashMap<Job, Attempt>>,
@@ -47,14 +41,14 @@ struct Attempt {
     session: Box<dyn Session>,
 }
 
-impl Flat {
+impl Schema {
     fn start(task: &Arc<Task>) -> Arc<dyn Engine> {
         let narrowing = Narrowing::new(task);
         let encoder = narrowing.encoder(task);
         Arc::new(Self {
             task: Arc::clone(task),
             narrowing,
-            share_of_a_twin: share_of_a_twin(&encoder, &task.settings),
+            weight_of_a_twin: weight_of_a_twin(&encoder, &task.settings),
             ladder: Ladder::new(&task.settings, &encoder),
             terms_per_position: encoder.size_per_position().into(),
             paused: Mutex::default(),
@@ -63,11 +57,10 @@ impl Flat {
 
     /// The attempt that was paused, unless its query has been narrowed since; or else a new one.
     fn attempt(&self, job: Job, solver: Solver, slice: &Slice) -> Result<Attempt, Report> {
-        let (encoder, standings) =
-            (self.narrowing.encoder(&self.task), self.task.standings().clone());
+        let (encoder, state) = (self.narrowing.encoder(&self.task), self.task.state().clone());
         let mut paused = lock(&self.paused);
         let is_outdated = |job: &Job, attempt: &mut Attempt| {
-            !standings.is_open(job.number) || !Arc::ptr_eq(&attempt.encoder, &encoder)
+            !state.is_open(job.number) || !Arc::ptr_eq(&attempt.encoder, &encoder)
         };
         let outdated: Vec<_> = paused.extract_if(is_outdated).collect();
         let own = paused.remove(&job);
@@ -87,12 +80,12 @@ impl Flat {
         let stop =
             |size| !is_fixed && size > limits::SEARCH_QUERY_SIZE || slice.stop.is_cancelled();
         encoder.encode_until(depth, &stop).map_err(|error| match error {
-            EncodeError::Stopped if slice.stop.is_cancelled() => Report::Paused,
+            EncodeError::Stopped if slice.stop.is_cancelled() => Report::Halted(Halt::Time),
             _ if is_fixed => Report::Fatal(EncodeError::TooLarge.into()),
             _ => {
-                let mut standings = self.task.standings();
-                standings.too_large = standings.too_large.min(depth);
-                Report::GaveUp
+                let mut state = self.task.state();
+                state.too_large = state.too_large.min(depth);
+                Halt::Inapplicable.into()
             }
         })
     }
@@ -117,14 +110,14 @@ impl Flat {
         let (depth, clock) = (job.number, slice.begin());
         match attempt.session.solve(attempt.encoding.query(), &[], &clock) {
             Ok(Answer::Unsat) => {
-                self.task.standings().refute(depth, Some(solver.backend));
+                self.task.state().refute(depth, Some(solver.backend));
                 Report::Advanced
             }
             Ok(Answer::Unknown(Unknown::Cancelled)) if clock.is_cancelled() => {
                 lock(&self.paused).insert(job, attempt);
-                Report::Paused
+                Report::Halted(Halt::Time)
             }
-            Ok(Answer::Unknown(_)) => Report::GaveUp,
+            Ok(Answer::Unknown(why)) => Halt::of_solver(&why, &clock).into(),
             Ok(Answer::Sat(model)) => {
                 let origin = Origin { backend: self.task.backend(solver).name(), depth };
                 let report = self.witness(&attempt, &model, origin, slice);
@@ -137,41 +130,45 @@ impl Flat {
     }
 }
 
-/// The configurations of a backend differ mostly in their arithmetic. And to find the least depth,
-/// a second thread does more good at another depth than at the same.
-fn share_of_a_twin(encoder: &Encoder, settings: &Settings) -> f64 {
+fn weight_of_a_twin(encoder: &Encoder, settings: &Settings) -> f64 {
     match (encoder.uses_arithmetic(), settings.minimal) {
-        (false, _) => 0.05,
-        (true, true) => 0.3,
+        (false, _) => shares::weight::SCHEMA_TWIN_WITHOUT_ARITHMETIC,
+        (true, true) => shares::weight::SCHEMA_TWIN_FOR_LEAST_DEPTH,
         (true, false) => 1.0,
     }
 }
 
-impl Engine for Flat {
-    fn bids(&self, standings: &Standings) -> Vec<Bid> {
-        let mut bids = Vec::new();
-        for (depth, depth_share) in self.ladder.depths(standings) {
+impl Engine for Schema {
+    fn jobs(&self, state: &SharedState) -> Vec<WeightedJob> {
+        let mut wanted = Vec::new();
+        for (depth, depth_weight) in self.ladder.depths(state) {
             let terms = depth.saturating_mul(self.terms_per_position.load(Ordering::Relaxed));
-            let first = FIRST_SLICE + TIME_PER_TERM * u32::try_from(terms).unwrap_or(u32::MAX);
-            let pace = Pace::Resumes(first * standings.found.map_or(1, |_| REFUTING_FACTOR));
-            let depth_share =
-                depth_share * if self.task.settings.minimal { SHARE_FOR_THE_LEAST } else { 1.0 };
-            for &(solver, share) in &standings.solvers {
-                let share =
-                    share * if solver.configuration > 0 { self.share_of_a_twin } else { 1.0 };
-                bids.push(Bid {
+            let first = shares::time::FIRST_SOLVER_SLICE
+                + shares::time::PER_SCHEMA_TERM * u32::try_from(terms).unwrap_or(u32::MAX);
+            let pace =
+                Pace::Resumes(first * state.found.map_or(1, |_| shares::time::REFUTING_FACTOR));
+            let depth_weight = depth_weight
+                * if self.task.settings.minimal {
+                    shares::weight::SCHEMA_FOR_LEAST_DEPTH
+                } else {
+                    1.0
+                };
+            for &(solver, weight) in &state.solvers {
+                let weight =
+                    weight * if solver.configuration > 0 { self.weight_of_a_twin } else { 1.0 };
+                wanted.push(WeightedJob {
                     job: Job { number: depth, solver: Some(solver) },
                     pace,
                     depth: Some(depth),
-                    ..Bid::new(depth_share * share)
+                    ..WeightedJob::new(depth_weight * weight)
                 });
             }
         }
-        bids
+        wanted
     }
 
     fn work(&self, job: Job, slice: &Slice) -> Report {
-        job.solver.map_or(Report::GaveUp, |solver| self.solve(job, solver, slice))
+        job.solver.map_or(Halt::Inapplicable.into(), |solver| self.solve(job, solver, slice))
     }
 
     fn serves_least_depth(&self) -> bool {

@@ -2,11 +2,10 @@
 
 use aps_encoding::Encoder;
 
-use crate::engine::Standings;
+use crate::engine::SharedState;
 use crate::settings::Settings;
+use crate::shares;
 
-/// Each open depth gets this much of the share of the one before it.
-const DECAY: f64 = 0.5;
 const FIRST_RUNG: usize = 6;
 /// A query without arithmetic costs little more than starting a solver, so its ladder begins higher.
 const FIRST_PROPOSITIONAL_RUNG: usize = 14;
@@ -35,26 +34,28 @@ impl Ladder {
         }
     }
 
-    /// The open depths, most promising first, each with its share of the time.
-    pub(super) fn depths(&self, standings: &Standings) -> Vec<(usize, f64)> {
-        let Standings { ceiling, refuted, .. } = *standings;
-        let Some(least) = standings.least else { return Vec::new() };
+    /// The open depths, most promising first, each with its weight.
+    pub(super) fn depths(&self, state: &SharedState) -> Vec<(usize, f64)> {
+        let SharedState { ceiling, refuted, .. } = *state;
+        let Some(least) = state.least else { return Vec::new() };
         let first = if self.is_fixed { ceiling } else { least.max(self.first_rung).min(ceiling) };
         let next = |&depth: &usize| {
             (depth < ceiling).then(|| ceiling.min(depth + depth.div_ceil(self.stride)))
         };
         let rungs = std::iter::successors(Some(first), next);
-        let mut depths: Vec<_> = rungs.filter(|&it| standings.is_open(it)).collect();
-        if let Some(found) = standings.found {
+        let mut depths: Vec<_> = rungs.filter(|&it| state.is_open(it)).collect();
+        if let Some(found) = state.found {
             // Halve the gap above the rungs. Only the depth just below the witness can close it.
             let highest = depths.last().copied().unwrap_or(refuted);
             depths.extend([(highest + found) / 2, found - 1]);
-            depths.retain(|&it| standings.is_open(it));
+            depths.retain(|&it| state.is_open(it));
             depths.dedup();
         }
         depths
             .into_iter()
-            .zip(std::iter::successors(Some(1.0), |share| Some(share * DECAY)))
+            .zip(std::iter::successors(Some(1.0), |weight| {
+                Some(weight * shares::weight::SCHEMA_NEXT_DEPTH)
+            }))
             .collect()
     }
 }

@@ -14,8 +14,8 @@ pub(crate) struct Solver {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Standings {
-    /// The solvers that have not failed, each with its share of the time.
+pub(crate) struct SharedState {
+    /// The solvers that have not failed, each with its weight.
     pub(crate) solvers: Vec<(Solver, f64)>,
     /// How a witness can use each edge of the folded system, once a proof attempt has told.
     pub(crate) usage: Option<Arc<[Usage]>>,
@@ -34,13 +34,14 @@ pub(crate) struct Standings {
     pub(crate) least: Option<usize>,
 }
 
-impl Standings {
+impl SharedState {
     pub(crate) fn new(settings: &Settings) -> Self {
         let mut solvers = Vec::new();
         for (backend, it) in settings.backends.iter().enumerate() {
-            let shares = it.configurations().iter().enumerate().filter(|(_, share)| **share > 0.0);
+            let weights =
+                it.configurations().iter().enumerate().filter(|(_, weight)| **weight > 0.0);
             solvers.extend(
-                shares.map(|(configuration, &share)| (Solver { backend, configuration }, share)),
+                weights.map(|(configuration, &weight)| (Solver { backend, configuration }, weight)),
             );
         }
         Self {

@@ -12,9 +12,9 @@ const MOST_KEPT: usize = 4;
 
 /// They depend on the system and on which counters are tracked, and on nothing else of the formula.
 #[derive(Debug, Default)]
-pub(crate) struct Shelf(Mutex<Vec<Configurations>>);
+pub(crate) struct Cache(Mutex<Vec<Configurations>>);
 
-impl Shelf {
+impl Cache {
     pub(crate) fn take(&self, system: &Arc<System>, tracked: Vec<CounterId>) -> Configurations {
         let mut kept = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         match kept.iter().position(|it| it.are_of(system, &tracked)) {
