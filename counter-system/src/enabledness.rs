@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use cltl_syntax::{Core, Literal, NormalForm, NormalFormBuilder, Pattern};
 
-use crate::{EdgeId, StateId, System, SystemBuilder};
+use crate::{Condition, EdgeId, StateId, System, SystemBuilder};
 
 impl System {
     /// The edges of which `enabled(t)` speaks: those with a proposition that `pattern` stands for.
@@ -38,7 +38,8 @@ impl System {
             let ways = atoms.get(&index)?.iter().map(|&edge| {
                 let mark = marks.get(&self.edge(edge).source);
                 let here = mark.map_or(Literal::TRUE, |it| builder.proposition(Pattern::named(it)));
-                let passable = self.passable(edge, builder);
+                let precondition = self.action(self.edge(edge).action).precondition();
+                let passable = self.literal(precondition.condition(), builder);
                 builder.and(vec![here, passable])
             });
             let ways = ways.collect();
@@ -59,14 +60,18 @@ impl System {
         (self.marked(&marks).into(), rewritten)
     }
 
-    fn passable(&self, edge: EdgeId, builder: &mut NormalFormBuilder) -> Literal {
-        let mut any = Vec::new();
-        for conjunction in self.action(self.edge(edge).action).precondition().alternatives() {
-            let named = conjunction.iter().map(|it| it.map(|&c| Some(self.counter_name(c).into())));
-            let all = named.map(|it| builder.constraint(it)).collect();
-            any.push(builder.and(all));
+    fn literal(&self, condition: &Condition, builder: &mut NormalFormBuilder) -> Literal {
+        let mut all = Vec::new();
+        for constraint in condition.constraints() {
+            all.push(
+                builder.constraint(constraint.map(|&read| Some(self.counter_name(read).into()))),
+            );
         }
-        builder.or(any)
+        for operands in condition.disjunctions() {
+            let any = operands.iter().map(|operand| self.literal(operand, builder)).collect();
+            all.push(builder.or(any));
+        }
+        builder.and(all)
     }
 
     fn unused_name(&self, formula: &NormalForm, state: StateId) -> String {

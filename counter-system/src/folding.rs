@@ -2,14 +2,15 @@
 
 use cltl_syntax::Int;
 
-use crate::{Kind, Repeat, Run, Segment, Step, System};
+use crate::{Kind, Repeat, Run, RunError, Segment, Step, System, Trace};
 
 /// Repetitions within a row are looked for up to this length, which keeps folding linear.
 const LONGEST_PERIOD: usize = 128;
 
 impl Run {
     /// The same sequence of positions, with repetitions folded into loops and each loop started as
-    /// early as it can be. The loops of a Mealy machine start at an input.
+    /// early as it can be. The loops of a Mealy machine start at an input. A run stays as it
+    /// is if the evaluator could not judge its folded form, as a loop does not move linearly.
     #[must_use]
     pub fn folded(&self, system: &System) -> Self {
         let unit = if system.kind() == Kind::Mealy { 2 } else { 1 };
@@ -23,7 +24,10 @@ impl Run {
                 folded.push(segment);
             }
         }
-        Self { finite: self.finite, ..self.with_segments(folded.segments) }
+        let folded = Self { finite: self.finite, ..self.with_segments(folded.segments) };
+        let is_undecided = system.has_general_assignments()
+            && matches!(Trace::new(system, &folded), Err(RunError::Undecided { .. }));
+        if is_undecided { self.clone() } else { folded }
     }
 }
 

@@ -1,9 +1,9 @@
 //! Counters whose first values are open.
 
-use cltl_syntax::{Constraint, Int};
+use cltl_syntax::Int;
 
 use crate::system::sorted;
-use crate::{Action, Change, CounterId, Guard, Start, System, SystemBuilder, nearest};
+use crate::{Action, Affine, CounterId, Guard, Start, System, SystemBuilder, nearest};
 
 /// Why [`System::with_parameter`] fixed nothing.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -21,6 +21,16 @@ pub enum ParameterError {
     /// With this value no start is left.
     #[error("the model's start does not allow `{0} = {1}`")]
     NotAllowed(String, Int),
+}
+
+impl Start {
+    /// What its action finds in `counter`.
+    fn value_before(&self, counter: CounterId) -> Affine {
+        match self.parameters.binary_search(&counter) {
+            Ok(_) => Affine::increment(counter, Int::ZERO),
+            Err(_) => Int::ZERO.into(),
+        }
+    }
 }
 
 impl System {
@@ -50,12 +60,13 @@ impl System {
 
     /// The condition on its parameters under which a run can begin with `start`.
     pub fn start_condition(&self, start: &Start) -> Guard {
-        let is_parameter = |it: &CounterId| start.parameters.binary_search(it).ok().map(|_| *it);
-        let on_parameters =
-            |all: &Vec<Constraint<_>>| all.iter().map(|it| it.map(is_parameter)).collect();
-        Guard::any(
-            self.action(start.action).precondition().alternatives().iter().map(on_parameters),
-        )
+        let before = |counter: &CounterId| start.value_before(*counter);
+        self.action(start.action).precondition().condition().substituted(before).into()
+    }
+
+    /// A counter's value at position 0 of a run that begins with `start`, as a term over its parameters.
+    pub fn first_term(&self, start: &Start, counter: CounterId) -> Affine {
+        self.action(start.action).value_after(counter).substituted(|&read| start.value_before(read))
     }
 
     /// The system in which the parameter `name` is `value`, and no parameter any more.
@@ -77,7 +88,8 @@ impl System {
                 start.parameters.remove(place);
                 let action = beginning_at(builder.system.action(start.action), counter, value);
                 start.action = builder.action(action);
-                is_allowed |= !builder.system.start_condition(&start).alternatives().is_empty();
+                let condition = builder.system.start_condition(&start);
+                is_allowed |= condition.condition().as_constant() != Some(false);
             }
             builder.system.starts[index] = start;
         }
@@ -91,14 +103,14 @@ impl System {
 
 /// The action that does to a `counter` of 0 what `action` does to one of `value`.
 fn beginning_at(action: &Action, counter: CounterId, value: &Int) -> Action {
-    let mut after = value.clone();
-    action.change(counter).inspect(|change| change.apply(&mut after));
-    let substitute = |constraint: &Constraint<CounterId>| {
-        let mut rest = constraint.map(|&it| (it != counter).then_some(it));
-        let own = constraint.terms.iter().filter(|term| term.1 == counter);
-        own.for_each(|(factor, _)| rest.bound -= factor * value);
-        rest
+    let fixed = |&read: &CounterId| match read == counter {
+        true => value.clone().into(),
+        false => Affine::increment(read, Int::ZERO),
     };
-    let when = action.when().alternatives().iter().map(|all| all.iter().map(substitute).collect());
-    action.clone().with_when(Guard::any(when)).with_update(counter, Change::Reset(after))
+    let mut new = action.clone().with_when(action.when().condition().substituted(fixed).into());
+    let assigned = action.general_assignments().iter().map(|(target, _)| *target);
+    for target in assigned.chain([counter]) {
+        new = new.with_assignment(target, action.value_after(target).substituted(fixed));
+    }
+    new
 }

@@ -2,10 +2,13 @@
 
 use cltl_syntax::{Formula, Int, Node, Template};
 
-use crate::{Change, CounterId, Repeat, Run, System, Trace};
+use crate::evaluator::{Extent, extent_when_pumped};
+use crate::{CounterId, Repeat, Run, System, Trace};
 
 /// No check is made with numbers of more bits than this.
 const MOST_BITS: usize = 1 << 18;
+/// A loop is pumped so often before it is asked to move linearly, which leaves rounds to peel.
+const LEAST_TIMES: u32 = 1 << 10;
 
 /// What to add to a run, any number of times over. With nothing in it, the run stays as it is.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -45,6 +48,8 @@ impl Pump {
     /// linear in `n`, but for rounding, so each of its decisions is the same for all large `n` with the
     /// same remainders. One evaluation, at an `n` beyond all that the constants can add up to, so
     /// stands for infinitely many; and a run that violates one value violates all stronger ones.
+    ///
+    /// With general assignments the counters need not be linear in `n`, so that is checked first.
     pub fn beats_every_value(&self, system: &System, run: &Run, template: &Template) -> bool {
         let Some(bits) =
             self.bits_beyond_all_constants(system, run, &template.instantiate(&Int::ZERO))
@@ -67,66 +72,112 @@ impl Pump {
         run: &Run,
         formula: &Formula,
     ) -> Option<usize> {
-        let mut counts_within = Vec::<bool>::new();
-        let (mut constants, mut atoms) = (Vec::new(), 0);
-        for node in formula.nodes() {
-            let counted = node.counting().into_iter().flat_map(|it| &it.comparison().terms);
-            let operands = node.operands().into_iter().chain(counted.clone().map(|term| term.1));
-            let below = operands.into_iter().any(|it| counts_within[it.index()]);
-            if below && node.counting().is_some() {
-                return None;
-            }
-            counts_within.push(below || node.counting().is_some());
-            constants.extend(
-                counted.map(|term| &term.0).chain(node.counting().map(|it| &it.comparison().bound)),
-            );
-            match node {
-                Node::Comparison(it) => {
-                    constants.extend(it.terms.iter().map(|term| &term.0).chain([&it.bound]));
-                    atoms += 1;
-                }
-                Node::Proposition(it) if it.is_enabledness() => {
-                    let actions = system
-                        .edges_with(it)
-                        .into_iter()
-                        .map(|it| system.action(system.edge(it).action));
-                    atoms += actions
-                        .map(|it| it.when().counters().chain(it.guard().counters()).count())
-                        .sum::<usize>();
-                }
-                _ => {}
-            }
+        if !run.is_flat() || has_nested_counts(formula) {
+            return None;
         }
-        for action in system.actions() {
-            let tests = [action.when(), action.guard()]
-                .into_iter()
-                .flat_map(|it| it.alternatives())
-                .flatten();
-            constants.extend(
-                tests.flat_map(|it| it.terms.iter().map(|term| &term.0).chain([&it.bound])),
-            );
-            constants
-                .extend(action.updates().iter().map(|(_, Change::Add(it) | Change::Reset(it))| it));
+        let mut total = constants_of_formula(formula) + constants_of_system(system);
+        total += magnitude(run.segments.iter().filter_map(|segment| segment.repeat.times()));
+        total += magnitude(run.parameters.iter().chain(&self.parameters).map(|(_, value)| value));
+        total += magnitude(self.rounds.iter().map(|(_, rounds)| rounds));
+        let loops = run.segments.iter().filter(|segment| segment.repeat != Repeat::ONCE).count();
+        let (mut steps, mut slopes) = (run.written_steps(), loops + self.rounds.len());
+        if system.has_general_assignments() {
+            let extent = self.extent(system, run)?;
+            // The extent is measured from `LEAST_TIMES` on, and so are the offsets in it.
+            total += extent.greatest * (LEAST_TIMES + 1);
+            (steps, slopes) = (extent.steps, slopes + extent.changes_of_slope);
         }
-        constants.extend(run.segments.iter().filter_map(|it| it.repeat.times()));
-        constants.extend(
-            run.parameters
-                .iter()
-                .chain(&self.parameters)
-                .map(|it| &it.1)
-                .chain(self.rounds.iter().map(|it| &it.1)),
-        );
 
         // No slope and no offset along the run is above this. The divisors are the slopes of the atoms
         // on the loops, and then two more for the guards and for each counted term.
-        let total: Int = constants.into_iter().map(|it| it.clone().max(-it)).sum();
-        let size: Int =
-            (total + Int::from(2)).pow(3) * (run.written_steps() + formula.nodes().len() + 2);
-        let loops =
-            run.segments.iter().filter(|it| it.repeat != Repeat::ONCE).count() + self.rounds.len();
-        let countings = formula.nodes().iter().filter(|it| it.counting().is_some()).count();
-        let divisors = atoms * loops + 2 * (countings + 2);
+        let size: Int = (total + Int::from(2)).pow(3) * (steps + formula.nodes().len() + 2);
+        let countings = formula.nodes().iter().filter(|node| node.counting().is_some()).count();
+        let divisors = atoms(system, formula).checked_mul(slopes)? + 2 * (countings + 2);
         let bits = (64 * size.as_sign_words().1.len()).checked_mul(2 * divisors)?;
-        Some(bits).filter(|&it| it <= MOST_BITS && run.is_flat())
+        (bits <= MOST_BITS).then_some(bits)
     }
+
+    /// `None` unless, pumped `2n` times, all counters are linear in `n` and the rounds of the loops.
+    fn extent(&self, system: &System, run: &Run) -> Option<Extent> {
+        let base = self.applied(run, &LEAST_TIMES.into())?;
+        let start = system.starts().get(run.start)?;
+        let first = system.first_values_with(start, &base.parameters)?;
+        let next = system.first_values_with(start, &self.applied(&base, &2.into())?.parameters)?;
+        let first_growth = next.iter().zip(&first).map(|(next, first)| next - first).collect();
+        let mut growth = vec![Int::ZERO; run.segments.len()];
+        for (segment, rounds) in &self.rounds {
+            growth[*segment] += 2 * rounds;
+        }
+        // This also refuses steps that are not the system's.
+        Trace::new(system, &base).ok()?;
+        extent_when_pumped(system, (&base, &growth), (first, first_growth))
+    }
+}
+
+/// Whether one operator with a counting constraint has another below it.
+fn has_nested_counts(formula: &Formula) -> bool {
+    let mut counts_within = Vec::<bool>::new();
+    for node in formula.nodes() {
+        let counted = node.counting().into_iter().flat_map(|counting| &counting.comparison().terms);
+        let mut operands = node.operands().into_iter().chain(counted.map(|term| term.1));
+        let below = operands.any(|operand| counts_within[operand.index()]);
+        if below && node.counting().is_some() {
+            return true;
+        }
+        counts_within.push(below || node.counting().is_some());
+    }
+    false
+}
+
+/// An upper bound on the number of different terms that `formula` compares.
+fn atoms(system: &System, formula: &Formula) -> usize {
+    let mut atoms = 0;
+    for node in formula.nodes() {
+        match node {
+            Node::Comparison(_) => atoms += 1,
+            Node::Proposition(pattern) if pattern.is_enabledness() => {
+                for edge in system.edges_with(pattern) {
+                    let action = system.action(system.edge(edge).action);
+                    atoms += action.when().counters().chain(action.guard().counters()).count();
+                }
+            }
+            _ => {}
+        }
+    }
+    atoms
+}
+
+fn constants_of_formula(formula: &Formula) -> Int {
+    let mut total = Int::ZERO;
+    for node in formula.nodes() {
+        if let Some(counting) = node.counting() {
+            total += magnitude_of_sum(&counting.comparison().terms, &counting.comparison().bound);
+        }
+        if let Node::Comparison(comparison) = node {
+            total += magnitude_of_sum(&comparison.terms, &comparison.bound);
+        }
+    }
+    total
+}
+
+fn constants_of_system(system: &System) -> Int {
+    let mut total = Int::ZERO;
+    for action in system.actions() {
+        for leaf in action.when().condition().leaves().chain(action.guard().condition().leaves()) {
+            total += magnitude_of_sum(&leaf.terms, &leaf.bound);
+        }
+        for (_, term) in action.assignments() {
+            total += magnitude_of_sum(term.terms(), term.constant());
+        }
+    }
+    total
+}
+
+fn magnitude_of_sum<V>(terms: &[(Int, V)], constant: &Int) -> Int {
+    magnitude(terms.iter().map(|(factor, _)| factor).chain([constant]))
+}
+
+/// The sum of their absolute values.
+fn magnitude<'a>(numbers: impl Iterator<Item = &'a Int>) -> Int {
+    numbers.map(|number| number.clone().max(-number)).sum()
 }

@@ -298,6 +298,11 @@ impl System {
         self.actions.iter()
     }
 
+    /// Whether some action has a [general assignment](Action::general_assignments).
+    pub fn has_general_assignments(&self) -> bool {
+        self.actions.iter().any(|action| !action.general_assignments().is_empty())
+    }
+
     /// One action.
     pub fn action(&self, action: ActionId) -> &Action {
         &self.actions[action.index()]

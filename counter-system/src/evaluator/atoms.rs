@@ -1,196 +1,205 @@
 //! The truth of propositions, comparisons and `enabled(t)` along a run.
 
 use cltl_syntax::{Comparison, Constraint, Int, Pattern};
+use rustc_hash::FxHashMap;
 
-use super::Trace;
-use super::margins::{Incline, Margins, Signs};
-use super::shape::Shape;
-use super::signal::{Pieces, Signal};
-use super::trace::End;
-use super::truth::Side;
-use super::values::Drift;
-use crate::{Action, Change, CounterId, EdgeId, Guard, PropId, Repeat, Step};
+use super::history::{History, Time, Value};
+use super::margins::{Incline, Margins, Plateau, Signs};
+use super::shape::{Row, Sequence, Shape};
+use super::side::Side;
+use super::signal::Signal;
+use super::trace::Trace;
+use crate::{Condition, CounterId, Kind, PropId, Step};
+
+/// The signals of constraints that are kept for one atom have at most so many written steps in all.
+const MOST_CACHED_STEPS: usize = 1 << 28;
 
 impl Trace<'_> {
     pub(super) fn constant(&self, truth: bool) -> Signal {
-        self.completed(self.stepwise(|_| truth), |_| truth, truth)
-    }
-
-    pub(super) fn all(
-        &self,
-        signals: impl Iterator<Item = impl std::borrow::Borrow<Signal>>,
-    ) -> Signal {
-        signals.fold(self.constant(true), |all, next| all.zip(next.borrow(), |a, b| a && b))
-    }
-
-    pub(super) fn any(
-        &self,
-        signals: impl Iterator<Item = impl std::borrow::Borrow<Signal>>,
-    ) -> Signal {
-        signals.fold(self.constant(false), |any, next| any.zip(next.borrow(), |a, b| a || b))
+        let signal = self.stepwise(|_| truth);
+        if self.end.is_some() { signal.continued(truth, truth) } else { signal }
     }
 
     pub(super) fn proposition(&self, pattern: &Pattern, side: Side) -> Signal {
         if pattern.is_enabledness() {
-            return self
-                .any(self.system.edges_with(pattern).into_iter().map(|it| self.enabled(it, side)));
+            return self.enabled(pattern, side);
         }
         let matching = self.system.matching(pattern);
         let matches = |props: &[PropId]| props.iter().any(|it| matching.binary_search(it).is_ok());
-        // The end has the propositions of whichever edge is taken from it.
-        let at_end = |End { state, values }: &End| {
-            let mut edges = self.enabled_edges(*state, values);
-            edges.extend(self.system.deadlock_loop(*state).filter(|_| edges.is_empty()));
-            let mut truths = edges.into_iter().map(|it| matches(self.system.position_props(it)));
-            match side {
-                Side::Surely => truths.all(|it| it),
-                Side::Possibly => truths.any(|it| it) || self.has_free(&matching),
-            }
-        };
         let signal = self.stepwise(|step| matches(step.props(self.system)));
-        self.completed(signal, at_end, side.of_unknown() && !matching.is_empty())
-    }
+        let Some(end) = &self.end else { return signal };
 
-    fn has_free(&self, props: &[PropId]) -> bool {
-        self.system.kind() == crate::Kind::Universal && !props.is_empty()
+        // The end has the propositions of whichever edge is taken from it.
+        let enabled = end.enabled_edges(self.system);
+        let stutter = self.system.deadlock_loop(end.state).filter(|_| enabled.is_empty());
+        let edges = enabled.iter().copied().chain(stutter);
+        let mut truths = edges.map(|edge| matches(self.system.position_props(edge)));
+        let is_free = self.system.kind() == Kind::Universal && !matching.is_empty();
+        let at_end = match side {
+            Side::Surely => truths.all(|truth| truth),
+            Side::Possibly => truths.any(|truth| truth) || is_free,
+        };
+        signal.continued(at_end, side.of_unknown() && !matching.is_empty())
     }
 
     pub(super) fn comparison(&self, comparison: &Comparison<String>, side: Side) -> Signal {
-        let signal = |it: &Constraint<String>| {
-            self.constraint(&it.map(|name| self.system.counter(name)).simplified(), None, side)
-        };
-        self.any(comparison.alternatives().iter().map(|all| self.all(all.iter().map(signal))))
-    }
-
-    fn enabled(&self, edge: EdgeId, side: Side) -> Signal {
-        let (system, edge) = (self.system, self.system.edge(edge));
-        let at_source = self.completed(
-            self.stepwise(|step| system.edge(step.edge).source == edge.source),
-            |end| end.state == edge.source,
-            side.of_unknown() || system.states().len() == 1,
+        let on_counters =
+            |named: &Constraint<String>| named.map(|name| self.system.counter(name)).into();
+        let alternatives = comparison.alternatives();
+        let condition = Condition::any(
+            alternatives.iter().map(|all| Condition::all(all.iter().map(on_counters))),
         );
-        let holds = |guard: &Guard, after: Option<&Action>| {
-            let all =
-                |all: &Vec<_>| self.all(all.iter().map(|it| self.constraint(it, after, side)));
-            self.any(guard.alternatives().iter().map(all))
-        };
-        let action = system.action(edge.action);
-        self.all(
-            [at_source, holds(action.when(), None), holds(action.guard(), Some(action))].iter(),
-        )
+        let signal = Conditions::new(self, side).restrict(self.stepwise(|_| true), &condition);
+        let Some(end) = &self.end else { return signal };
+        let at_end = condition.holds(|counter| &end.values[counter.index()]);
+        signal.continued(at_end, condition.as_constant().unwrap_or(side.of_unknown()))
     }
 
-    /// The truth of `constraint` at each position, or if an action is given, just `after` it.
-    fn constraint(
-        &self,
-        constraint: &Constraint<CounterId>,
-        after: Option<&Action>,
-        side: Side,
-    ) -> Signal {
-        let mut term = Term::new(constraint, after, &self.first);
-        let mut signs = Signs::new(side);
-        let of_segment = |it| signs.of(&self.excesses(it, &mut term), &Int::ZERO);
-        let signal = self.segments.parts.iter().map(of_segment).collect();
-        let holds = term.excess >= Int::ZERO;
-        self.completed(
-            signal,
-            |_| holds,
-            if term.summands.is_empty() { holds } else { side.of_unknown() },
-        )
-    }
+    fn enabled(&self, pattern: &Pattern, side: Side) -> Signal {
+        let (system, edges) = (self.system, self.system.edges_with(pattern));
+        let mut by_source = edges.clone();
+        by_source.sort_by_key(|&edge| system.edge(edge).source);
+        let mut conditions = Conditions::new(self, side);
+        let (mut signal, mut ever_after) = (self.stepwise(|_| false), false);
+        for of_state in by_source.chunk_by(|&a, &b| system.edge(a).source == system.edge(b).source)
+        {
+            let source = system.edge(of_state[0]).source;
+            let at_source = self.stepwise(|step| system.edge(step.edge).source == source);
+            for &edge in of_state {
+                let action = system.action(system.edge(edge).action);
+                let before = action.when().condition();
+                let after =
+                    action.guard().condition().substituted(|&read| action.value_after(read));
+                let may_begin = conditions.restrict(at_source.clone(), before);
+                signal = signal.or(&conditions.restrict(may_begin, &after));
 
-    /// By how much the term exceeds its bound at each position of `shape`. It moves on to the end.
-    fn excesses(&self, shape: &Shape<'_>, term: &mut Term<'_>) -> Margins {
-        match shape {
-            Shape::Row(row) => {
-                let excess = |step| {
-                    let excess = term.excess.clone();
-                    term.update(self.action(step));
-                    Some(excess)
+                let known = [before.as_constant(), after.as_constant()];
+                ever_after |= match side {
+                    Side::Surely => system.states().len() == 1 && known == [Some(true); 2],
+                    Side::Possibly => !known.contains(&Some(false)),
                 };
-                Margins::Row(row.steps.iter().map(excess).collect())
-            }
-            Shape::Sequence(it) => {
-                Margins::Sequence(it.parts.iter().map(|part| self.excesses(part, term)).collect())
-            }
-            Shape::Loop(it) => {
-                // Resets take effect in the first round, so only the later ones move evenly.
-                let mut inclines =
-                    vec![Incline::level(Repeat::ONCE, self.excesses(&it.round, term))];
-                if it.rounds != Repeat::ONCE {
-                    let (rounds, slope) = (it.rounds.without(&Int::ONE), term.slope(&it.drift));
-                    inclines.push(Incline { rounds, slope, first: self.excesses(&it.round, term) });
-                    it.rounds.times().inspect(|&count| term.advance(&it.drift, &(count - 2)));
-                }
-                Margins::Loop(inclines)
             }
         }
+        let Some(end) = &self.end else { return signal };
+        let at_end = end.enabled_edges(system).iter().any(|edge| edges.binary_search(edge).is_ok());
+        signal.continued(at_end, ever_after)
     }
 
-    /// A truth that depends on the step alone, for each segment.
-    fn stepwise(&self, truth: impl Fn(&Step) -> bool) -> Vec<Signal> {
-        self.segments.parts.iter().map(|segment| Signal::stepwise(segment, &truth)).collect()
-    }
-
-    /// Joins the signals of the segments. A finite run goes on with its truth at the end, and ever
-    /// after.
-    fn completed(
-        &self,
-        mut parts: Vec<Signal>,
-        at_end: impl Fn(&End) -> bool,
-        ever_after: bool,
-    ) -> Signal {
-        if let Some(end) = &self.end {
-            parts.push(Signal::Row(vec![at_end(end)]));
-            parts.push(Signal::Loop(Pieces::of(Repeat::Forever, Signal::Row(vec![ever_after]))));
-        }
-        Signal::Sequence(parts)
+    /// A truth that depends on the step alone. It stops where the steps do.
+    fn stepwise(&self, truth: impl Fn(&Step) -> bool) -> Signal {
+        Signal::of_steps(&self.shape, &truth)
     }
 }
 
-/// The term of one constraint, followed along a run without the counters that it does not read.
-struct Term<'a> {
-    /// A counter, its factor and its value, in the order of the counters.
-    summands: Vec<(CounterId, &'a Int, Int)>,
-    /// By how much the term exceeds the bound.
-    excess: Int,
+/// Works out conditions at the steps of a run. Guards share most of their constraints, so the
+/// signals of those are cached.
+struct Conditions<'a> {
+    trace: &'a Trace<'a>,
+    side: Side,
+    cache: FxHashMap<Constraint<CounterId>, Signal>,
 }
 
-impl<'a> Term<'a> {
-    fn new(constraint: &'a Constraint<CounterId>, after: Option<&Action>, values: &[Int]) -> Self {
-        debug_assert!(constraint.terms.is_sorted_by(|a, b| a.1 < b.1));
-        let mut term = Self { summands: Vec::new(), excess: -&constraint.bound };
+impl<'a> Conditions<'a> {
+    fn new(trace: &'a Trace<'a>, side: Side) -> Self {
+        Self { trace, side, cache: FxHashMap::default() }
+    }
+
+    /// The positions of `signal` at which `condition` holds.
+    fn restrict(&mut self, mut signal: Signal, condition: &Condition) -> Signal {
+        for constraint in condition.constraints() {
+            if signal.is_always(false) {
+                return signal;
+            }
+            signal = signal.and(self.constraint(constraint));
+        }
+        for operands in condition.disjunctions() {
+            if signal.is_always(false) {
+                return signal;
+            }
+            let mut any = self.trace.stepwise(|_| false);
+            for operand in operands {
+                any = any.or(&self.restrict(signal.clone(), operand));
+            }
+            signal = any;
+        }
+        signal
+    }
+
+    fn constraint(&mut self, constraint: &Constraint<CounterId>) -> &Signal {
+        if !self.cache.contains_key(constraint) {
+            if self.cache.len() * self.trace.written_steps > MOST_CACHED_STEPS {
+                self.cache.clear();
+            }
+            let margins = Excess::new(constraint, &self.trace.history).along(&self.trace.shape);
+            self.cache.insert(constraint.clone(), Signs::new(self.side).of(&margins));
+        }
+        &self.cache[constraint]
+    }
+}
+
+/// By how much the term of a constraint exceeds its bound, followed along a run.
+struct Excess<'a> {
+    history: &'a History,
+    /// The factor and the present value of each summand.
+    summands: Vec<(&'a Int, &'a Value)>,
+    /// The entries of the history that are yet to come, last first, each with its summand.
+    pending: Vec<(usize, usize)>,
+    value: Value,
+}
+
+impl<'a> Excess<'a> {
+    fn new(constraint: &'a Constraint<CounterId>, history: &'a History) -> Self {
+        let (mut summands, mut pending) = (Vec::new(), Vec::new());
+        let mut value = -&constraint.bound;
         for (factor, counter) in &constraint.terms {
-            let (mut value, change) =
-                (values[counter.index()].clone(), after.and_then(|it| it.change(*counter)));
-            if !matches!(change, Some(Change::Reset(_))) {
-                term.summands.push((*counter, factor, value.clone()));
-            }
-            change.inspect(|change| change.apply(&mut value));
-            term.excess += factor * value;
+            let (first, places) =
+                (&history.first[counter.index()], history.entries_of(counter.index()));
+            pending.extend(places.iter().map(|&place| (place, summands.len())));
+            summands.push((factor, first));
+            value += factor * first.constant();
         }
-        term
+        pending.sort_by(|a, b| b.cmp(a));
+        Self { history, summands, pending, value: value.into() }
     }
 
-    fn update(&mut self, action: &Action) {
-        for (counter, change) in action.updates() {
-            if let Ok(place) = self.summands.binary_search_by_key(counter, |it| it.0) {
-                let (_, factor, value) = &mut self.summands[place];
-                self.excess -= *factor * &*value;
-                change.apply(value);
-                self.excess += *factor * &*value;
+    fn along(&mut self, sequence: &Sequence<'_>) -> Margins {
+        Margins::Sequence(sequence.parts.iter().map(|part| self.over(part)).collect())
+    }
+
+    fn over(&mut self, shape: &Shape<'_>) -> Margins {
+        match shape {
+            Shape::Row(row) => self.over_row(row),
+            Shape::Sequence(sequence) => self.along(sequence),
+            Shape::Loop(inner) => {
+                let round = self.over(&inner.round);
+                Margins::Loop(vec![Incline { rounds: inner.rounds.clone(), round }])
             }
         }
     }
 
-    fn slope(&self, drift: &Drift) -> Int {
-        self.summands.iter().map(|(counter, factor, _)| *factor * drift.at(*counter)).sum()
+    fn over_row(&mut self, row: &Row<'_>) -> Margins {
+        let (mut plateaus, mut step) = (Vec::new(), 0);
+        while step < row.steps.len() {
+            let next_change = row.step_since(self.advance(row.before(step))).min(row.steps.len());
+            plateaus.push(Plateau { steps: next_change - step, margin: Some(self.value.clone()) });
+            step = next_change;
+        }
+        Margins::Row(plateaus)
     }
 
-    fn advance(&mut self, drift: &Drift, rounds: &Int) {
-        self.excess += self.slope(drift) * rounds;
-        self.summands
-            .iter_mut()
-            .for_each(|(counter, _, value)| *value += drift.at(*counter) * rounds);
+    /// Moves on to `time`, and tells when the next summand changes.
+    fn advance(&mut self, time: Time) -> Time {
+        while let Some(&(place, summand)) = self.pending.last() {
+            let entry = &self.history.entries[place];
+            if entry.time > time {
+                return entry.time;
+            }
+            let (factor, old) = self.summands[summand];
+            let parts = [(Int::ONE, &self.value), (factor.clone(), &entry.value), (-factor, old)];
+            self.value = Value::weighted_sum(&parts, |&part| part.clone());
+            self.summands[summand].1 = &entry.value;
+            self.pending.pop();
+        }
+        Time::MAX
     }
 }

@@ -5,9 +5,11 @@ use std::borrow::Cow;
 use cltl_syntax::{Counting, Formula, Int, Node, NodeId, Relation};
 use rustc_hash::FxHashSet;
 
-use super::truth::{Side, Signals, UntilForm};
+use super::scope::Scope;
+use super::side::Side;
+use super::trace::Trace;
+use super::truth::{Signals, UntilForm};
 use super::until::Until;
-use super::{Scope, Trace};
 
 /// The truth of one subformula at one position, where that matters to the whole formula.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -1,67 +1,78 @@
-//! From numbers that move evenly over the rounds of each loop to the truth of `number >= 0`.
+//! From numbers that move linearly over the rounds of each loop to the truth of `number >= 0`.
 //!
 //! In a flat loop each step's truth flips at most once. With an inner loop, the round of that loop
 //! at which it flips can move from one outer round to the next: a *staircase*, which may have as
 //! many stairs as there are rounds. A short one is followed exactly. A long one is not, but the
-//! truths only rise or only fall along it, so those at its two ends bound all between them.
+//! truth at each position only rises or only falls along it, so those at its two ends bound it.
+
+use std::iter::repeat_n;
 
 use cltl_syntax::Int;
 
+use super::history::{Value, in_rounds, slope};
 use super::ramp::{Ramp, stretches};
+use super::side::Side;
 use super::signal::{Pieces, Signal};
-use super::truth::Side;
 use crate::Repeat;
 
 /// The rounds of staircases that are looked at for one signal, and their steps.
 const MOST_STAIRS: usize = 400;
 const MOST_STEPS_OF_STAIRS: usize = 200_000;
 
-/// A number at each position of some [`Shape`](super::shape::Shape). `None` is below all numbers.
+/// A number at each position of some [`Shape`](super::shape::Shape).
 pub(super) enum Margins {
-    Row(Vec<Option<Int>>),
+    Row(Vec<Plateau>),
     Sequence(Vec<Margins>),
     Loop(Vec<Incline>),
 }
 
-/// Consecutive rounds, each of which adds `slope` to all numbers of the one before.
+/// Consecutive steps with the same number. `None` is below all numbers.
+pub(super) struct Plateau {
+    pub(super) steps: usize,
+    pub(super) margin: Option<Value>,
+}
+
+/// Consecutive rounds over which the numbers move linearly. They count these rounds from 0.
 pub(super) struct Incline {
     pub(super) rounds: Repeat,
-    pub(super) slope: Int,
-    pub(super) first: Margins,
+    pub(super) round: Margins,
 }
 
-impl Incline {
-    pub(super) fn level(rounds: Repeat, first: Margins) -> Self {
-        Self { rounds, slope: Int::ZERO, first }
-    }
-}
-
-/// The least and the greatest number at one written step, over the rounds of the loops around it.
+/// The least and the greatest number on one plateau in the first round of a loop, over the rounds of
+/// the loops inside that, and what each further round adds to both.
 struct Span {
     least: Int,
     greatest: Int,
+    slope: Int,
+    steps: usize,
 }
 
 impl Margins {
-    /// No loop in here is the last one.
-    fn spans(&self) -> Vec<Span> {
+    /// Adds the spans of these margins. They lie in a loop that has those in the rounds `outer` around
+    /// it, and the `inner` ones between it and them. No inner loop is the last one.
+    fn spans<'a>(&'a self, outer: &[Int], inner: &mut Vec<&'a Repeat>, spans: &mut Vec<Span>) {
         match self {
-            Self::Row(numbers) => {
-                let span = |it: &Int| Span { least: it.clone(), greatest: it.clone() };
-                numbers.iter().flatten().map(span).collect()
-            }
-            Self::Sequence(parts) => parts.iter().flat_map(Self::spans).collect(),
-            Self::Loop(inclines) => {
-                let mut spans = Vec::new();
-                for Incline { rounds, slope, first } in inclines {
-                    let rise = rounds.times().map_or(Int::ZERO, |count| slope * (count - 1));
-                    for mut span in first.spans() {
-                        *(if rise > Int::ZERO { &mut span.greatest } else { &mut span.least }) +=
-                            &rise;
-                        spans.push(span);
+            Self::Row(plateaus) => {
+                for Plateau { steps, margin } in plateaus {
+                    let Some(margin) = margin else { continue };
+                    let mut least = in_rounds(margin, outer);
+                    let mut greatest = least.clone();
+                    for (level, rounds) in (outer.len() + 1..).zip(&*inner) {
+                        let last_round = rounds.times().map_or(Int::ZERO, |count| count - 1);
+                        let rise = slope(margin, level) * last_round;
+                        *(if rise > Int::ZERO { &mut greatest } else { &mut least }) += &rise;
                     }
+                    let slope = slope(margin, outer.len());
+                    spans.push(Span { least, greatest, slope, steps: *steps });
                 }
-                spans
+            }
+            Self::Sequence(parts) => parts.iter().for_each(|part| part.spans(outer, inner, spans)),
+            Self::Loop(inclines) => {
+                for Incline { rounds, round } in inclines {
+                    inner.push(rounds);
+                    round.spans(outer, inner, spans);
+                    inner.pop();
+                }
             }
         }
     }
@@ -70,6 +81,8 @@ impl Margins {
 /// Tells where margins are at least 0, and where that takes too long, errs as its side allows.
 pub(super) struct Signs {
     side: Side,
+    /// The round of each loop around the margins in hand.
+    rounds: Vec<Int>,
     stairs: usize,
     steps_of_stairs: usize,
 }
@@ -80,60 +93,76 @@ struct Stair {
     signal: Signal,
 }
 
+struct Staircase<'a> {
+    incline: &'a Incline,
+    /// The written steps of one round.
+    steps: usize,
+}
+
 impl Signs {
     pub(super) fn new(side: Side) -> Self {
-        Self { side, stairs: 0, steps_of_stairs: 0 }
+        Self { side, rounds: Vec::new(), stairs: 0, steps_of_stairs: 0 }
     }
 
-    /// The truths after `offset` has been added to each number.
-    pub(super) fn of(&mut self, margins: &Margins, offset: &Int) -> Signal {
+    pub(super) fn of(&mut self, margins: &Margins) -> Signal {
         match margins {
-            Margins::Row(numbers) => {
-                let least = -offset;
-                let holds = |it: &Option<Int>| it.as_ref().is_some_and(|it| *it >= least);
-                Signal::Row(numbers.iter().map(holds).collect())
+            Margins::Row(plateaus) => {
+                let holds = |margin: &Value| in_rounds(margin, &self.rounds) >= Int::ZERO;
+                row(
+                    plateaus,
+                    plateaus.iter().map(|plateau| plateau.margin.as_ref().is_some_and(holds)),
+                )
             }
             Margins::Sequence(parts) => {
-                Signal::Sequence(parts.iter().map(|part| self.of(part, offset)).collect())
+                Signal::Sequence(parts.iter().map(|part| self.of(part)).collect())
             }
             Margins::Loop(inclines) => {
                 let mut pieces = Pieces::default();
-                inclines.iter().for_each(|incline| self.climb(incline, offset, &mut pieces));
+                inclines.iter().for_each(|incline| self.climb(incline, &mut pieces));
                 Signal::Loop(pieces)
             }
         }
     }
 
     /// Appends the rounds of an incline.
-    pub(super) fn climb(&mut self, incline: &Incline, offset: &Int, pieces: &mut Pieces) {
-        let Incline { rounds, slope, first } = incline;
-        let ramp = |number: &Int| Ramp { value: number + offset, slope: slope.clone() };
-        if slope.is_zero() || *rounds == Repeat::ONCE {
-            return pieces.push(rounds.clone(), self.of(first, offset));
+    pub(super) fn climb(&mut self, incline: &Incline, pieces: &mut Pieces) {
+        if incline.rounds == Repeat::ONCE {
+            return pieces.push(Repeat::ONCE, self.stair(incline, Int::ZERO).signal);
         }
-        if let Margins::Row(numbers) = first {
-            let ramps: Vec<_> =
-                numbers.iter().map(|it| it.as_ref().map_or(Ramp::NEVER, ramp)).collect();
-            for (rounds, truths) in stretches(&ramps, rounds) {
-                pieces.push(rounds, Signal::Row(truths));
-            }
-            return;
+        let Margins::Row(plateaus) = &incline.round else {
+            return self.climb_nested(incline, pieces);
+        };
+        let ramp = |margin: &Value| Ramp {
+            value: in_rounds(margin, &self.rounds),
+            slope: slope(margin, self.rounds.len()),
+        };
+        let ramps =
+            plateaus.iter().map(|plateau| plateau.margin.as_ref().map_or(Ramp::NEVER, ramp));
+        for (rounds, truths) in stretches(&ramps.collect::<Vec<_>>(), &incline.rounds) {
+            pieces.push(rounds, row(plateaus, truths.into_iter()));
         }
+    }
 
-        let spans = first.spans();
-        let ramps: Vec<_> =
-            spans.iter().flat_map(|it| [&it.least, &it.greatest]).map(ramp).collect();
+    fn climb_nested(&mut self, incline: &Incline, pieces: &mut Pieces) {
+        let mut spans = Vec::new();
+        incline.round.spans(&self.rounds, &mut Vec::new(), &mut spans);
+        let staircase = Staircase { incline, steps: spans.iter().map(|span| span.steps).sum() };
+        let mut ramps = Vec::new();
+        for Span { least, greatest, slope, .. } in spans {
+            if !slope.is_zero() {
+                ramps.extend([least, greatest].map(|value| Ramp { value, slope: slope.clone() }));
+            }
+        }
         let mut round = Int::ZERO;
-        for (rounds, truths) in stretches(&ramps, rounds) {
-            let start = self.stair(incline, offset, round.clone());
-            // Where no span has 0 within it, each written step has one truth in all these rounds.
+        for (rounds, truths) in stretches(&ramps, &incline.rounds) {
+            let start = self.stair(incline, round.clone());
+            // Where no moving span has 0 within it, each position has one truth in all these rounds.
             // That is so in an endless stretch, as the slope takes both ends of a span past 0.
             let is_staircase = truths.chunks(2).any(|ends| ends[0] != ends[1]);
             round += rounds.times().unwrap_or(&Int::ZERO);
             if is_staircase && rounds != Repeat::ONCE {
                 debug_assert!(rounds != Repeat::Forever);
-                let end = self.stair(incline, offset, &round - 1);
-                let staircase = Staircase { incline, offset, steps: spans.len() };
+                let end = self.stair(incline, &round - 1);
                 pieces.push(Repeat::ONCE, start.signal.clone());
                 self.between(&staircase, &start, &end, pieces);
                 pieces.push(Repeat::ONCE, end.signal);
@@ -143,8 +172,11 @@ impl Signs {
         }
     }
 
-    fn stair(&mut self, incline: &Incline, offset: &Int, round: Int) -> Stair {
-        Stair { signal: self.of(&incline.first, &(offset + &incline.slope * &round)), round }
+    fn stair(&mut self, incline: &Incline, round: Int) -> Stair {
+        self.rounds.push(round.clone());
+        let signal = self.of(&incline.round);
+        self.rounds.pop();
+        Stair { round, signal }
     }
 
     /// Appends the rounds strictly between two stairs, by bisection.
@@ -152,24 +184,27 @@ impl Signs {
         let count: Int = &end.round - &start.round - 1;
         let is_spent = self.stairs >= MOST_STAIRS || self.steps_of_stairs >= MOST_STEPS_OF_STAIRS;
         if count.is_zero() || start.signal == end.signal || is_spent {
-            // What surely holds at the low end holds above it, and what holds anywhere possibly
-            // holds at the high end.
-            let rises = on.incline.slope > Int::ZERO;
-            let bound = if rises == (self.side == Side::Surely) { start } else { end };
-            return pieces.push(Repeat::Times(count), bound.signal.clone());
+            // What holds at both ends holds between them, and what holds at neither does not.
+            let bound = match self.side {
+                Side::Surely => start.signal.clone().and(&end.signal),
+                Side::Possibly => start.signal.clone().or(&end.signal),
+            };
+            return pieces.push(Repeat::Times(count), bound);
         }
         self.stairs += 1;
         self.steps_of_stairs += on.steps;
-        let middle = self.stair(on.incline, on.offset, (&start.round + &end.round) / 2);
+        let middle = self.stair(on.incline, (&start.round + &end.round) / 2);
         self.between(on, start, &middle, pieces);
         pieces.push(Repeat::ONCE, middle.signal.clone());
         self.between(on, &middle, end, pieces);
     }
 }
 
-struct Staircase<'a> {
-    incline: &'a Incline,
-    offset: &'a Int,
-    /// The written steps of one round.
-    steps: usize,
+/// The row that has one of `truths` on each plateau.
+fn row(plateaus: &[Plateau], truths: impl Iterator<Item = bool>) -> Signal {
+    let mut row = Vec::new();
+    for (plateau, truth) in plateaus.iter().zip(truths) {
+        row.extend(repeat_n(truth, plateau.steps));
+    }
+    Signal::Row(row)
 }

@@ -55,9 +55,10 @@ pub enum RunError {
         /// The segment.
         segment: usize,
     },
-    /// The evaluator cannot tell whether a guard holds in all rounds of loops inside loops. This
-    /// alone leaves it open whether the run is one of the system.
-    #[error("cannot tell whether the guard at step {step} of segment {segment} always holds")]
+    /// The evaluator cannot tell whether a guard holds in all rounds of loops inside loops; or the
+    /// step begins a loop that never moves linearly and is too long to write out. This alone leaves
+    /// it open whether the run is one of the system.
+    #[error("cannot tell whether step {step} of segment {segment} can be taken in every round")]
     Undecided {
         /// The segment.
         segment: usize,

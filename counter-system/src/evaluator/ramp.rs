@@ -1,8 +1,9 @@
 //! Conditions whose truth changes at most once over the rounds of a loop.
 
-use cltl_syntax::{Int, div_ceil};
+use cltl_syntax::{Constraint, Int, div_ceil};
 
-use crate::Repeat;
+use super::history::Level;
+use crate::{Condition, Repeat};
 
 /// Holds in round `t`, counted from 0, if `value + t·slope >= 0`.
 #[derive(Clone, Debug)]
@@ -14,7 +15,14 @@ pub(super) struct Ramp {
 impl Ramp {
     pub(super) const NEVER: Self = Self { value: Int::NEG_ONE, slope: Int::ZERO };
 
-    pub(super) fn holds_at_first(&self) -> bool {
+    /// `constraint` is on the rounds of one loop.
+    pub(super) fn of(constraint: &Constraint<Level>) -> Self {
+        debug_assert!(constraint.terms.len() <= 1);
+        let slope = constraint.terms.first().map_or(Int::ZERO, |(slope, _)| slope.clone());
+        Self { value: -&constraint.bound, slope }
+    }
+
+    fn holds_at_first(&self) -> bool {
         self.value >= Int::ZERO
     }
 
@@ -46,25 +54,46 @@ pub(super) fn stretches(ramps: &[Ramp], rounds: &Repeat) -> Vec<(Repeat, Vec<boo
     result
 }
 
-/// The first of `rounds` in which no alternative has all its ramps hold.
-pub(super) fn first_gap(alternatives: &[Vec<Ramp>], rounds: &Repeat) -> Option<Int> {
-    let interval = |ramps: &Vec<Ramp>| {
-        let (mut from, mut until) = (Int::ZERO, None::<Int>);
-        for ramp in ramps {
-            match (ramp.holds_at_first(), ramp.flip()) {
-                (true, flip) => until = until.into_iter().chain(flip).min(),
-                (false, flip) => from = from.max(flip?),
-            }
-        }
-        Some((from, until))
-    };
-    let mut intervals: Vec<_> = alternatives.iter().filter_map(interval).collect();
-    intervals.sort_unstable();
-    let mut covered = Int::ZERO;
-    for (from, until) in intervals {
-        if from <= covered {
-            covered = covered.max(until?);
+/// The first of `rounds` in which `condition` fails. It is on the rounds of that loop alone.
+pub(super) fn first_failure(condition: &Condition<Level>, rounds: &Repeat) -> Option<Int> {
+    let first = failures(condition).into_iter().next()?.from;
+    rounds.times().is_none_or(|count| first < *count).then_some(first)
+}
+
+/// The rounds from one on and before another, if they end.
+struct Interval {
+    from: Int,
+    until: Option<Int>,
+}
+
+/// The rounds in which `condition` fails, as disjoint intervals in order.
+fn failures(condition: &Condition<Level>) -> Vec<Interval> {
+    let mut failing = Vec::new();
+    for ramp in condition.constraints().iter().map(Ramp::of) {
+        match (ramp.holds_at_first(), ramp.flip()) {
+            (true, None) => {}
+            (true, Some(from)) => failing.push(Interval { from, until: None }),
+            (false, until) => failing.push(Interval { from: Int::ZERO, until }),
         }
     }
-    rounds.times().is_none_or(|count| covered < *count).then_some(covered)
+    for operands in condition.disjunctions() {
+        let holding = operands.iter().flat_map(|operand| uncovered(failures(operand)));
+        failing.extend(uncovered(holding.collect()));
+    }
+    uncovered(uncovered(failing))
+}
+
+/// The rounds that are in none of the `intervals`, as disjoint intervals in order.
+fn uncovered(mut intervals: Vec<Interval>) -> Vec<Interval> {
+    intervals.sort_unstable_by(|a, b| a.from.cmp(&b.from));
+    let (mut gaps, mut covered) = (Vec::new(), Int::ZERO);
+    for Interval { from, until } in intervals {
+        if from > covered {
+            gaps.push(Interval { from: covered.clone(), until: Some(from) });
+        }
+        let Some(until) = until else { return gaps };
+        covered = covered.max(until);
+    }
+    gaps.push(Interval { from: covered, until: None });
+    gaps
 }

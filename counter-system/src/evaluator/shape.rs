@@ -2,8 +2,8 @@
 
 use cltl_syntax::Int;
 
-use super::values::Drift;
-use crate::{Repeat, Run, Segment, Step, System};
+use super::history::Time;
+use crate::{Repeat, Step};
 
 #[derive(Clone, Debug)]
 pub(super) enum Shape<'a> {
@@ -17,6 +17,8 @@ pub(super) struct Row<'a> {
     pub(super) steps: &'a [Step],
     /// The index of the first of them in their segment.
     pub(super) from: usize,
+    /// The number of steps in all rows before this one.
+    pub(super) earlier_steps: usize,
 }
 
 #[derive(Clone, Debug)]
@@ -26,33 +28,23 @@ pub(super) struct Sequence<'a> {
     pub(super) offsets: Vec<Int>,
 }
 
+/// Rounds over which the counters move linearly, from the first on.
 #[derive(Clone, Debug)]
 pub(super) struct Loop<'a> {
     pub(super) rounds: Repeat,
     pub(super) round: Shape<'a>,
     pub(super) round_length: Int,
-    pub(super) drift: Drift,
 }
 
 impl<'a> Shape<'a> {
-    /// `segment` is written at `from` in the steps of a segment of the run.
-    fn new(system: &System, segment: &Segment, written: &'a [Step], mut from: usize) -> Self {
-        let round = if segment.inner.is_empty() {
-            let row = Self::Row(Row { steps: &written[from..from + segment.steps.len()], from });
-            if segment.repeat == Repeat::ONCE {
-                return row;
-            }
-            row
-        } else {
-            let mut parts = Vec::new();
-            for part in segment.parts() {
-                parts.push(Self::new(system, &part, written, from));
-                from += part.steps.len();
-            }
-            Self::Sequence(Sequence::new(parts))
+    /// The loop whose round goes through `parts`, all of which end.
+    pub(super) fn looped(mut parts: Vec<Self>, rounds: Repeat) -> Self {
+        let round_length = parts.iter().filter_map(Self::length).sum();
+        let round = match parts.len() {
+            1 => parts.swap_remove(0),
+            _ => Self::Sequence(Sequence::new(parts)),
         };
-        let (round_length, drift) = (segment.round_length(), Drift::of(system, &round));
-        Self::Loop(Loop { rounds: segment.repeat.clone(), round, round_length, drift }.into())
+        Self::Loop(Loop { rounds, round, round_length }.into())
     }
 
     /// The number of positions, unless it is infinite.
@@ -63,15 +55,37 @@ impl<'a> Shape<'a> {
             Self::Loop(it) => Some(it.rounds.times()? * &it.round_length),
         }
     }
+
+    fn time_at(&self, offset: &Int, rounds: &mut Vec<Int>) -> Time {
+        match self {
+            Self::Row(row) => row.before(step_at(offset)),
+            Self::Sequence(sequence) => sequence.time_at(offset, rounds),
+            Self::Loop(it) => {
+                let (round, offset) = it.locate(offset);
+                rounds.push(round);
+                it.round.time_at(&offset, rounds)
+            }
+        }
+    }
+}
+
+impl Row<'_> {
+    pub(super) fn before(&self, step: usize) -> Time {
+        2 * (self.earlier_steps + step)
+    }
+
+    pub(super) fn after(&self, step: usize) -> Time {
+        self.before(step) + 1
+    }
+
+    /// The first step at which a change at `time` shows.
+    pub(super) fn step_since(&self, time: Time) -> usize {
+        time.div_ceil(2).saturating_sub(self.earlier_steps)
+    }
 }
 
 impl<'a> Sequence<'a> {
-    /// One part for each segment.
-    pub(super) fn of_run(system: &System, run: &'a Run) -> Self {
-        Self::new(run.segments.iter().map(|it| Shape::new(system, it, &it.steps, 0)).collect())
-    }
-
-    fn new(parts: Vec<Shape<'a>>) -> Self {
+    pub(super) fn new(parts: Vec<Shape<'a>>) -> Self {
         let mut offsets = vec![Int::ZERO];
         for (index, part) in parts.iter().enumerate() {
             offsets.extend(part.length().map(|length| &offsets[index] + length));
@@ -83,6 +97,12 @@ impl<'a> Sequence<'a> {
     pub(super) fn locate(&self, offset: &Int) -> (usize, Int) {
         let index = self.offsets.partition_point(|it| it <= offset).saturating_sub(1);
         (index, (offset - &self.offsets[index]).max(Int::ZERO))
+    }
+
+    /// The time of the step at `offset`. The rounds of the loops around it are added to `rounds`.
+    pub(super) fn time_at(&self, offset: &Int, rounds: &mut Vec<Int>) -> Time {
+        let (index, offset) = self.locate(offset);
+        self.parts.get(index).map_or(Time::MAX, |part| part.time_at(&offset, rounds))
     }
 }
 

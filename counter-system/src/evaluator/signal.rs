@@ -25,7 +25,7 @@ struct Piece {
 }
 
 impl Pieces {
-    pub(super) fn of(rounds: Repeat, round: Signal) -> Self {
+    fn of(rounds: Repeat, round: Signal) -> Self {
         Self(vec![Piece { rounds, round }])
     }
 
@@ -64,16 +64,26 @@ impl Pieces {
 
 impl Signal {
     /// A truth that depends on the step alone.
-    pub(super) fn stepwise(shape: &Shape<'_>, truth: &impl Fn(&Step) -> bool) -> Self {
+    pub(super) fn of_steps(sequence: &Sequence<'_>, truth: &impl Fn(&Step) -> bool) -> Self {
+        Self::Sequence(sequence.parts.iter().map(|part| Self::stepwise(part, truth)).collect())
+    }
+
+    fn stepwise(shape: &Shape<'_>, truth: &impl Fn(&Step) -> bool) -> Self {
         match shape {
             Shape::Row(row) => Self::Row(row.steps.iter().map(truth).collect()),
-            Shape::Sequence(it) => {
-                Self::Sequence(it.parts.iter().map(|part| Self::stepwise(part, truth)).collect())
-            }
+            Shape::Sequence(sequence) => Self::of_steps(sequence, truth),
             Shape::Loop(it) => {
                 Self::Loop(Pieces::of(it.rounds.clone(), Self::stepwise(&it.round, truth)))
             }
         }
+    }
+
+    /// Goes on after a finite run, with one truth at its end and one ever after.
+    pub(super) fn continued(mut self, at_end: bool, ever_after: bool) -> Self {
+        let Self::Sequence(parts) = &mut self else { unreachable!("a run is a sequence") };
+        parts.push(Self::Row(vec![at_end]));
+        parts.push(Self::Loop(Pieces::of(Repeat::Forever, Self::Row(vec![ever_after]))));
+        self
     }
 
     pub(super) fn row(&self) -> &[bool] {
@@ -133,20 +143,51 @@ impl Signal {
         }
     }
 
-    pub(super) fn zip(&self, other: &Self, operator: fn(bool, bool) -> bool) -> Self {
+    /// Whether it has this truth at every position.
+    pub(super) fn is_always(&self, truth: bool) -> bool {
+        match self {
+            // Without an early exit within a chunk, this compiles to vector instructions.
+            Self::Row(truths) => truths
+                .chunks(256)
+                .all(|chunk| chunk.iter().fold(true, |all, &own| all & (own == truth))),
+            Self::Sequence(parts) => parts.iter().all(|part| part.is_always(truth)),
+            Self::Loop(pieces) => pieces.0.iter().all(|piece| piece.round.is_always(truth)),
+        }
+    }
+
+    pub(super) fn and(mut self, other: &Self) -> Self {
+        self.combine(other, |a, b| a & b);
+        self
+    }
+
+    pub(super) fn or(mut self, other: &Self) -> Self {
+        self.combine(other, |a, b| a | b);
+        self
+    }
+
+    fn combine(&mut self, other: &Self, operator: impl Fn(bool, bool) -> bool + Copy) {
         match self {
             Self::Row(truths) => {
-                Self::Row(truths.iter().zip(other.row()).map(|(&a, &b)| operator(a, b)).collect())
+                for (own, &theirs) in truths.iter_mut().zip(other.row()) {
+                    *own = operator(*own, theirs);
+                }
             }
-            Self::Sequence(parts) => Self::Sequence(
-                parts.iter().zip(other.parts()).map(|(a, b)| a.zip(b, operator)).collect(),
-            ),
+            Self::Sequence(parts) => {
+                for (own, theirs) in parts.iter_mut().zip(other.parts()) {
+                    own.combine(theirs, operator);
+                }
+            }
+            Self::Loop(Pieces(own)) if own.len() == 1 && other.pieces().0.len() == 1 => {
+                own[0].round.combine(&other.pieces().0[0].round, operator);
+            }
             Self::Loop(_) => {
                 let mut pieces = Pieces::default();
                 for (rounds, both) in align(&[self, other]) {
-                    pieces.push(rounds, both[0].zip(both[1], operator));
+                    let mut round = both[0].clone();
+                    round.combine(both[1], operator);
+                    pieces.push(rounds, round);
                 }
-                Self::Loop(pieces)
+                *self = Self::Loop(pieces);
             }
         }
     }

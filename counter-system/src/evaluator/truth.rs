@@ -4,30 +4,10 @@ use std::borrow::Cow;
 
 use cltl_syntax::{Constraint, Counting, Formula, Int, Node, NodeId};
 
-use super::Trace;
+use super::side::Side;
 use super::signal::Signal;
+use super::trace::Trace;
 use super::until::Until;
-
-/// Which of its two truths a subformula is asked for. On a flat, infinite run they are the same.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Side {
-    /// It holds however the run goes on.
-    Surely,
-    /// It is not known to fail.
-    Possibly,
-}
-
-impl Side {
-    /// The truth of an atom about which nothing is known.
-    pub(super) fn of_unknown(self) -> bool {
-        self == Self::Possibly
-    }
-
-    /// The side to ask of an operand whose truth counts against the whole.
-    pub(super) fn opposite_if(self, negated: bool) -> Self {
-        if negated == self.of_unknown() { Self::Surely } else { Self::Possibly }
-    }
-}
 
 /// The signals of the subformulas, by node.
 #[derive(Default)]
@@ -88,13 +68,13 @@ impl Trace<'_> {
 
     pub(super) fn truth_at(&self, signals: &Signals, node: NodeId, position: &Int) -> Option<bool> {
         let [surely, possibly] = [Side::Surely, Side::Possibly]
-            .map(|side| signals.of(node, side).at(&self.segments, position));
+            .map(|side| signals.of(node, side).at(&self.shape, position));
         (surely == possibly).then_some(surely)
     }
 
     pub(super) fn signals(&self, formula: &Formula) -> Signals {
         let mut signals = Signals::default();
-        let has_two_truths = self.end.is_some() || !self.is_flat;
+        let has_two_truths = self.end.is_some() || !self.run.is_flat();
         for node in self.system.resolve(formula).nodes() {
             let possibly = has_two_truths.then(|| self.signal(node, Side::Possibly, &signals));
             signals.surely.push(self.signal(node, Side::Surely, &signals));
@@ -106,7 +86,7 @@ impl Trace<'_> {
     fn signal(&self, node: &Node, side: Side, signals: &Signals) -> Signal {
         let of = |id: &NodeId| signals.of(*id, side);
         let against = |id: &NodeId| signals.of(*id, side.opposite_if(true));
-        let implies = |a, b| against(a).zip(of(b), |a, b| !a || b);
+        let implies = |a, b| against(a).not().or(of(b));
         let until = |side| {
             UntilForm::of(node)
                 .map(|form| self.until(&form, side, signals).signal(side))
@@ -117,16 +97,16 @@ impl Trace<'_> {
             Node::Proposition(pattern) => self.proposition(pattern, side),
             Node::Comparison(comparison) => self.comparison(comparison, side),
             Node::Not(a) => against(a).not(),
-            Node::And(operands) => self.all(operands.iter().map(of)),
-            Node::Or(operands) => self.any(operands.iter().map(of)),
+            Node::And(operands) => operands.iter().map(of).fold(self.constant(true), Signal::and),
+            Node::Or(operands) => operands.iter().map(of).fold(self.constant(false), Signal::or),
             Node::Implies(a, b) => implies(a, b),
-            Node::Iff(a, b) => implies(a, b).zip(&implies(b, a), |a, b| a && b),
+            Node::Iff(a, b) => implies(a, b).and(&implies(b, a)),
             Node::Next(a) => of(a).next(),
             Node::Eventually(..) | Node::Until(..) => until(side),
             Node::Always(..) | Node::Release(..) => until(side.opposite_if(true)).not(),
             Node::WeakUntil(a, ..) => {
                 let forever = self.signal(&Node::Always(None, *a), side, signals);
-                until(side).zip(&forever, |a, b| a || b)
+                until(side).or(&forever)
             }
         }
     }

@@ -6,9 +6,10 @@ use std::borrow::Cow;
 use cltl_syntax::Int;
 
 use super::block::{Best, Block, Rounds};
-use super::margins::{Incline, Margins, Signs};
+use super::history::{Level, Value};
+use super::margins::{Incline, Margins, Plateau, Signs};
+use super::side::Side;
 use super::signal::{Pieces, Signal};
-use super::truth::Side;
 use crate::Repeat;
 
 /// `hold U[Σ factor·counted >= bound] goal`, with the truth of its operands known.
@@ -81,12 +82,13 @@ impl Backwards<'_> {
             // the second changes by the gain.
             (Some(gain), Best::Value(value)) => {
                 let near = self.over(round, &mut within.clone());
-                let first = passing(round, &mut Some(value - self.bound));
-                let incline = Incline { rounds: earlier.clone(), slope: gain.clone(), first };
+                let mut scopes =
+                    Passing { sum: Some(value - self.bound), slopes: vec![(gain.clone(), 0)] };
+                let incline = Incline { rounds: earlier.clone(), round: scopes.through(round) };
                 let mut far = Pieces::default();
-                self.signs.climb(&incline, &Int::ZERO, &mut far);
+                self.signs.climb(&incline, &mut far);
                 for (rounds, far) in far.into_rounds() {
-                    backwards.push(rounds, far.zip(&near, |a, b| a || b));
+                    backwards.push(rounds, far.or(&near));
                 }
             }
             // The best value is the same after each earlier round.
@@ -96,37 +98,57 @@ impl Backwards<'_> {
     }
 }
 
-/// At each position, `sum` and the weights from there to the end of the block; `None` where the left
-/// operand fails on the way. The number at the block's start is left in `sum`.
-fn passing(block: &Block<'_>, sum: &mut Option<Int>) -> Margins {
-    fn reversed<T>(items: impl Iterator<Item = T>) -> Vec<T> {
-        let mut items: Vec<_> = items.collect();
-        items.reverse();
-        items
-    }
-    match block {
-        Block::Row(row) => Margins::Row(reversed((0..row.hold.len()).rev().map(|step| {
-            *sum = sum.take().filter(|_| row.hold[step]).map(|it| it + &row.weights[step]);
-            sum.clone()
-        }))),
-        Block::Sequence(parts) => {
-            Margins::Sequence(reversed(parts.iter().rev().map(|part| passing(part, sum))))
-        }
-        Block::Loop(all) => {
-            Margins::Loop(reversed(all.iter().rev().flat_map(|it| passing_rounds(it, sum))))
-        }
-    }
+/// The values of the scopes that pass through the end of a block, worked out from there backwards.
+struct Passing {
+    /// The value of the scope from the position reached; `None` if the left operand fails on the way.
+    sum: Option<Int>,
+    /// What a round of each loop around that position adds to it.
+    slopes: Vec<(Int, Level)>,
 }
 
-/// The inclines of [`passing`], last first.
-fn passing_rounds(rounds: &Rounds<'_>, sum: &mut Option<Int>) -> Vec<Incline> {
-    let Rounds { count, round, gain, .. } = rounds;
-    let earlier = count.without(&Int::ONE);
-    if let (Some(gain), Some(earlier)) = (gain, earlier.times()) {
-        *sum = sum.take().map(|it| it + gain * earlier);
-        return vec![Incline { rounds: count.clone(), slope: -gain, first: passing(round, sum) }];
+impl Passing {
+    fn through(&mut self, block: &Block<'_>) -> Margins {
+        match block {
+            Block::Row(row) => {
+                let mut plateaus = Vec::new();
+                for (&holds, weight) in row.hold.iter().zip(&row.weights).rev() {
+                    self.sum = self.sum.take().filter(|_| holds).map(|sum| sum + weight);
+                    let margin = self.sum.clone().map(|sum| Value::new(self.slopes.clone(), sum));
+                    plateaus.push(Plateau { steps: 1, margin });
+                }
+                plateaus.reverse();
+                Margins::Row(plateaus)
+            }
+            Block::Sequence(parts) => {
+                let mut parts: Vec<_> = parts.iter().rev().map(|part| self.through(part)).collect();
+                parts.reverse();
+                Margins::Sequence(parts)
+            }
+            Block::Loop(all) => {
+                let mut inclines = Vec::new();
+                for Rounds { count, round, gain, .. } in all.iter().rev() {
+                    let earlier = count.without(&Int::ONE);
+                    if let (Some(gain), Some(earlier)) = (gain, earlier.times()) {
+                        self.sum = self.sum.take().map(|sum| sum + gain * earlier);
+                        inclines.push(self.incline(count.clone(), -gain, round));
+                        continue;
+                    }
+                    // No scope passes through a whole round, so only the last one has any.
+                    inclines.push(self.incline(Repeat::ONCE, Int::ZERO, round));
+                    if *count != Repeat::ONCE {
+                        inclines.push(self.incline(earlier, Int::ZERO, round));
+                    }
+                }
+                inclines.reverse();
+                Margins::Loop(inclines)
+            }
+        }
     }
-    let last = Incline::level(Repeat::ONCE, passing(round, sum));
-    let blocked = (*count != Repeat::ONCE).then(|| Incline::level(earlier, passing(round, sum)));
-    [last].into_iter().chain(blocked).collect()
+
+    fn incline(&mut self, rounds: Repeat, slope: Int, round: &Block<'_>) -> Incline {
+        self.slopes.push((slope, self.slopes.len()));
+        let round = self.through(round);
+        self.slopes.pop();
+        Incline { rounds, round }
+    }
 }
