@@ -12,7 +12,8 @@ pub fn lassos(system: &System, steps: usize) -> Vec<Run> {
 }
 
 /// Every run with at most so many written steps and at most one inner loop, whose count is one of
-/// `counts`; for a few small values of the parameters.
+/// `counts`; for a few small values of the parameters. A run whose last loop never moves linearly is
+/// left out, as the evaluator cannot tell whether it is one.
 pub fn schemas(system: &System, steps: usize, counts: &[usize]) -> Vec<Run> {
     let mut runs = Vec::new();
     for (start, first) in system.starts().iter().enumerate() {

@@ -97,11 +97,11 @@ impl Problem {
     }
 }
 
-fn event(rng: &mut Rng) -> String {
+pub(crate) fn event(rng: &mut Rng) -> String {
     pick(rng, &["p", "q", "p", "q", "!p", "!q", "enabled(p)", "!enabled(q)", "deadlock"]).to_owned()
 }
 
-fn tokens(rng: &mut Rng, places: usize) -> String {
+pub(crate) fn tokens(rng: &mut Rng, places: usize) -> String {
     let mut term = format!("c{}", rng.usize(..places));
     if rng.u8(..3) == 0 {
         term += &format!(" {} c{}", pick(rng, &["+", "-"]), rng.usize(..places));
@@ -110,7 +110,7 @@ fn tokens(rng: &mut Rng, places: usize) -> String {
 }
 
 /// Often one of the shapes that people ask about.
-fn property(rng: &mut Rng, atom: &dyn Fn(&mut Rng) -> String) -> String {
+pub(crate) fn property(rng: &mut Rng, atom: &dyn Fn(&mut Rng) -> String) -> String {
     let language = Language { counters: true, counting: rng.u8(..3) == 0 };
     let depth = rng.usize(1..=3);
     match rng.u8(..10) {
@@ -152,7 +152,7 @@ fn transition(rng: &mut Rng, places: usize) -> String {
     self_loop(rng, &when, &effects.into_iter().enumerate().filter_map(update).collect::<Vec<_>>())
 }
 
-fn self_loop(rng: &mut Rng, when: &[String], updates: &[String]) -> String {
+pub(crate) fn self_loop(rng: &mut Rng, when: &[String], updates: &[String]) -> String {
     let props = pick(rng, &["", "p", "q"]);
     format!(
         "0 -> 0 [props=\"{props}\", when=\"{}\", updates=\"{}\"]",
@@ -161,7 +161,7 @@ fn self_loop(rng: &mut Rng, when: &[String], updates: &[String]) -> String {
     )
 }
 
-fn one_state(first_values: &str, condition: &str, loops: Vec<String>) -> String {
+pub(crate) fn one_state(first_values: &str, condition: &str, loops: Vec<String>) -> String {
     format!(
         "digraph {{ __start -> 0 [updates=\"{first_values}\", guards=\"{condition}\"]; {} }}",
         loops.join("; ")

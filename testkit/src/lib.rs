@@ -1,5 +1,6 @@
 //! Seeded random problems, and oracles that are too simple to be wrong.
 
+mod assignments;
 mod brute;
 mod families;
 mod naive;
@@ -8,7 +9,7 @@ mod random;
 
 pub use brute::{lassos, schemas};
 pub use fastrand::Rng;
-pub use naive::{Word, without_inner_loops};
+pub use naive::{NoWord, Word, without_inner_loops};
 pub use nested::nested_run;
 pub use random::{Language, Problem, formula, run, system};
 

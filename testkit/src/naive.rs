@@ -3,6 +3,20 @@
 use cltl_syntax::{Comparison, Constraint, Counting, Formula, Int, Node, NodeId, Relation};
 use counter_system::{CounterId, EdgeId, InnerLoop, Run, Segment, StateId, Step, System};
 
+/// With general assignments, a word has at most so many positions.
+const MOST_POSITIONS: usize = 400;
+/// The last loop must be linear after so many rounds, with at most so many taken as one.
+const MOST_ROUNDS: usize = 12;
+
+/// Why a run was not written out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum NoWord {
+    /// A guard fails.
+    Blocked,
+    /// Its rounds do not come to be alike, or not soon. That takes general assignments.
+    Unsettled,
+}
+
 /// The positions of a run, up to a round of its last loop that all later rounds are like.
 #[derive(Debug)]
 pub struct Word<'a> {
@@ -14,31 +28,47 @@ pub struct Word<'a> {
 }
 
 impl<'a> Word<'a> {
-    /// `None` if a guard fails. The steps of `run` must be connected, and its counts small.
+    /// Like [`try_unroll`](Self::try_unroll), without the reason.
     pub fn unroll(system: &'a System, run: &Run, formula: &'a Formula) -> Option<Self> {
+        Self::try_unroll(system, run, formula).ok()
+    }
+
+    /// The steps of `run` must be connected, its counts small, and it must have a last loop.
+    pub fn try_unroll(system: &'a System, run: &Run, formula: &'a Formula) -> Result<Self, NoWord> {
         let run = &without_inner_loops(run);
-        let (last, finite) = run.segments.split_last()?;
-        let mut word = Self { system, formula, positions: Vec::new(), period: last.steps.len() };
-        let mut values = system.first_values_with(&system.starts()[run.start], &run.parameters)?;
-        let mut walk = |steps: &[Step], positions: &mut Vec<_>| {
-            steps.iter().try_for_each(|step| {
-                positions.push((step.clone(), values.clone()));
-                let edge = system.edge(step.edge);
-                let may = !edge.is_deadlock() || enabled(system, edge.source, &values).is_empty();
-                (may && system.action(edge.action).fire(&mut values)).then_some(())
-            })
-        };
+        let (last, finite) = run.segments.split_last().expect("the run has a last loop");
+        let mut word = Self { system, formula, positions: Vec::new(), period: 0 };
+        let first = system.first_values_with(&system.starts()[run.start], &run.parameters);
+        let mut values = first.ok_or(NoWord::Blocked)?;
         for segment in finite {
-            let count = usize::try_from(segment.repeat.times()?).ok()?;
-            (0..count).try_for_each(|_| walk(&segment.steps, &mut word.positions))?;
+            let count = segment.repeat.times().and_then(|count| usize::try_from(count).ok());
+            word.walk(&segment.steps, count.expect("the counts are small"), &mut values)?;
         }
-        // Resets have settled after one round, and two more show where each term is heading.
-        (0..3).try_for_each(|_| walk(&last.steps, &mut word.positions))?;
+
+        let (lead, rounds) =
+            linear_rounds(system, &last.steps, &values).ok_or(NoWord::Unsettled)?;
+        word.period = rounds * last.steps.len();
+        // Two periods show where each term is heading.
+        word.walk(&last.steps, lead + 2 * rounds, &mut values)?;
         while !word.has_settled() {
-            walk(&last.steps, &mut word.positions)?;
+            word.walk(&last.steps, rounds, &mut values)?;
         }
         word.positions.truncate(word.positions.len() - word.period);
-        Some(word)
+        Ok(word)
+    }
+
+    fn walk(&mut self, steps: &[Step], rounds: usize, values: &mut [Int]) -> Result<(), NoWord> {
+        let system = self.system;
+        for step in steps.iter().cycle().take(rounds * steps.len()) {
+            self.positions.push((step.clone(), values.to_vec()));
+            let edge = system.edge(step.edge);
+            let may = !edge.is_deadlock() || enabled(system, edge.source, values).is_empty();
+            if !(may && system.action(edge.action).fire(values)) {
+                return Err(NoWord::Blocked);
+            }
+        }
+        let is_too_long = self.positions.len() > MOST_POSITIONS && system.has_general_assignments();
+        if is_too_long { Err(NoWord::Unsettled) } else { Ok(()) }
     }
 
     /// Whether no test that the last two rounds make is moving towards its bound.
@@ -59,7 +89,8 @@ impl<'a> Word<'a> {
         let edges = self.system.outgoing(self.system.edge(edge).source).iter();
         let guards =
             edges.map(|&it| self.system.action(self.system.edge(it).action).precondition());
-        let mut tests: Vec<_> = guards.flat_map(|it| it.alternatives().concat()).collect();
+        let mut tests = Vec::new();
+        guards.for_each(|guard| tests.extend(guard.condition().leaves().cloned()));
         for node in self.formula.nodes() {
             if let Node::Comparison(comparison) = node {
                 tests.extend(
@@ -159,6 +190,28 @@ impl<'a> Word<'a> {
         });
         self.positions.len() + self.period * (2 + rounds)
     }
+}
+
+/// A number of rounds after which every `period` further ones add the same, and that period. Steps
+/// are affine maps, so it is enough that two periods in a row do.
+fn linear_rounds(system: &System, steps: &[Step], values: &[Int]) -> Option<(usize, usize)> {
+    let mut after = vec![values.to_vec()];
+    for period in 1..=MOST_ROUNDS {
+        for lead in 1..=MOST_ROUNDS {
+            while after.len() <= lead + 2 * period {
+                let mut next = after[after.len() - 1].clone();
+                for step in steps {
+                    system.action(system.edge(step.edge).action).fire(&mut next);
+                }
+                after.push(next);
+            }
+            let [a, b, c] = [0, 1, 2].map(|periods| &after[lead + periods * period]);
+            if (0..values.len()).all(|it| &b[it] - &a[it] == &c[it] - &b[it]) {
+                return Some((lead, period));
+            }
+        }
+    }
+    None
 }
 
 fn enabled(system: &System, state: StateId, values: &[Int]) -> Vec<EdgeId> {
