@@ -1,6 +1,8 @@
 //! Alone in its program, as it weighs the whole process.
 #![cfg(target_os = "linux")]
 
+use std::time::Duration;
+
 use cltl_syntax::Constraint;
 use flatmc_backends::{Answer, Cancel, Query, built_in};
 
@@ -18,10 +20,11 @@ fn a_check_frees_its_terms() {
         let terms = vec![(factor.into(), x), (1.into(), y)];
         query.at_least(Constraint { terms, bound: factor.into() });
     }
+    let patience = Cancel::new().child(Duration::from_secs(300));
     for backend in built_in() {
         let weight_after = |checks: usize| {
             for _ in 0..checks {
-                assert!(matches!(backend.check(&query, 0, &Cancel::new()), Ok(Answer::Sat(_))));
+                assert!(matches!(backend.check(&query, 0, &patience), Ok(Answer::Sat(_))));
             }
             resident_megabytes()
         };

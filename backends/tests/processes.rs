@@ -5,6 +5,11 @@ use std::time::Duration;
 
 use flatmc_backends::{Answer, Backend, Cancel, Query, SmtLib, SpecError, Unknown, from_spec};
 
+/// A token for work that should end by itself, so that the test fails if it does not.
+fn patience() -> Cancel {
+    Cancel::new().child(Duration::from_secs(120))
+}
+
 fn check(script: &str, cancel: &Cancel) -> Result<Answer, String> {
     let mut query = Query::default();
     let flag = query.boolean();
@@ -28,7 +33,7 @@ fn each_kind_of_failure_is_named() {
         ("echo 'sat ((b0_0 false))'", "does not satisfy"),
         ("echo 'sat ((b0_0 17))'", "a truth value"),
     ] {
-        let error = check(script, &Cancel::new()).unwrap_err();
+        let error = check(script, &patience()).unwrap_err();
         assert!(error.contains(words), "{script}: {error}");
     }
     let missing = SmtLib::new("/no/such/solver").unwrap().version().unwrap_err();
@@ -38,13 +43,10 @@ fn each_kind_of_failure_is_named() {
 #[test]
 fn comments_and_acknowledgements_are_skipped() {
     assert!(matches!(
-        check("printf '; hi\\nsuccess\\nsat\\n((|b0_0| true))'", &Cancel::new()),
+        check("printf '; hi\\nsuccess\\nsat\\n((|b0_0| true))'", &patience()),
         Ok(Answer::Sat(_))
     ));
-    assert!(matches!(
-        check("echo unknown", &Cancel::new()),
-        Ok(Answer::Unknown(Unknown::GaveUp(_)))
-    ));
+    assert!(matches!(check("echo unknown", &patience()), Ok(Answer::Unknown(Unknown::GaveUp(_)))));
 }
 
 #[test]

@@ -162,12 +162,10 @@ fn minimal_keeps_its_best_witness_when_it_is_stopped() {
 
 #[test]
 fn the_deadline_and_the_token_end_a_check_whose_solver_ignores_both() {
-    let gate = Arc::new(Mutex::new(()));
-    let (closed, waiting) = (gate.lock().unwrap(), Arc::clone(&gate));
-    let deaf = mock(move |_, _| {
-        drop(waiting.lock());
-        Ok(Answer::Unknown(Unknown::Cancelled))
-    });
+    // The solver heeds only this token, whose own deadline ends the test if a check waits for it.
+    let release = Cancel::new().child(Duration::from_secs(60));
+    let heeded = release.clone();
+    let deaf = mock(move |_, _| hang(&heeded));
     let soon = Duration::from_millis(50);
     let checkers = [
         flat([Arc::clone(&deaf)]).timeout(soon),
@@ -177,7 +175,8 @@ fn the_deadline_and_the_token_end_a_check_whose_solver_ignores_both() {
         checkers.each_ref().map(|it| undecided(find(it).unwrap()).0),
         [Reason::Timeout, Reason::Cancelled]
     );
-    drop(closed);
+    assert!(!release.is_cancelled());
+    release.cancel();
 }
 
 #[test]

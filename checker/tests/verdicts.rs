@@ -166,9 +166,11 @@ fn plain_ltl_on_a_finite_model_is_decided_without_a_solver() {
 #[test]
 fn sat_agrees_with_find_on_a_model_of_all_words() {
     let all = r#"digraph { a [props=p]; b [props=q]; c [props="p,q"]; d; { __start a b c d } -> { a b c d } }"#;
-    let checker = || Checker::new().max_depth(4);
     for mut rng in seeds(200) {
         let language = Language { counters: false, counting: rng.bool() };
+        // With counting, `unknown` passes, so nothing but this bounds the time of all seeds.
+        let timeout = Duration::from_secs(if language.counting { 1 } else { 60 });
+        let checker = || Checker::new().max_depth(4).timeout(timeout);
         let problem = Problem::new(
             all,
             &format!("({}) & ({})", formula(&mut rng, 2, language), formula(&mut rng, 2, language)),

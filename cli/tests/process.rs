@@ -5,14 +5,8 @@ mod common;
 
 use std::io::Write;
 use std::process::Stdio;
-use std::time::Duration;
 
-use common::Folder;
-
-fn wait_until(what: &str, mut condition: impl FnMut() -> bool) {
-    let mut tries = (0..6000).inspect(|_| std::thread::sleep(Duration::from_millis(5)));
-    assert!(tries.any(|_| condition()), "never: {what}");
-}
+use common::{Folder, finish, wait_until};
 
 /// Its first property needs no solver. The second waits for one that starts a child and hangs.
 const BATCH: &str = "flatmc find examples/watchdog.dot -f true -f 'F reboot' --json \
@@ -47,7 +41,7 @@ fn a_signal_keeps_finished_results_and_leaves_no_solver_behind() {
             folder.shell(&line).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
         wait_until("a solver runs", || !folder.read("pids").is_empty());
         folder.run(&format!("kill -s {signal} {}", child.id()));
-        let output = child.wait_with_output().unwrap();
+        let output = finish(child);
         assert_eq!(output.status.code(), code);
         assert_eq!(
             serde_json::from_slice::<serde_json::Value>(&output.stdout).unwrap()["verdict"],
@@ -64,7 +58,7 @@ fn a_signal_that_the_parent_ignores_is_ignored() {
     let child = folder.shell(&line).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
     wait_until("a solver runs", || !folder.read("pids").is_empty());
     folder.run(&format!("kill -s INT {}", child.id()));
-    assert_eq!(child.wait_with_output().unwrap().status.code(), Some(3));
+    assert_eq!(finish(child).status.code(), Some(3));
 }
 
 #[test]
@@ -88,7 +82,7 @@ fn ctrl_c_on_a_terminal_ends_a_shell_loop() {
         wait_until("a solver runs", || !folder.read("pids").is_empty());
         keyboard.write_all(b"\x03").unwrap();
         assert_eq!(
-            (child.wait().unwrap().code(), folder.read("rounds").as_str()),
+            (finish(child).status.code(), folder.read("rounds").as_str()),
             (Some(130), "1\n")
         );
         assert_no_solver_is_left(&folder);

@@ -4,14 +4,8 @@
 mod common;
 
 use std::process::Stdio;
-use std::time::Duration;
 
-use common::Folder;
-
-fn wait_until(what: &str, mut condition: impl FnMut() -> bool) {
-    let mut tries = (0..6000).inspect(|_| std::thread::sleep(Duration::from_millis(5)));
-    assert!(tries.any(|_| condition()), "never: {what}");
-}
+use common::{Folder, finish, wait_until};
 
 #[test]
 fn a_solver_under_timeout_does_not_outlive_flatmc() {
@@ -24,10 +18,10 @@ fn a_solver_under_timeout_does_not_outlive_flatmc() {
             folder.write("wrapper", "timeout 100 sh solver; exit");
             let check = "exec flatmc find examples/watchdog.dot -f 'F reboot' --engine flat";
             let mut flatmc = folder.shell(&format!("{check} --backend 'smtlib:{command}'"));
-            let mut flatmc = flatmc.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+            let flatmc = flatmc.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
             wait_until("a solver runs", || !folder.read("pids").is_empty());
             folder.run(&format!("kill -s {signal} {}", flatmc.id()));
-            flatmc.wait().unwrap();
+            finish(flatmc);
             for pid in folder.read("pids").split_whitespace() {
                 let status = || std::fs::read_to_string(format!("/proc/{pid}/status"));
                 let is_gone = || status().map_or(true, |it| it.contains("zombie"));

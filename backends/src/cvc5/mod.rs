@@ -1,12 +1,15 @@
 //! cvc5, in process, through its C interface.
 #![allow(unsafe_code, reason = "cvc5 has a C interface only")]
 
+mod interrupt;
 mod solver;
+#[cfg(test)]
+mod tests;
 
-use solver::{Cvc5Solver, Options, WITH_CORES};
+use solver::Cvc5Solver;
 
 use crate::memory::MemoryLimit;
-use crate::session::Incremental;
+use crate::session::{Incremental, Lifetime};
 use crate::{Answer, Backend, BackendError, Cancel, Query, Session};
 
 #[derive(Default)]
@@ -15,9 +18,9 @@ pub(crate) struct Cvc5 {
 }
 
 impl Cvc5 {
-    fn open(&self, options: Options) -> Incremental<Cvc5Solver> {
+    fn open(&self, lifetime: Lifetime) -> Incremental<Cvc5Solver> {
         let memory = self.memory.clone();
-        Incremental::new(move || Cvc5Solver::new(options, memory.clone()))
+        Incremental::new(move || Cvc5Solver::new(lifetime, memory.clone()))
     }
 }
 
@@ -27,7 +30,7 @@ impl Backend for Cvc5 {
     }
 
     fn version(&self) -> Result<String, BackendError> {
-        Cvc5Solver::new(&[], self.memory.clone())?.version()
+        Cvc5Solver::new(Lifetime::OneCheck, self.memory.clone())?.version()
     }
 
     fn configurations(&self) -> &[f64] {
@@ -35,11 +38,11 @@ impl Backend for Cvc5 {
     }
 
     fn check(&self, query: &Query, _: usize, cancel: &Cancel) -> Result<Answer, BackendError> {
-        self.open(&[]).solve(query, &[], cancel)
+        self.open(Lifetime::OneCheck).solve(query, &[], cancel)
     }
 
     fn session(&self, _: usize) -> Option<Box<dyn Session>> {
-        Some(Box::new(self.open(WITH_CORES)))
+        Some(Box::new(self.open(Lifetime::Session)))
     }
 
     fn limit_memory(&self, bytes: u64) {

@@ -7,19 +7,17 @@ use aps_encoding::{Sort, Term, TermId, Value, Variable};
 use cltl_syntax::Int;
 use cvc5_sys::{self as sys, Kind};
 
-use crate::memory::{self, MemoryLimit};
-use crate::session::{Reply, Solver};
+use super::interrupt::Interrupter;
+use crate::memory::MemoryLimit;
+use crate::session::{Lifetime, Reply, Solver};
 use crate::{BackendError, Cancel, Model, Unknown};
 
-pub(super) type Options = &'static [(&'static CStr, &'static CStr)];
-
-/// cvc5 cannot be interrupted, so a check runs in slices that resume one another.
-const ALWAYS: Options =
-    &[(c"produce-models", c"true"), (c"incremental", c"true"), (c"tlimit-per", c"100")];
-pub(super) const WITH_CORES: Options = &[(c"produce-unsat-assumptions", c"true")];
+/// Preprocessing cannot be interrupted. A batch of so many assertions takes some hundredths of a
+/// second.
+const ASSERTIONS_PER_BATCH: usize = 256;
 
 /// Passes on what a call returned, unless it failed. The error lasts only until the next call.
-fn checked<T>(returned: T) -> Result<T, BackendError> {
+pub(super) fn checked<T>(returned: T) -> Result<T, BackendError> {
     // SAFETY: both functions only read this thread's error state, whose message is copied at once.
     unsafe {
         if sys::has_error() {
@@ -43,9 +41,14 @@ unsafe fn text(string: *const c_char) -> Result<String, BackendError> {
 pub(super) struct Cvc5Solver {
     manager: *mut sys::TermManager,
     solver: *mut sys::Solver,
-    memory: MemoryLimit,
+    interrupter: Interrupter,
     constants: Vec<(Sort, sys::Term)>,
     terms: Vec<sys::Term>,
+    /// How many assertions wait to be preprocessed.
+    pending: usize,
+    /// The assumptions of the last check. If there are any, they are asserted in an innermost scope
+    /// of their own, since `check_sat_assuming` would delete what a stopped search has learned.
+    assumed: Vec<TermId>,
 }
 
 // SAFETY: a manager and its solver may be used by any one thread at a time, and nothing else points
@@ -53,19 +56,37 @@ pub(super) struct Cvc5Solver {
 unsafe impl Send for Cvc5Solver {}
 
 impl Cvc5Solver {
-    pub(super) fn new(options: Options, memory: MemoryLimit) -> Result<Self, BackendError> {
-        // SAFETY: each pointer is checked before use, and the strings are static.
+    pub(super) fn new(lifetime: Lifetime, memory: MemoryLimit) -> Result<Self, BackendError> {
+        // With cores off, a search that is stopped as it refutes the query forgets that. The next
+        // check says `sat`, and reading its model aborts. So whatever may be resumed has them on.
+        let cores = if lifetime == Lifetime::Session { c"true" } else { c"false" };
+        let options = [
+            (c"produce-models", c"true"),
+            (c"incremental", c"true"),
+            (c"produce-unsat-cores", cores),
+        ];
+        // SAFETY: each pointer is checked before use, and the strings are static. The interrupter is
+        // a field, and so is dropped after `drop` has deleted the solver.
         unsafe {
             let manager = checked(sys::term_manager_new())?;
             let solver = checked(sys::new(manager))?;
-            let cvc5 = Self { manager, solver, memory, constants: Vec::new(), terms: Vec::new() };
-            for (option, value) in ALWAYS.iter().chain(options) {
-                sys::set_option(solver, option.as_ptr(), value.as_ptr());
-                checked(())?;
+            let interrupter = Interrupter::new(solver, memory);
+            let (constants, terms, pending, assumed) = Default::default();
+            let cvc5 = Self { manager, solver, interrupter, constants, terms, pending, assumed };
+            for (option, value) in options {
+                cvc5.set_option(option, value)?;
             }
             sys::set_logic(solver, c"QF_LIA".as_ptr());
-            checked(cvc5)
+            checked(())?;
+            cvc5.interrupter.install()?;
+            Ok(cvc5)
         }
+    }
+
+    pub(super) fn set_option(&self, option: &CStr, value: &CStr) -> Result<(), BackendError> {
+        // SAFETY: the solver is alive, and the strings outlive the call.
+        unsafe { sys::set_option(self.solver, option.as_ptr(), value.as_ptr()) };
+        checked(())
     }
 
     pub(super) fn version(&self) -> Result<String, BackendError> {
@@ -130,45 +151,82 @@ impl Cvc5Solver {
         self.constants.iter().map(value).collect()
     }
 
-    fn core(&self, assumptions: &[TermId]) -> Result<Vec<TermId>, BackendError> {
-        if assumptions.is_empty() {
+    /// The assumptions among the assertions that the refutation needed.
+    fn core(&self) -> Result<Vec<TermId>, BackendError> {
+        if self.assumed.is_empty() {
             return Ok(Vec::new());
         }
         // SAFETY: the array has `count` terms, and is read before the next call of its function.
         unsafe {
             let (mut count, mut needed) = (0, HashSet::new());
-            let array = checked(sys::get_unsat_assumptions(self.solver, &mut count))?;
+            let array = checked(sys::get_unsat_core(self.solver, &mut count))?;
             for place in 0..count {
                 needed.insert(sys::term_get_id(*array.add(place)));
                 sys::term_release(*array.add(place));
             }
             let is_needed =
                 |it: &TermId| needed.contains(&sys::term_get_id(self.terms[it.index()]));
-            Ok(assumptions.iter().copied().filter(is_needed).collect())
+            Ok(self.assumed.iter().copied().filter(is_needed).collect())
         }
     }
 
-    /// One slice of a check; `None` if its time ran out.
-    fn slice(&self, assumptions: &[TermId]) -> Result<Option<Reply>, BackendError> {
-        let assumed: Vec<_> = assumptions.iter().map(|it| self.terms[it.index()]).collect();
-        // SAFETY: the terms are this solver's. A result is read only if the call made one, and is
-        // released once, after that.
+    fn assert_formula(&mut self, term: TermId) -> Result<(), BackendError> {
+        self.pending += 1;
+        // SAFETY: the term was made by this solver's manager.
+        unsafe { sys::assert_formula(self.solver, self.terms[term.index()]) };
+        checked(())
+    }
+
+    /// This also preprocesses the pending assertions, which stay outside the new scope.
+    fn open_scope(&mut self) -> Result<(), BackendError> {
+        self.pending = 0;
+        // SAFETY: the solver is alive.
+        unsafe { sys::push(self.solver, 1) };
+        checked(())
+    }
+
+    fn close_scope(&mut self) -> Result<(), BackendError> {
+        // SAFETY: the solver is alive.
+        unsafe { sys::pop(self.solver, 1) };
+        checked(())
+    }
+
+    /// Puts these assumptions in the place of the last ones. The same ones keep their scope.
+    fn assume(&mut self, assumptions: &[TermId]) -> Result<(), BackendError> {
+        if self.assumed == assumptions {
+            return Ok(());
+        }
+        if !self.assumed.is_empty() {
+            self.close_scope()?;
+        }
+        self.assumed = assumptions.to_vec();
+        if !assumptions.is_empty() {
+            self.open_scope()?;
+        }
+        assumptions.iter().try_for_each(|&term| self.assert_formula(term))
+    }
+
+    /// Every command that changes the assertions starts with this, or it would land in the scope of
+    /// the assumptions and be withdrawn with them.
+    fn withdraw_assumptions(&mut self) -> Result<(), BackendError> {
+        self.assume(&[])
+    }
+
+    fn search(&self) -> Result<Reply, BackendError> {
+        // SAFETY: the solver is alive. A result is read only if the call made one, and is released
+        // once, after that.
         unsafe {
-            let result = checked(match assumed.len() {
-                0 => sys::check_sat(self.solver),
-                count => sys::check_sat_assuming(self.solver, count, assumed.as_ptr()),
-            })?;
-            let reply = if sys::result_is_sat(result) {
-                self.model().map(|model| Some(Reply::Sat(model)))
+            let result = checked(sys::check_sat(self.solver))?;
+            let reply = if let Some(why) = self.interrupter.reason() {
+                // What an interrupted search says does not count.
+                Ok(Reply::Unknown(why))
+            } else if sys::result_is_sat(result) {
+                self.model().map(Reply::Sat)
             } else if sys::result_is_unsat(result) {
-                self.core(assumptions).map(|core| Some(Reply::Unsat { core }))
-            } else if sys::result_get_unknown_explanation(result)
-                == sys::UnknownExplanation::Timeout
-            {
-                Ok(None)
+                self.core().map(|core| Reply::Unsat { core })
             } else {
                 let reason = text(sys::result_to_string(result));
-                reason.map(|reason| Some(Reply::Unknown(Unknown::GaveUp(reason))))
+                reason.map(|reason| Reply::Unknown(Unknown::GaveUp(reason)))
             };
             sys::result_release(result);
             reply
@@ -196,9 +254,13 @@ impl Solver for Cvc5Solver {
     }
 
     fn assert(&mut self, term: TermId) -> Result<(), BackendError> {
-        // SAFETY: the term was made by this solver's manager.
-        unsafe { sys::assert_formula(self.solver, self.terms[term.index()]) };
-        checked(())
+        self.withdraw_assumptions()?;
+        self.assert_formula(term)?;
+        if self.pending >= ASSERTIONS_PER_BATCH {
+            self.open_scope()?;
+            self.close_scope()?;
+        }
+        Ok(())
     }
 
     /// cvc5 assumes any term.
@@ -207,27 +269,23 @@ impl Solver for Cvc5Solver {
     }
 
     fn push(&mut self) -> Result<(), BackendError> {
-        // SAFETY: the solver is alive.
-        unsafe { sys::push(self.solver, 1) };
-        checked(())
+        self.withdraw_assumptions()?;
+        self.open_scope()
     }
 
     fn pop(&mut self) -> Result<(), BackendError> {
-        // SAFETY: the solver is alive.
-        unsafe { sys::pop(self.solver, 1) };
-        checked(())
+        self.withdraw_assumptions()?;
+        self.close_scope()
+    }
+
+    fn is_out_of_memory(&self) -> bool {
+        self.interrupter.is_out_of_memory()
     }
 
     fn check(&mut self, assumptions: &[TermId], cancel: &Cancel) -> Result<Reply, BackendError> {
-        while !cancel.is_cancelled() {
-            if let Some(reply) = self.slice(assumptions)? {
-                return Ok(reply);
-            }
-            if self.memory.is_exceeded_by(|| memory::resident(std::process::id())) {
-                return Ok(Reply::Unknown(Unknown::OutOfMemory));
-            }
-        }
-        Ok(Reply::Unknown(Unknown::Cancelled))
+        self.assume(assumptions)?;
+        self.pending = 0;
+        self.interrupter.during(cancel, || self.search())?
     }
 }
 

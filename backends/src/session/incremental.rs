@@ -8,6 +8,17 @@ use super::Session;
 use super::scopes::Scopes;
 use crate::{Answer, BackendError, Cancel, Model, Query, Unknown};
 
+/// So many variables, terms or assertions are sent between two looks at the token and the memory.
+const COMMANDS_PER_LOOK: usize = 64;
+
+/// What a solver is made for, as it can be set up to be faster if it is asked only once.
+#[cfg(any(feature = "z3", feature = "cvc5"))]
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Lifetime {
+    OneCheck,
+    Session,
+}
+
 /// The commands of an incremental solver. Variables and terms come in the query's order, and
 /// outlive the scope in which they came.
 pub(crate) trait Solver: Send {
@@ -19,6 +30,10 @@ pub(crate) trait Solver: Send {
     fn allow_assuming(&mut self, term: TermId) -> Result<(), BackendError>;
     fn push(&mut self) -> Result<(), BackendError>;
     fn pop(&mut self) -> Result<(), BackendError>;
+    /// Asked now and then while the solver is told a query, which may fill the memory by itself.
+    fn is_out_of_memory(&self) -> bool {
+        false
+    }
     fn check(&mut self, assumptions: &[TermId], cancel: &Cancel) -> Result<Reply, BackendError>;
 }
 
@@ -64,7 +79,7 @@ impl<S: Solver> Incremental<S> {
         };
         let reply = match running.catch_up(query, &self.scopes, cancel) {
             Ok(()) => running.check(assumptions, cancel)?,
-            Err(Halt::Cancelled) => Reply::Unknown(Unknown::Cancelled),
+            Err(Halt::Stopped(why)) => Reply::Unknown(why),
             Err(Halt::Failed(error)) => return Err(error),
         };
         let answer = match reply {
@@ -140,7 +155,7 @@ struct Running<S> {
 }
 
 enum Halt {
-    Cancelled,
+    Stopped(Unknown),
     Failed(BackendError),
 }
 
@@ -155,24 +170,33 @@ impl<S: Solver> Running<S> {
         Self { solver, told: Told::default(), depth: 0, assumable: HashMap::new() }
     }
 
+    /// Whether to go on after `sent` commands of one kind.
+    fn proceed(&self, sent: usize, cancel: &Cancel) -> Result<(), Halt> {
+        if !(sent + 1).is_multiple_of(COMMANDS_PER_LOOK) {
+            Ok(())
+        } else if cancel.is_cancelled() {
+            Err(Halt::Stopped(Unknown::Cancelled))
+        } else if self.solver.is_out_of_memory() {
+            Err(Halt::Stopped(Unknown::OutOfMemory))
+        } else {
+            Ok(())
+        }
+    }
+
     /// Tells the solver what is new. If that is cancelled, the next call goes on from there.
     fn catch_up(&mut self, query: &Query, scopes: &Scopes, cancel: &Cancel) -> Result<(), Halt> {
-        let proceed = |count: usize| {
-            let stop = count.is_multiple_of(64) && cancel.is_cancelled();
-            if stop { Err(Halt::Cancelled) } else { Ok(()) }
-        };
         while self.depth > self.told.scopes {
             self.solver.pop()?;
             self.depth -= 1;
             self.assumable.retain(|_, allowed_at| *allowed_at <= self.depth);
         }
         for (variable, sort) in query.variables().skip(self.told.variables) {
-            proceed(self.told.variables)?;
+            self.proceed(self.told.variables, cancel)?;
             self.solver.declare(variable, sort)?;
             self.told.variables += 1;
         }
         for term in query.terms().skip(self.told.terms) {
-            proceed(self.told.terms)?;
+            self.proceed(self.told.terms, cancel)?;
             self.solver.define(term)?;
             self.told.terms += 1;
         }
@@ -186,7 +210,7 @@ impl<S: Solver> Running<S> {
                 debug_assert_eq!(self.depth, scopes.starts.len());
                 return Ok(());
             };
-            proceed(self.told.assertions)?;
+            self.proceed(self.told.assertions, cancel)?;
             self.solver.assert(assertion)?;
             self.told.assertions += 1;
         }

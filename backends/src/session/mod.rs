@@ -7,6 +7,8 @@ mod scopes;
 use std::sync::Arc;
 
 use aps_encoding::TermId;
+#[cfg(any(feature = "z3", feature = "cvc5"))]
+pub(crate) use incremental::Lifetime;
 pub(crate) use incremental::{Incremental, Reply, Solver};
 
 use crate::{Answer, Backend, BackendError, Cancel, Query};

@@ -5,10 +5,10 @@ mod context;
 mod solver;
 mod watch;
 
-use solver::{Lifetime, Z3Solver};
+use solver::Z3Solver;
 
 use crate::memory::MemoryLimit;
-use crate::session::Incremental;
+use crate::session::{Incremental, Lifetime};
 use crate::{Answer, Backend, BackendError, Cancel, Query, Session};
 
 #[derive(Default)]

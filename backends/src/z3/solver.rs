@@ -10,17 +10,11 @@ use z3_sys::*;
 use super::context::{Context, text};
 use super::watch::{self, Check};
 use crate::memory::MemoryLimit;
-use crate::session::{Reply, Solver};
+use crate::session::{Lifetime, Reply, Solver};
 use crate::{BackendError, Cancel, Model, Unknown};
 
 /// A query with at least so many variables for each integer one is mostly Boolean.
 const VARIABLES_PER_INTEGER: usize = 8;
-
-#[derive(Clone, Copy)]
-pub(super) enum Lifetime {
-    OneCheck,
-    Session,
-}
 
 struct Constant {
     sort: Sort,
@@ -241,8 +235,12 @@ impl Solver for Z3Solver {
         self.context.status()
     }
 
+    fn is_out_of_memory(&self) -> bool {
+        watch::is_exceeded(&self.memory)
+    }
+
     fn check(&mut self, assumptions: &[TermId], cancel: &Cancel) -> Result<Reply, BackendError> {
-        if watch::is_exceeded(&self.memory) {
+        if self.is_out_of_memory() {
             return Ok(Reply::Unknown(Unknown::OutOfMemory));
         }
         if !std::mem::replace(&mut self.has_checked, true) {

@@ -11,6 +11,11 @@ use flatmc_backends::{Answer, Backend, Cancel, Query, Unknown, built_in, from_sp
 
 const CANCELLED: Answer = Answer::Unknown(Unknown::Cancelled);
 
+/// A token for work that should end by itself, so that the test fails if it does not.
+fn patience() -> Cancel {
+    Cancel::new().child(Duration::from_secs(120))
+}
+
 /// Each backend with each of its configurations. With `FLATMC_ALL_SOLVERS` set, as in CI, a solver
 /// that is missing fails the test.
 fn backends() -> impl Iterator<Item = (Arc<dyn Backend>, usize)> {
@@ -69,7 +74,7 @@ fn models_are_exact_beyond_64_bits_in_both_signs() {
     let expected = [Value::Int(huge.clone()), Value::Int(1 - 3 * huge), Value::Bool(true)];
     for_each_backend(|check| {
         assert_eq!(
-            check(&query, &Cancel::new()),
+            check(&query, &patience()),
             Some(Answer::Sat(expected.iter().cloned().collect()))
         )
     });
@@ -82,7 +87,7 @@ fn unused_variables_get_values_and_an_empty_query_is_satisfiable() {
     for query in [unused, Query::default()] {
         for_each_backend(|check| {
             assert!(
-                matches!(check(&query, &Cancel::new()), Some(Answer::Sat(it)) if query.is_satisfied_by(&it))
+                matches!(check(&query, &patience()), Some(Answer::Sat(it)) if query.is_satisfied_by(&it))
             )
         });
     }
@@ -96,7 +101,7 @@ fn unsatisfiable_queries_are_refuted() {
     demand(&mut fractional, &[(1, x), (-1, y)], &Int::ZERO);
     plainly.assert(TermId::FALSE);
     for query in [fractional, plainly, pigeons(4)] {
-        for_each_backend(|check| assert_eq!(check(&query, &Cancel::new()), Some(Answer::Unsat)));
+        for_each_backend(|check| assert_eq!(check(&query, &patience()), Some(Answer::Unsat)));
     }
 }
 
@@ -108,8 +113,8 @@ fn an_ill_sorted_query_is_an_error_and_does_no_lasting_harm() {
     let number = query.integer();
     demand(&mut query, &[(1, flag), (2, number)], &7.into());
     for_each_backend(|check| {
-        assert_eq!(check(&query, &Cancel::new()), None);
-        assert_eq!(check(&pigeons(2), &Cancel::new()), Some(Answer::Unsat));
+        assert_eq!(check(&query, &patience()), None);
+        assert_eq!(check(&pigeons(2), &patience()), Some(Answer::Unsat));
     });
 }
 
@@ -117,7 +122,7 @@ fn an_ill_sorted_query_is_an_error_and_does_no_lasting_harm() {
 fn cancelling_before_during_and_after_a_check() {
     let (easy, hard) = (pigeons(3), pigeons(16));
     for_each_backend(|check| {
-        let cancel = Cancel::new();
+        let cancel = patience();
         std::thread::scope(|scope| {
             scope.spawn(|| {
                 std::thread::sleep(Duration::from_millis(150));
@@ -127,10 +132,10 @@ fn cancelling_before_during_and_after_a_check() {
         });
         assert_eq!(check(&easy, &cancel), Some(CANCELLED));
 
-        let after = Cancel::new();
+        let after = patience();
         assert_eq!(check(&easy, &after), Some(Answer::Unsat));
         after.cancel();
-        assert_eq!(check(&easy, &Cancel::new()), Some(Answer::Unsat));
+        assert_eq!(check(&easy, &patience()), Some(Answer::Unsat));
     });
 }
 
@@ -141,11 +146,11 @@ fn running_out_of_memory_is_unknown_and_does_no_lasting_harm() {
         let mut session = open_session(&backend, configuration);
         backend.limit_memory(1 << 10);
         let out_of_memory = Answer::Unknown(Unknown::OutOfMemory);
-        assert_eq!(backend.check(&hard, configuration, &Cancel::new()).unwrap(), out_of_memory);
-        assert_eq!(session.solve(&hard, &[], &Cancel::new()).unwrap(), out_of_memory);
+        assert_eq!(backend.check(&hard, configuration, &patience()).unwrap(), out_of_memory);
+        assert_eq!(session.solve(&hard, &[], &patience()).unwrap(), out_of_memory);
         backend.limit_memory(1 << 40);
-        assert_eq!(backend.check(&easy, configuration, &Cancel::new()).unwrap(), Answer::Unsat);
-        assert_eq!(session.solve(&hard, &[TermId::FALSE], &Cancel::new()).unwrap(), Answer::Unsat);
+        assert_eq!(backend.check(&easy, configuration, &patience()).unwrap(), Answer::Unsat);
+        assert_eq!(session.solve(&hard, &[TermId::FALSE], &patience()).unwrap(), Answer::Unsat);
     }
 }
 

@@ -8,7 +8,7 @@ use cltl_syntax::Constraint;
 use fastrand::Rng;
 use flatmc_backends::{Answer, Backend, BackendError, Cancel, Query, Session, open_session};
 
-use crate::{CANCELLED, backends, pigeons};
+use crate::{CANCELLED, backends, patience, pigeons};
 
 fn seeds(default: u64) -> std::ops::Range<u64> {
     0..std::env::var("FLATMC_CASES").map_or(default, |it| it.parse().unwrap())
@@ -124,14 +124,14 @@ impl Trial {
 
     /// Solves on another thread, and has the answer confirmed.
     fn solve(&mut self, assumptions: &[TermId], time: Duration, judge: &dyn Backend) -> Answer {
-        let solve = || self.session.solve(&self.query, assumptions, &Cancel::new().child(time));
+        let solve = || self.session.solve(&self.query, assumptions, &patience().child(time));
         let answer = std::thread::scope(|scope| scope.spawn(solve).join().unwrap()).unwrap();
         let core = self.session.core();
         match &answer {
             Answer::Sat(model) => assert!(self.alone(assumptions).is_satisfied_by(model)),
             Answer::Unsat => {
                 assert!(core.iter().all(|term| assumptions.contains(term)));
-                assert_eq!(judge.check(&self.alone(&core), 0, &Cancel::new()).unwrap(), answer);
+                assert_eq!(judge.check(&self.alone(&core), 0, &patience()).unwrap(), answer);
             }
             Answer::Unknown(_) => assert!(answer == CANCELLED && time != Duration::MAX),
         }
@@ -185,6 +185,7 @@ fn no_moment_of_cancelling_spoils_a_later_answer() {
                 let assumptions = trial.assumptions();
                 let mut time = Duration::from_micros(trial.rng.u64(50..500));
                 while trial.solve(&assumptions, time, &*judge) == CANCELLED {
+                    assert!(time < Duration::from_secs(30), "the solver gets nowhere");
                     time += time / 4;
                 }
                 trial.pop();
@@ -207,8 +208,8 @@ fn a_hard_question_can_be_left_for_an_easy_one() {
         let (needed, idle) = (query.boolean(), query.boolean());
         let denial = query.not(needed);
         query.assert(denial);
-        assert!(matches!(session.solve(&query, &[idle], &Cancel::new()), Ok(Answer::Sat(_))));
-        assert_eq!(session.solve(&query, &[idle, needed], &Cancel::new()).unwrap(), Answer::Unsat);
+        assert!(matches!(session.solve(&query, &[idle], &patience()), Ok(Answer::Sat(_))));
+        assert_eq!(session.solve(&query, &[idle, needed], &patience()).unwrap(), Answer::Unsat);
         assert_eq!(session.core(), [needed]);
     }
 }

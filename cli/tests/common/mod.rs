@@ -2,7 +2,8 @@
 #![allow(dead_code, reason = "each test file uses a part")]
 
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::{Child, Command, Output, Stdio};
+use std::time::{Duration, Instant};
 
 use serde_json::Value;
 use tempfile::TempDir;
@@ -11,6 +12,28 @@ pub(crate) const BINARY: &str = env!("CARGO_BIN_EXE_flatmc");
 
 pub(crate) fn root() -> &'static Path {
     Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/.."))
+}
+
+/// No command of a test takes nearly this long, even on a busy machine.
+const PATIENCE: Duration = Duration::from_secs(300);
+
+pub(crate) fn wait_until(what: &str, mut condition: impl FnMut() -> bool) {
+    let began = Instant::now();
+    while !condition() {
+        assert!(began.elapsed() < PATIENCE / 10, "never: {what}");
+        std::thread::sleep(Duration::from_millis(5));
+    }
+}
+
+/// Waits for a child to end and to close its output. One that does not is killed, and fails the test.
+pub(crate) fn finish(child: Child) -> Output {
+    let (id, (sender, ended)) = (child.id().to_string(), std::sync::mpsc::channel());
+    std::thread::spawn(move || sender.send(child.wait_with_output()));
+    let Ok(output) = ended.recv_timeout(PATIENCE) else {
+        let killed = Command::new("bash").args(["-c", "kill -s KILL $0", &id]).status();
+        panic!("a command did not end; killing it gave {killed:?}");
+    };
+    output.unwrap()
 }
 
 pub(crate) struct Folder(TempDir);
@@ -24,7 +47,7 @@ pub(crate) struct Ran {
 
 impl Ran {
     pub(crate) fn of(command: &mut Command) -> Self {
-        let output = command.output().unwrap();
+        let output = finish(command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap());
         let [out, err] = [output.stdout, output.stderr].map(|it| String::from_utf8(it).unwrap());
         Self { code: output.status.code().unwrap(), out, err }
     }
