@@ -1,5 +1,6 @@
 //! Checks that share one system.
 
+use std::ops::Deref;
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
@@ -21,19 +22,37 @@ use crate::{CheckError, Checker, Evidence, Mode, Outcome, Reason, Vacuity, Verdi
 /// A system, and the [`Checker`] whose settings and threads its checks share.
 #[derive(Debug)]
 pub struct Batch<'a> {
-    checker: &'a Checker,
     system: Arc<System>,
     vacuity: OnceLock<Vacuity>,
     nearby_dead_ends: OnceLock<(Vec<Warning>, bool)>,
     caveats: Mutex<Ledger>,
     shared: Arc<Shared>,
     lookahead: Lookahead,
+    /// It is dropped last, so that the lookahead has stopped when it waits for its threads.
+    checker: CheckerRef<'a>,
+}
+
+#[derive(Debug)]
+enum CheckerRef<'a> {
+    Borrowed(&'a Checker),
+    Shared(Arc<Checker>),
+}
+
+impl Deref for CheckerRef<'_> {
+    type Target = Checker;
+
+    fn deref(&self) -> &Checker {
+        match self {
+            Self::Borrowed(checker) => checker,
+            Self::Shared(checker) => checker,
+        }
+    }
 }
 
 impl Checker {
     /// Prepares to check any number of formulas on one system.
     pub fn batch(&self, system: impl Into<Arc<System>>) -> Batch<'_> {
-        Batch::new(self, system.into())
+        Batch::new(CheckerRef::Borrowed(self), system.into())
     }
 
     /// Does any word satisfy `formula`? Its propositions are free; counters and patterns need a
@@ -47,8 +66,16 @@ impl Checker {
     }
 }
 
+impl Batch<'static> {
+    /// Like [`Checker::batch`], but the batch keeps its checker alive, so it can be stored or sent
+    /// to another thread. Several batches can share one checker in an [`Arc`].
+    pub fn owned(checker: impl Into<Arc<Checker>>, system: impl Into<Arc<System>>) -> Self {
+        Self::new(CheckerRef::Shared(checker.into()), system.into())
+    }
+}
+
 impl<'a> Batch<'a> {
-    fn new(checker: &'a Checker, system: Arc<System>) -> Self {
+    fn new(checker: CheckerRef<'a>, system: Arc<System>) -> Self {
         Self {
             checker,
             system,
@@ -72,7 +99,7 @@ impl<'a> Batch<'a> {
 
     /// [`find`](Self::find) or [`verify`](Self::verify).
     pub fn check(&self, mode: Mode, formula: &Formula) -> Result<Outcome, CheckError> {
-        let Checker { settings, cancel, timeout, .. } = self.checker;
+        let Checker { settings, cancel, timeout, .. } = &*self.checker;
         self.check_until(mode, formula, settings, &cancel.child(*timeout))
     }
 
@@ -81,7 +108,7 @@ impl<'a> Batch<'a> {
     pub fn expect<'f>(&self, checks: impl IntoIterator<Item = (Mode, &'f Formula)>) {
         let problem =
             |(mode, formula)| Problem::new(&self.system, formula, mode).sharing(&self.shared);
-        self.lookahead.start(checks.into_iter().map(problem).collect(), self.checker);
+        self.lookahead.start(checks.into_iter().map(problem).collect(), &self.checker);
     }
 
     /// The tightest value of the `?` for which all runs satisfy `template`. The time-out is for the
@@ -94,7 +121,7 @@ impl<'a> Batch<'a> {
         let verify = |formula: &Formula, deadline: &Cancel| {
             self.check_until(Mode::Verify, formula, &settings, deadline)
         };
-        bound::search(self.checker, &self.system, template, &verify)
+        bound::search(&self.checker, &self.system, template, &verify)
     }
 
     fn check_until(
@@ -104,7 +131,7 @@ impl<'a> Batch<'a> {
         settings: &Settings,
         deadline: &Cancel,
     ) -> Result<Outcome, CheckError> {
-        let (Checker { cancel, pool, .. }, began) = (self.checker, Instant::now());
+        let (Checker { cancel, pool, .. }, began) = (&*self.checker, Instant::now());
         let problem = self.problem(mode, formula)?;
         let (mut evidence, failures, in_advance) = match self.lookahead.take(&problem) {
             Some((evidence, time)) => (evidence, Vec::new(), time),
@@ -135,7 +162,7 @@ impl<'a> Batch<'a> {
     /// A caveat is never wrong, but one can be missed: all calls on a batch share a few milliseconds
     /// and a small part of the time of their proofs, and none goes past the time-out of its check.
     pub fn caveats(&self, formula: &Formula, outcome: &Outcome) -> Vec<Caveat> {
-        let Checker { settings, timeout, cancel, .. } = self.checker;
+        let Checker { settings, timeout, cancel, .. } = &*self.checker;
         let method = match &outcome.evidence {
             Evidence::Proof(proof) if proof.vacuity != Vacuity::NoRun => proof.method,
             _ => return Vec::new(),
@@ -242,7 +269,7 @@ impl<'a> Batch<'a> {
         formula: &Formula,
         patience: &Cancel,
     ) -> Option<Evidence> {
-        let Checker { settings, pool, .. } = self.checker;
+        let Checker { settings, pool, .. } = &*self.checker;
         let engines = crate::engines::of_group(crate::Engine::Auto);
         let settings = Settings {
             engines,

@@ -20,13 +20,16 @@ pub struct Checker {
     pub(crate) cancel: Cancel,
     pub(crate) allow_unknown: bool,
     pub(crate) pool: Pool,
+    /// The engines and groups as the user named them.
+    chosen_engines: Vec<String>,
 }
 
 impl Default for Checker {
     fn default() -> Self {
         let settings = Settings::new(engines::of_group(Engine::Auto));
         let (timeout, cancel) = (Duration::from_secs(60), Cancel::new());
-        Self { settings, timeout, cancel, allow_unknown: false, pool: Pool::new(None) }
+        let (pool, chosen_engines) = (Pool::new(None), vec!["auto".to_owned()]);
+        Self { settings, timeout, cancel, allow_unknown: false, pool, chosen_engines }
     }
 }
 
@@ -48,6 +51,11 @@ impl Checker {
     #[must_use]
     pub fn engine(mut self, engine: Engine) -> Self {
         self.settings.engines = engines::of_group(engine);
+        let name = match engine {
+            Engine::Auto => "auto",
+            Engine::Flat => "flat",
+        };
+        self.chosen_engines = vec![name.to_owned()];
         self
     }
 
@@ -56,7 +64,8 @@ impl Checker {
         mut self,
         names: impl IntoIterator<Item = impl AsRef<str>>,
     ) -> Result<Self, UnknownEngine> {
-        let groups = names.into_iter().map(|it| engines::named(it.as_ref()));
+        self.chosen_engines = names.into_iter().map(|name| name.as_ref().to_owned()).collect();
+        let groups = self.chosen_engines.iter().map(|name| engines::named(name));
         self.settings.engines = groups.collect::<Result<Vec<_>, _>>()?.concat();
         Ok(self)
     }
@@ -146,5 +155,16 @@ impl Checker {
     pub fn allow_unknown(mut self, allow: bool) -> Self {
         self.allow_unknown = allow;
         self
+    }
+
+    /// The engines and groups of engines that take part, by the names that they were set with.
+    pub fn chosen_engines(&self) -> &[String] {
+        &self.chosen_engines
+    }
+
+    /// Whether refutations must be [confirmed](Self::confirm), and no second backend can do so.
+    pub fn cannot_confirm(&self) -> bool {
+        let backends = &self.settings.backends;
+        self.settings.confirm && backends.windows(2).all(|pair| pair[0].name() == pair[1].name())
     }
 }

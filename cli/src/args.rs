@@ -6,9 +6,8 @@ use std::time::Duration;
 use bytesize::ByteSize;
 use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
 use clap::{ArgAction, Args, Parser, Subcommand, ValueEnum};
-use cltl_syntax::Int;
-use counter_system::formats::Format;
-use flatmc_checker::{encoding, engine_names, limits};
+use flatmc_report::Format;
+use flatmc_report::checker::{encoding, engine_names, limits};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -122,7 +121,7 @@ pub(crate) struct Model {
     pub(crate) format: Option<Format>,
     /// Fix a parameter; may be repeated
     #[arg(long, value_name = "NAME=N", value_delimiter = ',', value_parser = setting, help_heading = "Model")]
-    pub(crate) set: Vec<(String, Int)>,
+    pub(crate) set: Vec<(String, String)>,
     /// Begin in this state, whatever the file says
     #[arg(long, value_name = "NAME", help_heading = "Model")]
     pub(crate) initial: Option<String>,
@@ -238,7 +237,7 @@ pub(crate) struct Encode {
     pub(crate) depth: Option<usize>,
     /// Print the query for this many sweeps over all edges instead
     #[arg(long, value_name = "N", conflicts_with = "depth")]
-    #[arg(value_parser = up_to(flatmc_checker::encoding::limits::SWEEPS))]
+    #[arg(value_parser = up_to(encoding::limits::SWEEPS))]
     pub(crate) sweeps: Option<usize>,
     /// Ask for a run that violates the formula, as verify does
     #[arg(long)]
@@ -260,14 +259,10 @@ fn format() -> impl TypedValueParser<Value = Format> {
     names.try_map(|name| name.parse::<Format>())
 }
 
-fn setting(text: &str) -> Result<(String, Int), &'static str> {
-    let expected = "expected a name and a whole number, such as n=4";
+fn setting(text: &str) -> Result<(String, String), &'static str> {
+    let expected = "expected a name and a value, such as n=4";
     let (name, value) = text.rsplit_once('=').ok_or(expected)?;
-    let (name, value) = (name.trim().trim_matches('"'), value.trim());
-    if value.len() > cltl_syntax::limits::DIGITS {
-        return Err("the number has too many digits");
-    }
-    Ok((cltl_syntax::canonical_name(name).into_owned(), value.parse().map_err(|_| expected)?))
+    Ok((name.trim().trim_matches('"').to_owned(), value.trim().to_owned()))
 }
 
 /// Less is probably a number without its unit.

@@ -4,40 +4,37 @@ use std::fmt::Debug;
 use std::io::{self, IsTerminal, Write};
 use std::time::Duration;
 
-use flatmc_checker::Progress;
+use flatmc_report::checker::Progress;
+use flatmc_report::{Message, Severity, Style, WarningLevel, printable};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use tracing::field::Field;
 use tracing_subscriber::filter::LevelFilter;
 use tracing_subscriber::layer::{Context, Layer, SubscriberExt};
 
 use crate::exit::{Exit, Stop};
-use crate::render::{Message, Palette, Tone, printable};
 
 #[derive(Clone)]
 pub(crate) struct Console {
     quiet: bool,
     verbose: bool,
     /// For standard output.
-    pub(crate) palette: Palette,
-    error_palette: Palette,
+    pub(crate) style: Style,
+    errors_have_colour: bool,
     bar: ProgressBar,
 }
 
-fn palette(stream: &impl IsTerminal) -> Palette {
+fn has_colour(stream: &impl IsTerminal) -> bool {
     let variable = |name| std::env::var_os(name).unwrap_or_default();
-    Palette::new(
-        stream.is_terminal() && variable("NO_COLOR").is_empty() && variable("TERM") != "dumb",
-    )
+    stream.is_terminal() && variable("NO_COLOR").is_empty() && variable("TERM") != "dumb"
 }
 
 impl Console {
     pub(crate) fn new(quiet: bool, verbosity: u8) -> Self {
-        let (palette, error_palette) = (palette(&io::stdout()), palette(&io::stderr()));
         let console = Self {
             quiet,
             verbose: verbosity > 0,
-            palette,
-            error_palette,
+            style: Style::new().colour(has_colour(&io::stdout())).whole(verbosity > 0),
+            errors_have_colour: has_colour(&io::stderr()),
             bar: ProgressBar::hidden(),
         };
         if console.verbose {
@@ -56,12 +53,25 @@ impl Console {
         self.verbose
     }
 
+    /// For warnings that nothing but this console shows.
+    pub(crate) fn warning_level(&self) -> WarningLevel {
+        match (self.quiet, self.verbose) {
+            (true, _) => WarningLevel::Quiet,
+            (_, true) => WarningLevel::Verbose,
+            _ => WarningLevel::Normal,
+        }
+    }
+
+    fn error_style(&self) -> Style {
+        Style::new().colour(self.errors_have_colour)
+    }
+
     /// Writes to standard output at once, so that an interrupted batch keeps what it finished.
     pub(crate) fn result(&self, text: &str) -> Result<(), Stop> {
         let mut out = io::stdout().lock();
         self.bar.suspend(|| out.write_all(text.as_bytes()).and_then(|()| out.flush())).map_err(
             |error| match error.kind() {
-                io::ErrorKind::BrokenPipe => Stop { exit: Exit::ClosedPipe, message: None },
+                io::ErrorKind::BrokenPipe => Stop::silent(Exit::ClosedPipe),
                 _ => Stop::new(
                     Exit::Failure,
                     Message::new(format!("cannot write the results: {error}")),
@@ -72,16 +82,16 @@ impl Console {
 
     pub(crate) fn error(&self, message: &Message) {
         self.end_progress();
-        self.say(&message.render("error", Tone::Bad, self.error_palette));
+        self.say(&message.text(Severity::Error, self.error_style()));
     }
 
     /// A warning that `-q` does not hide.
     pub(crate) fn alarm(&self, message: &Message) {
-        self.say(&message.render("WARNING", Tone::Bad, self.error_palette));
+        self.say(&message.text(Severity::Alarm, self.error_style()));
     }
 
     pub(crate) fn warning(&self, message: &Message) {
-        self.note(&message.render("warning", Tone::Doubtful, self.error_palette));
+        self.note(&message.text(Severity::Warning, self.error_style()));
     }
 
     /// `lines` are ready for a terminal.
@@ -138,6 +148,8 @@ impl<S: tracing::Subscriber> Layer<S> for Console {
             "message" => line += &format!("{value:?}"),
             name => line += &format!(", {name}: {value:?}"),
         });
-        self.note(&format!("{}\n", self.error_palette.paint(Tone::Faint, &printable(&line))));
+        let plain = anstyle::Style::new();
+        let faint = if self.errors_have_colour { plain.dimmed() } else { plain };
+        self.note(&format!("{faint}{}{faint:#}\n", printable(&line)));
     }
 }

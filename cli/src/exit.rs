@@ -1,8 +1,7 @@
 //! Exit codes, and the reasons for which a command stops early.
 
-use flatmc_checker::{CheckError, Verdict};
-
-use crate::render::Message;
+use flatmc_report::checker::CheckError;
+use flatmc_report::{Error, Message, Verdict};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Exit {
@@ -41,12 +40,16 @@ impl Exit {
 #[derive(Debug)]
 pub(crate) struct Stop {
     pub(crate) exit: Exit,
-    pub(crate) message: Option<Box<Message>>,
+    pub(crate) messages: Vec<Message>,
 }
 
 impl Stop {
     pub(crate) fn new(exit: Exit, message: Message) -> Self {
-        Self { exit, message: Some(message.into()) }
+        Self { exit, messages: vec![message] }
+    }
+
+    pub(crate) fn silent(exit: Exit) -> Self {
+        Self { exit, messages: Vec::new() }
     }
 }
 
@@ -56,16 +59,19 @@ impl From<Message> for Stop {
     }
 }
 
+impl From<Error> for Stop {
+    fn from(error: Error) -> Self {
+        let exit = match error {
+            Error::Check(CheckError::Name(_) | CheckError::Encode(_)) => Exit::BadInput,
+            Error::Check(_) => Exit::Failure,
+            _ => Exit::BadInput,
+        };
+        Self { exit, messages: error.messages() }
+    }
+}
+
 impl From<CheckError> for Stop {
     fn from(error: CheckError) -> Self {
-        let message = Message::new(&error);
-        match error {
-            CheckError::Name(_) => message.into(),
-            CheckError::Encode(_) => message.with_help("use a smaller --depth").into(),
-            CheckError::NoBackend(_) => {
-                Self::new(Exit::Failure, message.with_help("`flatmc backends` lists the solvers"))
-            }
-            _ => Self::new(Exit::Failure, message),
-        }
+        Error::Check(error).into()
     }
 }

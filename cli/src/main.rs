@@ -1,30 +1,23 @@
-//! The `flatmc` command: arguments and rendering. The checking is in `flatmc-checker`.
+//! The `flatmc` command: arguments, streams, signals and exit codes. All else is in `flatmc-report`.
 
-mod answer;
+mod announcer;
 mod args;
-mod caveats;
 mod commands;
 mod console;
 mod exit;
-mod model;
-mod passage;
+mod input;
 mod picture_file;
-mod properties;
-mod render;
-mod saved;
 mod signals;
-mod source;
-mod warning;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use clap::{CommandFactory, FromArgMatches};
-use flatmc_checker::Cancel;
+use flatmc_report::Question;
+use flatmc_report::checker::Cancel;
 
 use args::{Cli, Command};
 use console::Console;
 use exit::{Exit, Stop};
-use saved::Question;
 use signals::Signals;
 
 fn main() {
@@ -37,7 +30,7 @@ fn main() {
     let exit = match catch_unwind(AssertUnwindSafe(run)) {
         Ok(Ok(exit)) => exit,
         Ok(Err(stop)) => {
-            stop.message.iter().for_each(|message| console.error(message));
+            stop.messages.iter().for_each(|message| console.error(message));
             stop.exit
         }
         Err(_) => Exit::Failure,

@@ -4,11 +4,11 @@ use std::fs;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use flatmc_report::Message;
 use same_file::Handle;
 use tempfile::NamedTempFile;
 
-use crate::render::Message;
-use crate::source::is_standard_stream;
+use crate::input::is_standard_stream;
 
 pub(crate) struct PictureFile {
     path: PathBuf,

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use flatmc_checker::backends::{Backend, built_in, from_spec};
+use flatmc_report::checker::backends::{Backend, built_in, from_spec};
+use flatmc_report::{Message, json_line, printable};
 
 use crate::console::Console;
 use crate::exit::{Exit, Stop};
-use crate::render::{Message, json_line, printable};
 
 pub(crate) fn run(specs: &[String], json: bool, console: &Console) -> Result<Exit, Stop> {
     let mut exit = Exit::Success;

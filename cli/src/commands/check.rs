@@ -4,20 +4,16 @@ use std::mem::ManuallyDrop;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use flatmc_checker::{Batch, Bound, Cancel, CheckError, Checker, Mode, Verdict};
+use flatmc_report::checker::Cancel;
+use flatmc_report::{
+    Checker, Checks, Message, Picture, Question, Report, Verdict, WarningLevel, summary,
+};
 
-use super::misgivings;
-use crate::answer::Answer;
-use crate::caveats::Caveats;
+use crate::announcer::Announcer;
 use crate::console::Console;
 use crate::exit::{Exit, Stop};
-use crate::model::{Model, Reading};
 use crate::picture_file::PictureFile;
-use crate::properties::{Asked, Properties, Property};
-use crate::render::{self, Message, Picture};
-use crate::saved::{Question, Record};
-use crate::warning::{Announcer, Warning};
-use crate::{args, source};
+use crate::{args, input};
 
 pub(crate) fn run(
     question: Question,
@@ -29,143 +25,83 @@ pub(crate) fn run(
     let began = Instant::now();
     let inputs = model_options.map(|it| &it.path).into_iter().chain(&options.properties.files);
     let inputs: Vec<&Path> = inputs.map(PathBuf::as_path).collect();
-    source::check_distinct(inputs.iter().copied())?;
+    input::check_distinct(inputs.iter().copied())?;
     let picture_file =
         options.dot.as_ref().map(|path| PictureFile::new(path, &inputs)).transpose()?;
-    // The process ends next, so neither cancelled solvers nor the freeing of a model are waited for.
-    let checker = ManuallyDrop::new(checker(options, cancel, console)?);
-    let model = ManuallyDrop::new(model_options.map(Model::load).transpose()?);
-    let asked = if question == Question::Bound { Asked::Bounds } else { Asked::Verdicts };
-    let properties = Properties::load(&options.properties, model.as_ref(), asked, console)?;
-    let batch = model.as_ref().map(|model| checker.batch(model.system.clone()));
-    if let Some(batch) = batch.as_ref().filter(|_| asked == Asked::Verdicts) {
-        let commanded = if question == Question::Verify { Mode::Verify } else { Mode::Find };
-        batch.expect(
-            properties.selected.iter().map(|it| (it.mode.unwrap_or(commanded), &it.formula)),
-        );
-    }
-    let mut reporter = Reporter {
-        options,
-        console,
-        reading: model.as_ref().map(|it| it.reading.clone()).unwrap_or_default(),
-        is_batch: properties.given > 1,
-        misgivings: misgivings::of_command(question, options, &properties)?,
-        caveats: Caveats::new(console, model.as_ref().zip(batch.as_ref()), options.json),
-        announcer: Announcer::new(console),
+    let checker = checker(options, cancel, console)?;
+    let model = model_options.map(input::model).transpose()?;
+    let properties = input::properties(&options.properties)?;
+    // JSON has its warnings even if the console shows none.
+    let level = if options.json && console.is_quiet() {
+        WarningLevel::Normal
+    } else {
+        console.warning_level()
     };
-    reporter.announcer.show(reporter.misgivings.iter().chain(reporter.caveats.of_model()));
-    reporter.announcer.show(properties.selected.iter().flat_map(|it| &it.warnings));
-    reporter.announcer.sum_up();
+    let checks = Checks::new(checker, model.as_ref(), question, &properties)?.warning_level(level);
+    // The process ends next, so neither cancelled solvers nor the freeing of a model are waited for.
+    let mut checks = ManuallyDrop::new(checks);
+    let selected = checks.len();
 
-    let (mut verdicts, mut picture) = (Vec::new(), Picture::default());
-    console.begin_progress(properties.selected.len());
-    let ending = properties.selected.iter().try_for_each(|property| {
-        console.show_property(verdicts.len(), &property.name);
-        let question = match property.mode {
-            None => question,
-            Some(Mode::Verify) => Question::Verify,
-            Some(_) => Question::Find,
+    let mut announcer = Announcer::new(console);
+    announcer.show(&checks.warnings());
+    announcer.sum_up();
+
+    let (mut verdicts, mut picture) = (Vec::new(), Picture::new());
+    console.begin_progress(selected);
+    let ending = loop {
+        let Some(property) = checks.remaining().first() else { break Ok(()) };
+        console.show_property(verdicts.len(), property.name());
+        let report = match check_and_print(&mut checks, options.json, cancel, console) {
+            Ok(Some(report)) => report,
+            other => break other.map(drop),
         };
-        let answer = check(question, property, &checker, batch.as_ref(), console)?;
-        if cancel.is_cancelled() && answer.verdict() == Verdict::Unknown {
-            return Err(Stop { exit: Exit::Interrupted, message: None });
+        announcer.show(report.warnings());
+        verdicts.push(report.verdict());
+        if picture_file.is_some() {
+            picture.add(&report);
         }
-        reporter.report(question, property, &answer)?;
-        verdicts.push(answer.verdict());
-        match (&answer, answer.witness().filter(|_| picture_file.is_some())) {
-            (Answer::Bound(Bound { fails_at: Some(value), .. }), Some(witness)) => {
-                picture.add(&property.at(value), Verdict::Violated, witness);
-            }
-            (_, Some(witness)) => picture.add(property, answer.verdict(), witness),
-            (_, None) => {}
-        }
-        Ok(())
-    });
+    };
     console.end_progress();
-    reporter.announcer.sum_up();
+    announcer.sum_up();
 
-    match (picture_file, picture.finish()) {
+    match (picture_file, picture.to_dot()) {
         (Some(file), Some(text)) => file.write(&text)?,
         (Some(_), None) => {
             console.warning(&Message::new("there is no witness, so --dot writes nothing"))
         }
         (None, _) => {}
     }
-    if reporter.is_batch && ending.is_ok() || cancel.is_cancelled() {
-        console.note(&render::summary(&verdicts, properties.selected.len(), began.elapsed()));
+    if checks.is_batch() && ending.is_ok() || cancel.is_cancelled() {
+        console.note(&summary(&verdicts, selected, began.elapsed()));
     }
     ending.map(|()| if cancel.is_cancelled() { Exit::Interrupted } else { Exit::of(&verdicts) })
 }
 
-fn check(
-    question: Question,
-    property: &Property,
-    checker: &Checker,
-    batch: Option<&Batch<'_>>,
+/// Checks the next property, if there is one, and prints its result.
+fn check_and_print(
+    checks: &mut Checks,
+    json: bool,
+    cancel: &Cancel,
     console: &Console,
-) -> Result<Answer, CheckError> {
-    let outcome = match (batch, &property.template) {
-        (None, _) => checker.sat(&property.formula).map(Answer::Check),
-        (Some(batch), Some(template)) => batch.bound(template).map(Answer::Bound),
-        (Some(batch), _) if question == Question::Verify => {
-            batch.verify(&property.formula).map(Answer::Check)
+) -> Result<Option<Report>, Stop> {
+    let mut printed = Ok(());
+    // A person need not wait for the warnings, but a line of JSON has them.
+    let print_text = |report: &Report| {
+        if cancel.is_cancelled() && report.verdict() == Verdict::Unknown {
+            printed = Err(Stop::silent(Exit::Interrupted));
+        } else if !json {
+            printed = console.result(&report.text(console.style));
         }
-        (Some(batch), _) => batch.find(&property.formula).map(Answer::Check),
     };
-    if let Err(CheckError::NoBackend(failures)) = &outcome {
-        failures.iter().for_each(|failure| console.error(&Message::new(failure)));
+    let Some(report) = checks.next_with(print_text).transpose()? else { return Ok(None) };
+    printed?;
+    if json {
+        console.result(&report.to_json())?;
     }
-    outcome
-}
-
-/// Prints each result with its warnings.
-struct Reporter<'a> {
-    options: &'a args::Check,
-    console: &'a Console,
-    reading: Reading,
-    is_batch: bool,
-    /// The warnings about the command itself.
-    misgivings: Vec<Warning>,
-    caveats: Caveats<'a>,
-    announcer: Announcer<'a>,
-}
-
-impl Reporter<'_> {
-    fn report(
-        &mut self,
-        question: Question,
-        property: &Property,
-        answer: &Answer,
-    ) -> Result<(), Stop> {
-        let console = self.console;
-        // Looking for warnings can take a moment, and a person need not wait for that.
-        if !self.options.json {
-            let (labelled, whole) = (property.named || self.is_batch, console.is_verbose());
-            console.result(&render::answer(property, answer, labelled, whole, console.palette))?;
-        }
-        let warnings = self.caveats.of_answer(property, answer);
-        if self.options.json {
-            console.result(&self.json(question, property, answer, &warnings))?;
-        }
-        if let Some(proof) = answer.proof().filter(|_| console.is_verbose()) {
-            console.note(&render::grounds(proof));
-        }
-        self.announcer.show(&warnings);
-        Ok(())
+    if console.is_verbose() {
+        console.note(&report.grounds().unwrap_or_default());
     }
-
-    fn json(
-        &self,
-        question: Question,
-        property: &Property,
-        answer: &Answer,
-        of_outcome: &[Warning],
-    ) -> String {
-        let common = self.misgivings.iter().chain(self.caveats.of_model());
-        let warnings = common.chain(&property.warnings).chain(of_outcome);
-        let engine = &self.options.engine.join(",");
-        Record::new(property, answer, question, engine, &self.reading, warnings.collect()).line()
-    }
+    Ok(Some(report))
 }
 
 fn checker(options: &args::Check, cancel: &Cancel, console: &Console) -> Result<Checker, Message> {
@@ -179,8 +115,6 @@ fn checker(options: &args::Check, cancel: &Cancel, console: &Console) -> Result<
         .timeout(options.timeout)
         .backends(super::backends::parse(&options.backend)?)
         .cancel_token(cancel.clone())
-        // The names are checked beforehand, together with those that a property file declares.
-        .allow_unknown(true)
         .on_progress(move |progress| console.show_progress(progress));
     checker = options.memory.into_iter().fold(checker, Checker::memory);
     checker = options.depth.into_iter().fold(checker, Checker::depth);

@@ -1,166 +1,22 @@
 //! `info`.
 
-use std::collections::HashSet;
 use std::mem::ManuallyDrop;
 
-use cltl_syntax::quote_name;
-use counter_system::formats::Format;
-use counter_system::{Kind, Oddity, StateId, System};
-use flatmc_checker::Checker;
-use serde::Serialize;
+use flatmc_report::Checker;
 
-use crate::args;
+use crate::announcer::Announcer;
 use crate::console::Console;
 use crate::exit::{Exit, Stop};
-use crate::model::Model;
-use crate::render::{Page, counted, json_line, printable};
-use crate::warning::Announcer;
-
-/// Longer lists are cut short, unless the output is JSON or `-v` is given.
-const MOST_NAMES: usize = 60;
-
-/// States and edges are counted as the file has them, not as the positions of a Mealy machine.
-#[derive(Serialize)]
-struct Info<'a> {
-    version: u32,
-    format: &'static str,
-    kind: &'static str,
-    states: usize,
-    reachable_states: usize,
-    edges: usize,
-    initial: Vec<&'a str>,
-    propositions: Vec<&'a str>,
-    counters: Vec<&'a str>,
-    parameters: Vec<&'a str>,
-    /// The names of those that the file states.
-    properties: Vec<&'a str>,
-    stutters_when_blocked: bool,
-    flat: bool,
-    state_on_two_loops: Option<&'a str>,
-    dead_ends: Vec<&'a str>,
-    warnings: Vec<String>,
-}
+use crate::{args, input};
 
 pub(crate) fn run(options: &args::Model, json: bool, console: &Console) -> Result<Exit, Stop> {
-    let model = Model::load(options)?;
+    let model = input::model(options)?;
+    // The process ends next, so cancelled solvers are not waited for.
     let checker = ManuallyDrop::new(Checker::new());
-    let (system, batch) = (&*model.system, checker.batch(model.system.clone()));
-    let warnings: Vec<_> = batch.warnings().into_iter().chain(batch.deep_dead_end()).collect();
-    let blocked = warnings.iter().filter_map(|it| match it.cause() {
-        Oddity::Blocked { state, .. } => Some(state.as_str()),
-        _ => None,
-    });
-    let (reachable, crossing) = (system.reachable(), system.state_on_two_loops());
-    let count = |states: Vec<StateId>| {
-        if system.kind() == Kind::Mealy { names(system, states).len() } else { states.len() }
-    };
-    let mut numbers: Vec<_> =
-        system.edge_ids().filter_map(|edge| system.edge(edge).number()).collect();
-    numbers.dedup();
-    let info = Info {
-        version: 1,
-        format: model.reading.format.name(),
-        kind: kind(&model),
-        states: count(system.states().collect()),
-        reachable_states: count(system.states().filter(|it| reachable[it.index()]).collect()),
-        edges: numbers.len(),
-        initial: names(system, system.starts().iter().map(|start| start.state)),
-        propositions: system.propositions().map(|it| system.proposition_name(it)).collect(),
-        counters: system.counters().map(|it| system.counter_name(it)).collect(),
-        parameters: system.parameters().into_iter().map(|it| system.counter_name(it)).collect(),
-        properties: model.properties.iter().map(|it| it.name.as_str()).collect(),
-        stutters_when_blocked: system.stutters_when_blocked(),
-        flat: crossing.is_none(),
-        state_on_two_loops: crossing.map(|state| system.state_name(state)),
-        dead_ends: names(system, system.dead_ends()).into_iter().chain(blocked).collect(),
-        warnings: warnings.iter().map(ToString::to_string).collect(),
-    };
-    console.result(&if json { json_line(&info) } else { info.text(console.is_verbose()) })?;
+    let info = model.info(&checker);
+    console.result(&if json { info.to_json() } else { info.text(console.style) })?;
     let mut announcer = Announcer::new(console);
-    announcer.show(&model.locate(&warnings, console));
+    announcer.show(&info.warnings(console.warning_level()));
     announcer.sum_up();
     Ok(Exit::Success)
-}
-
-fn kind(model: &Model) -> &'static str {
-    match (model.reading.format, model.system.kind()) {
-        (Format::Pnml, _) => "Petri net",
-        (Format::ThresholdAutomaton, _) => "threshold automaton",
-        (_, Kind::Mealy) => "Mealy machine",
-        (_, Kind::Automaton) => "labelled automaton",
-        _ => "counter system",
-    }
-}
-
-fn names(system: &System, states: impl IntoIterator<Item = StateId>) -> Vec<&str> {
-    let mut seen = HashSet::new();
-    states
-        .into_iter()
-        .map(|state| system.state_name(state))
-        .filter(|&name| seen.insert(name))
-        .collect()
-}
-
-impl Info<'_> {
-    fn text(&self, whole: bool) -> String {
-        let list = |names: &[&str], quote: bool| {
-            let shown = if whole { names.len() } else { MOST_NAMES };
-            let name = |name: &&str| {
-                if quote { quote_name(name).into_owned() } else { (*name).to_owned() }
-            };
-            let text = names.iter().take(shown).map(name).collect::<Vec<_>>().join(", ");
-            match names.len() {
-                0 => "none".to_owned(),
-                all if all > shown => format!("{text} and {} more", all - shown),
-                _ => text,
-            }
-        };
-        let mut page = Page::default();
-        let mut row =
-            |label: &str, value: &str| page.hang(&format!("{label:<14}"), &printable(value));
-        row("kind", self.kind);
-        // The other formats have one state, which the file does not name.
-        let has_states = self.format == Format::Dot.name();
-        if has_states {
-            row("states", &format!("{} ({} reachable)", self.states, self.reachable_states));
-            row("edges", &self.edges.to_string());
-            row("initial", &list(&self.initial, false));
-        } else {
-            let (counters, edges) = if self.format == Format::Pnml.name() {
-                ("place", "transition")
-            } else {
-                ("counter", "rule")
-            };
-            row(
-                "size",
-                &format!(
-                    "{}, {}",
-                    counted(self.counters.len(), counters),
-                    counted(self.edges, edges)
-                ),
-            );
-        }
-        row("propositions", &list(&self.propositions, true));
-        row("counters", &list(&self.counters, true));
-        if !self.parameters.is_empty() {
-            row("parameters", &list(&self.parameters, true));
-        }
-        if !self.properties.is_empty() {
-            row("properties", &list(&self.properties, false));
-        }
-        match self.state_on_two_loops {
-            None => row("flat", "yes"),
-            Some(state) if has_states => row("flat", &format!("no: state {state} is on two loops")),
-            Some(_) => row("flat", "no"),
-        }
-        match self.dead_ends.as_slice() {
-            [] if self.stutters_when_blocked => {
-                row("dead ends", "none: a deadlock repeats for ever")
-            }
-            [] => row("dead ends", "none found"),
-            ends => row("dead ends", &list(ends, false)),
-        }
-        row("warnings", &self.warnings.len().to_string());
-        page.into()
-    }
 }

@@ -4,5 +4,4 @@ pub(crate) mod backends;
 pub(crate) mod check;
 pub(crate) mod encode;
 pub(crate) mod info;
-mod misgivings;
 pub(crate) mod replay;

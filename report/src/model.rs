@@ -1,0 +1,239 @@
+//! A model, and the options that give its file a meaning.
+
+use std::collections::{BTreeMap, HashMap};
+use std::path::Path;
+use std::sync::Arc;
+
+use cltl_syntax::Int;
+use counter_system::formats::{Document, Format, ModelProperty};
+use counter_system::{ParameterError, System};
+
+use crate::{Error, Message, Source, Warning, WarningLevel};
+
+/// A model in any format, with the properties that its file states. Clones share it.
+#[derive(Clone, Debug)]
+pub struct Model {
+    source: Source,
+    reading: Reading,
+    system: Arc<System>,
+    properties: Arc<[ModelProperty]>,
+}
+
+/// How to read a model. Each method does what the flag of its name does on the command line.
+#[derive(Clone, Debug, Default)]
+pub struct ModelOptions {
+    format: Option<Format>,
+    initial: Option<String>,
+    stutter: Option<Stutter>,
+    set: Vec<(String, String)>,
+}
+
+/// Where a run may stay for ever, though the model has no edge for that.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Stutter {
+    /// In states with no outgoing edge.
+    Ends,
+    /// Wherever all edges are blocked, with the proposition `deadlock`.
+    All,
+}
+
+impl ModelOptions {
+    /// The model as its file has it.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the format. By default the file's extension decides, and anything else is DOT.
+    #[must_use]
+    pub fn format(mut self, format: Format) -> Self {
+        self.format = Some(format);
+        self
+    }
+
+    /// Has a model in DOT begin in this state, whatever the file says.
+    #[must_use]
+    pub fn initial(mut self, state: impl Into<String>) -> Self {
+        self.initial = Some(state.into());
+        self
+    }
+
+    /// Lets runs stay where they cannot go on.
+    #[must_use]
+    pub fn stutter(mut self, stutter: Stutter) -> Self {
+        self.stutter = Some(stutter);
+        self
+    }
+
+    /// Fixes a parameter. The value is a whole number of any size, or its text.
+    #[must_use]
+    pub fn set(mut self, name: &str, value: impl ToString) -> Self {
+        self.set.push((cltl_syntax::canonical_name(name).into_owned(), value.to_string()));
+        self
+    }
+}
+
+/// How a file is read. A saved result records it.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Reading {
+    pub(crate) format: Format,
+    /// Whether `--format` named it.
+    pub(crate) format_is_given: bool,
+    pub(crate) initial: Option<String>,
+    pub(crate) stutter: Option<Stutter>,
+    pub(crate) set: BTreeMap<String, Int>,
+}
+
+impl Model {
+    /// Reads a model from a file.
+    pub fn load(path: impl AsRef<Path>, options: &ModelOptions) -> Result<Self, Error> {
+        Self::new(Source::read(path)?, options)
+    }
+
+    /// Reads a model from its text.
+    pub fn new(source: Source, options: &ModelOptions) -> Result<Self, Error> {
+        let reading = Reading::new(options, &source).map_err(Error::Model)?;
+        let (system, properties) = reading.read(&source).map_err(Error::Model)?;
+        Ok(Self { source, reading, system: system.into(), properties: properties.into() })
+    }
+
+    /// The text that it was read from.
+    pub fn source(&self) -> &Source {
+        &self.source
+    }
+
+    /// The format that it was read in.
+    pub fn format(&self) -> Format {
+        self.reading.format
+    }
+
+    /// Its states, edges and counters, with the options applied.
+    pub fn system(&self) -> &Arc<System> {
+        &self.system
+    }
+
+    /// The properties that the file itself states.
+    pub fn properties(&self) -> &[ModelProperty] {
+        &self.properties
+    }
+
+    pub(crate) fn reading(&self) -> &Reading {
+        &self.reading
+    }
+
+    /// The first warnings of each kind, with their places, and one more that counts the rest.
+    pub(crate) fn locate(
+        &self,
+        all: &[counter_system::Warning],
+        level: WarningLevel,
+    ) -> Vec<Warning> {
+        let (mut counts, mut warnings) = (HashMap::<_, usize>::new(), Vec::new());
+        for warning in all {
+            let kind = warning.cause().kind();
+            let count = counts.entry(kind).or_default();
+            *count += 1;
+            if *count <= level.most_of_a_kind() {
+                warnings.push(Warning::new(kind, self.source.message(warning)));
+            }
+        }
+        if all.len() > warnings.len() {
+            let text =
+                format!("the model has {} warnings; `flatmc info --json` lists all", all.len());
+            warnings.push(Warning::new("more", Message::new(text)));
+        }
+        warnings
+    }
+}
+
+impl Reading {
+    pub(crate) fn new(options: &ModelOptions, source: &Source) -> Result<Self, Message> {
+        let mut set = BTreeMap::new();
+        for (name, value) in &options.set {
+            let value = whole_number(name, value)?;
+            if set.insert(name.clone(), value.clone()).is_some_and(|earlier| earlier != value) {
+                return Err(Message::new(format!("--set gives `{name}` two values")));
+            }
+        }
+        Ok(Self {
+            format: options.format.or_else(|| format_of(source)).unwrap_or_default(),
+            format_is_given: options.format.is_some(),
+            initial: options.initial.clone(),
+            stutter: options.stutter,
+            set,
+        })
+    }
+
+    pub(crate) fn read(&self, source: &Source) -> Result<(System, Vec<ModelProperty>), Message> {
+        let (mut system, properties) = self.parse(source)?;
+        for (name, value) in &self.set {
+            system =
+                system.with_parameter(name, value).map_err(|error| not_set(&error, &self.set))?;
+        }
+        let system = match self.stutter {
+            None => system,
+            Some(Stutter::Ends) => system.with_stutter(),
+            Some(Stutter::All) => system.with_stutter_all(),
+        };
+        Ok((system, properties))
+    }
+
+    fn parse(&self, source: &Source) -> Result<(System, Vec<ModelProperty>), Message> {
+        let parsed = match (&self.initial, self.format) {
+            (None, format) => format
+                .read(source.text())
+                .map(|Document { system, properties, .. }| (system, properties)),
+            (Some(name), Format::Dot) => {
+                System::from_dot_starting_at(source.text(), name).map(|it| (it, Vec::new()))
+            }
+            (Some(_), _) => {
+                let message = Message::new("--initial names a state of a model in DOT");
+                return Err(message.with_help("to fix the first value of a counter, use --set"));
+            }
+        };
+        parsed.map_err(|error| match source.message(&error) {
+            message if self.format == Format::Dot && is_plainly_not_dot(source.text()) => message
+                .with_help(
+                    "this was read as DOT; for another format use --format pnml, spec, ta or eta",
+                ),
+            message => message,
+        })
+    }
+}
+
+fn whole_number(name: &str, value: &str) -> Result<Int, Message> {
+    if value.len() > cltl_syntax::limits::DIGITS {
+        return Err(Message::new(format!("--set: the value of `{name}` has too many digits")));
+    }
+    value.parse().map_err(|_| {
+        Message::new(format!("--set: `{name}` needs a whole number, such as {name}=4"))
+    })
+}
+
+fn format_of(source: &Source) -> Option<Format> {
+    Format::of_extension(Path::new(source.name()).extension()?.to_str()?)
+}
+
+fn is_plainly_not_dot(text: &str) -> bool {
+    let has_keyword = text.as_bytes().windows(7).any(|it| it.eq_ignore_ascii_case(b"digraph"));
+    text.trim_start().starts_with('<')
+        || !has_keyword && ["vars", "rules"].iter().any(|it| text.contains(it))
+}
+
+fn not_set(error: &ParameterError, set: &BTreeMap<String, Int>) -> Message {
+    let message = Message::new(format!("--set: {error}"));
+    match error {
+        ParameterError::Unknown { nearest: Some(name), .. } => {
+            message.with_help(format!("did you mean `{name}`?"))
+        }
+        ParameterError::Unknown { .. } => {
+            message.with_help("it has none; in DOT, `n:=?` on a start edge makes one")
+        }
+        ParameterError::NotAllowed(name, _) if set.keys().next() != Some(name) => {
+            let earlier = set.iter().take_while(|it| it.0 != name);
+            let earlier: Vec<_> =
+                earlier.map(|(name, value)| format!("{name} = {value}")).collect();
+            message.with_help(format!("that is, together with `{}`", earlier.join(", ")))
+        }
+        _ => message,
+    }
+}

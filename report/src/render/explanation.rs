@@ -1,0 +1,81 @@
+//! Why a witness is one: its length, the scopes of its counts, and the positions that decide.
+
+use cltl_syntax::{Counting, Formula, Node, NodeId};
+use counter_system::Finding;
+
+use super::story::Story;
+use crate::passage::in_order;
+use crate::text::{LONGEST_EXCERPT, Page, WIDTH, counted, start_of, unbroken};
+
+/// The formulas of nets are often generated, with many atoms that are long sums.
+const MOST_FINDINGS_ON_A_NET: usize = 4;
+
+pub(super) fn write(page: &mut Page, story: &Story<'_>) {
+    let run = story.witness.run();
+    let rest = match run.segments.last() {
+        Some(last) if !run.is_finite() => {
+            format!("a loop of {} for ever", counted(last.round_length(), "step"))
+        }
+        _ => "any way to go on".to_owned(),
+    };
+    page.wrap(
+        "  ",
+        "    ",
+        &format!("length: {}, then {rest}", counted(run.prefix_length(), "step")),
+    );
+    let findings = story.trace.explain(story.formula);
+    let shown = if is_brief(story) { MOST_FINDINGS_ON_A_NET } else { findings.len() };
+    for finding in findings.iter().take(shown) {
+        page.wrap("  ", "    ", &(headline(story, finding) + &detail(story, finding)));
+    }
+    if findings.len() > shown {
+        page.wrap("  ", "    ", &format!("… {} more, which -v shows", findings.len() - shown));
+    }
+}
+
+/// `at position 7, ack holds`.
+pub(super) fn headline(story: &Story<'_>, finding: &Finding) -> String {
+    let truth = if finding.holds { "holds" } else { "fails" };
+    format!("at position {}, {} {truth}", finding.position, subformula(story, finding.node))
+}
+
+fn is_brief(story: &Story<'_>) -> bool {
+    story.by_transitions && !story.whole
+}
+
+fn subformula(story: &Story<'_>, node: NodeId) -> String {
+    start_of(story.formula.display(node), if is_brief(story) { WIDTH } else { LONGEST_EXCERPT })
+}
+
+fn detail(story: &Story<'_>, finding: &Finding) -> String {
+    match &story.formula.nodes()[finding.node.index()] {
+        Node::Comparison(comparison) => {
+            let read = comparison.terms.iter().filter_map(|(_, name)| story.system.counter(name));
+            let values = story.valuation_at(&finding.position, in_order(read).into_iter());
+            if values.is_empty() { values } else { format!(": {values}") }
+        }
+        Node::Eventually(_, goal) | Node::Until(_, _, goal) if finding.scope.is_none() => {
+            format!(": from there, {} is never reached", subformula(story, *goal))
+        }
+        Node::Eventually(Some(counting), _)
+        | Node::Always(Some(counting), _)
+        | Node::Until(_, Some(counting), _)
+        | Node::Release(_, Some(counting), _)
+        | Node::WeakUntil(_, Some(counting), _) => scope(story.formula, counting, finding),
+        _ => String::new(),
+    }
+}
+
+fn scope(formula: &Formula, counting: &Counting, finding: &Finding) -> String {
+    let Some(scope) = &finding.scope else {
+        return ": no scope that starts there ever ends".to_owned();
+    };
+    let term = start_of(formula.display_term(counting), LONGEST_EXCERPT);
+    let span = unbroken(&format!("from {} to {},", finding.position, scope.end));
+    let sum = unbroken(&format!("comes to {}", scope.value));
+    if finding.met {
+        format!(": over the scope {span} {term} {sum}")
+    } else {
+        format!(": no scope meets the bound; over the nearest, {span} {term} {sum}")
+    }
+}

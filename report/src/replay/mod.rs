@@ -1,0 +1,170 @@
+//! Checking saved results again, from the model and their JSON alone.
+//!
+//! `claim` reads what a line says, `replayer` turns the names in its witness back into a run, and
+//! `judge` asks the evaluator whether that run supports the verdict. No engine takes part.
+
+mod claim;
+mod judge;
+mod replayer;
+
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+use std::{fmt, vec};
+
+use counter_system::Format;
+
+use self::claim::Claim;
+use self::replayer::Replayer;
+use crate::model::Reading;
+use crate::text::{Page, Tone, printable};
+use crate::{Error, Message, Model, ModelOptions, Question, Source, Stutter, Style};
+
+/// Saved results, which are checked one at a time as this is iterated.
+///
+/// Each result records the options that its model was read with. They apply again, wherever the
+/// options that are given here do not say otherwise.
+pub struct Replay {
+    claims: vec::IntoIter<Claim>,
+    model: Option<(Source, Reading)>,
+    /// The model under each of the readings that the results have asked for.
+    replayers: HashMap<Reading, Replayer>,
+}
+
+/// What has become of one saved result. It displays as a line of `flatmc replay`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Replayed {
+    /// The name of its property.
+    pub name: String,
+    /// The verdict that it claims.
+    pub verdict: String,
+    /// Whether its evidence supports that verdict.
+    pub status: Status,
+}
+
+/// Whether the evidence in a saved result supports its verdict.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Status {
+    /// It does.
+    Confirmed,
+    /// The verdict comes with nothing to check, as `holds` and `unknown` do.
+    Skipped,
+    /// It does not, for this reason.
+    Failed(String),
+}
+
+impl Model {
+    /// Replays saved results against this model's file.
+    pub fn replay(&self, results: &Source) -> Result<Replay, Error> {
+        let model = (self.source().clone(), self.reading().clone());
+        Ok(Replay { model: Some(model), ..Replay::new(results)? })
+    }
+}
+
+impl Replay {
+    /// Reads JSON Lines, of which there must be at least one. Only the results of `sat` can be
+    /// replayed without [a model](Self::against).
+    pub fn new(results: &Source) -> Result<Self, Error> {
+        let claims = Claim::read_all(results.text())
+            .map_err(|error| Error::Results(results.message(&error)))?;
+        if claims.is_empty() {
+            let message = Message::new(format!("{} has no results", results.name()));
+            return Err(Error::Results(message));
+        }
+        Ok(Self { claims: claims.into_iter(), model: None, replayers: HashMap::new() })
+    }
+
+    /// Sets the model. It is parsed only when a result has said how, so it needs no options.
+    pub fn against(self, model: Source, options: &ModelOptions) -> Result<Self, Error> {
+        let reading = Reading::new(options, &model).map_err(Error::Model)?;
+        Ok(Self { model: Some((model, reading)), replayers: HashMap::new(), ..self })
+    }
+
+    fn replay(&mut self, claim: Claim) -> Result<Replayed, Error> {
+        let status = match claim.question {
+            Question::Sat => Replayer::for_words(&claim).replay(&claim),
+            _ => self.replayer_for(&claim)?.replay(&claim),
+        };
+        Ok(Replayed { name: claim.name, verdict: claim.verdict, status })
+    }
+
+    fn replayer_for(&mut self, claim: &Claim) -> Result<&Replayer, Error> {
+        let Some((source, given)) = &self.model else {
+            let text = format!("result `{}` is about a model, and none is given", claim.name);
+            return Err(Error::Results(Message::new(text)));
+        };
+        let reading = completed(given, claim).map_err(Error::Results)?;
+        let unknown = match self.replayers.entry(reading) {
+            Entry::Occupied(known) => return Ok(known.into_mut()),
+            Entry::Vacant(unknown) => unknown,
+        };
+        let format = unknown.key().format;
+        match unknown.key().read(source) {
+            Ok((system, _)) => Ok(unknown.insert(Replayer::new(system))),
+            Err(message) if format == given.format => Err(Error::Model(message)),
+            Err(message) => {
+                let help = format!("the results are of a model in the format `{}`", format.name());
+                Err(Error::Model(message.with_help(help)))
+            }
+        }
+    }
+}
+
+impl Iterator for Replay {
+    type Item = Result<Replayed, Error>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let claim = self.claims.next()?;
+        Some(self.replay(claim))
+    }
+}
+
+impl fmt::Debug for Replay {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Replay").field("remaining", &self.claims.len()).finish_non_exhaustive()
+    }
+}
+
+/// The `given` reading, with what `claim` records wherever that does not say otherwise.
+fn completed(given: &Reading, claim: &Claim) -> Result<Reading, Message> {
+    let format = match claim.format.as_deref().filter(|_| !given.format_is_given) {
+        None => given.format,
+        Some(name) => Format::of_extension(name).ok_or_else(|| {
+            Message::new(format!("result `{}` is of the unknown format `{name}`", claim.name))
+        })?,
+    };
+    let stutter = match (claim.stutter_all, claim.stutter) {
+        (true, _) => Some(Stutter::All),
+        (false, plain) => plain.then_some(Stutter::Ends),
+    };
+    Ok(Reading {
+        format,
+        format_is_given: given.format_is_given,
+        initial: given.initial.clone().or_else(|| claim.initial.clone()),
+        stutter: given.stutter.or(stutter),
+        set: claim.set.clone().into_iter().chain(given.set.clone()).collect(),
+    })
+}
+
+impl Replayed {
+    /// The name, the status and its reason, for people.
+    pub fn text(&self, style: Style) -> String {
+        let verdict = &self.verdict;
+        let (word, tone, reason) = match &self.status {
+            Status::Confirmed => ("ok", Tone::Good, format!("the witness for `{verdict}` replays")),
+            Status::Skipped => ("skipped", Tone::Faint, format!("`{verdict}` has no witness")),
+            Status::Failed(fault) => ("FAILED", Tone::Bad, fault.clone()),
+        };
+        let (name, word) = (printable(&self.name), style.paint(tone, word));
+        let mut page = Page::default();
+        page.wrap("", "  ", &format!("{name}: {word}: {}", printable(&reason)));
+        page.into()
+    }
+}
+
+impl fmt::Display for Replayed {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.text(Style::new()).trim_end())
+    }
+}
