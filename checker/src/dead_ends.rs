@@ -3,14 +3,18 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use cltl_syntax::Formula;
-use counter_system::{Action, Guard, Oddity, StateId, System, SystemBuilder, Warning};
+use cltl_syntax::{Formula, Int};
+use counter_system::{
+    Action, Condition, CounterId, Oddity, StateId, System, SystemBuilder, Warning,
+};
 use flatmc_backends::Cancel;
 
 use crate::budget::{Bounded, Budget};
 use crate::evidence::Witness;
-use crate::product::configurations::Configurations;
+use crate::product::StateSpace;
+use crate::product::transition_system::TransitionSystem;
 use crate::shares;
+use crate::stepping::configurations::Configurations;
 
 /// No [`DeadEndQuestion`] is built for a system with more edges and comparisons than this.
 const MOST_SIZE: usize = 20_000;
@@ -18,34 +22,45 @@ const MOST_SIZE: usize = 20_000;
 /// A warning for each state that is blocked in one of the configurations nearest to a start, and
 /// whether those were all the configurations.
 pub(crate) fn nearby(system: &Arc<System>) -> (Vec<Warning>, bool) {
-    let guarded = system.relevant_counters(&Formula::truth().normal_form());
     let mut warnings = Vec::new();
-    let complete = guarded.is_empty()
+    let guarded = system.relevant_counters(&Formula::truth().normal_form());
+    let is_complete = guarded.is_empty()
         || system.stutters_when_blocked()
-        || explore(system, Configurations::new(Arc::clone(system), guarded), &mut warnings).is_ok();
-    (warnings, complete)
+        || explore(TransitionSystem::new(system, guarded).into(), &mut warnings).is_ok();
+    (warnings, is_complete)
 }
 
-fn explore(system: &System, mut all: Configurations, warnings: &mut Vec<Warning>) -> Bounded<()> {
-    let budget = Budget::new(
-        Cancel::new().child(shares::time::NEARBY_DEAD_ENDS),
-        shares::memory::NEARBY_DEAD_ENDS_BYTES,
-    );
+fn explore(model: Arc<TransitionSystem>, warnings: &mut Vec<Warning>) -> Bounded<()> {
+    let clock = Cancel::new().child(shares::time::NEARBY_DEAD_ENDS);
+    let budget = || Budget::new(clock.clone(), shares::memory::NEARBY_DEAD_ENDS_BYTES);
+    let (system, mut all, budget) =
+        (&model.system, Configurations::new(&model, budget()), budget());
     all.initial(&budget)?;
     let (mut next, mut reported) = (0, BTreeSet::new());
     while (next as usize) < all.len() {
         let state = all.state(next);
-        let blocked =
+        let is_blocked =
             all.successors(next, &budget)?.is_empty() && !system.outgoing(state).is_empty();
-        if blocked && reported.insert(state) {
-            warnings.push(warning(system, state, all.describe(next)));
+        if is_blocked && reported.insert(state) {
+            warnings.push(warning(
+                system,
+                state,
+                model.counters.iter().copied().zip(all.values_at(next)),
+            ));
         }
         next += 1;
     }
     Ok(())
 }
 
-fn warning(system: &System, state: StateId, values: String) -> Warning {
+fn warning(
+    system: &System,
+    state: StateId,
+    values: impl Iterator<Item = (CounterId, Int)>,
+) -> Warning {
+    let values: Vec<_> =
+        values.map(|(it, value)| format!("{} = {value}", system.counter_name(it))).collect();
+    let values = values.join(", ");
     let warning =
         Warning::new(Oddity::Blocked { state: system.state_name(state).to_owned(), values })
             .with_help(
@@ -78,25 +93,18 @@ impl DeadEndQuestion {
         let stuck = builder.state("", [mark]);
         let mut can_block = false;
         for state in original.states() {
-            let mut alternatives = Vec::new();
-            for edge in original.outgoing(state).iter().map(|&it| original.edge(it)) {
+            let mut failures = Vec::new();
+            for edge in original.outgoing(state).iter().map(|&id| original.edge(id)) {
                 let guard = original.action(edge.action).precondition();
                 room = room.checked_sub(guard.counters().count())?;
-                alternatives.extend_from_slice(guard.alternatives());
+                failures.push(guard.condition().negated());
                 builder.edge(state, edge.target, original.action(edge.action).clone());
             }
-            if original.outgoing(state).is_empty() || alternatives.iter().any(Vec::is_empty) {
-                continue;
+            let (has_edges, is_blocked) = (!failures.is_empty(), Condition::all(failures));
+            if has_edges && is_blocked.as_constant() != Some(false) {
+                builder.edge(state, stuck, Action::default().with_when(is_blocked.into()));
+                can_block = true;
             }
-            // One step for each alternative, which can be taken if one of its constraints fails.
-            let last = alternatives.iter().fold(state, |from, all| {
-                let (to, fails) =
-                    (builder.state("", []), Guard::any(all.iter().map(|it| vec![it.dual()])));
-                builder.edge(from, to, Action::default().with_when(fails));
-                to
-            });
-            builder.edge(last, stuck, Action::default());
-            can_block = true;
         }
         builder.edge(stuck, stuck, Action::default());
         let formula = Formula::parse("F stuck").ok().filter(|_| can_block)?;
@@ -111,8 +119,6 @@ impl DeadEndQuestion {
             .rfind(|it| it.index() < original.states().len())?;
         let values =
             original.counters().zip(witness.trace().values_at(&witness.run().prefix_length()));
-        let values: Vec<_> =
-            values.map(|(it, value)| format!("{} = {value}", original.counter_name(it))).collect();
-        Some(warning(original, state, values.join(", ")))
+        Some(warning(original, state, values))
     }
 }

@@ -43,6 +43,7 @@ mod product;
 mod reduction;
 mod settings;
 mod shares;
+mod stepping;
 
 pub use aps_encoding as encoding;
 pub use batch::Batch;

@@ -30,10 +30,12 @@ pub(crate) fn decide(
     if depths.any(|depth| !(1..=aps_encoding::limits::DEPTH).contains(depth)) {
         return Err(EncodeError::Depth.into());
     }
-    // The engines do not read general assignments yet, and would take their counters for unchanged.
+    // The flat search does not read general assignments yet, and would take their counters for unchanged.
+    let mut settings = settings.clone();
     if problem.system.actions().any(|action| !action.general_assignments().is_empty()) {
-        return Ok((Evidence::undecided(Reason::GaveUp), Vec::new()));
+        settings.engines.retain(|name| !["schema", "sweep", "complete"].contains(name));
     }
+    let settings = &settings;
     let unreduced = Task::new(problem, problem.unreduced().into(), settings);
     let mut witness = match presolve(&unreduced, deadline)? {
         Some(Evidence::Witness(witness)) if settings.minimal => Some(witness),

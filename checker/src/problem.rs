@@ -7,8 +7,8 @@ use counter_system::{Run, RunError, System, Trace};
 use flatmc_backends::Cancel;
 
 use crate::budget::MemoryPool;
-use crate::product::cache::Cache;
 use crate::reduction::{Memo, Reduced};
+use crate::stepping::cache::Cache;
 
 /// The question that a check answers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -69,4 +69,9 @@ impl Settings {
     pub(crate) fn depth_limit(&self) -> Option<usize> {
         self.depth.into_iter().chain(self.max_depth).min()
     }
+
+    /// So many hundredths of the memory.
+    pub(crate) fn bytes(&self, percent: usize) -> usize {
+        self.memory / 100 * percent
+    }
 }

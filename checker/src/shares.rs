@@ -5,10 +5,15 @@
 
 /// Scheduling weights. A job gets time in proportion to its weight, and at most one thread.
 pub(crate) mod weight {
+    /// A search through so few configurations that it is sure to end soon gets a thread of its own.
+    pub(crate) const SEARCH_SURE_TO_END: f64 = 20.0;
+    /// One through finitely many gets most of a thread, until its frontier shows that it still branches.
+    pub(crate) const SEARCH_LIKELY_TO_END: f64 = 8.0;
+
     /// Exploration decides every finite model in the end, but most models are far too large.
     pub(crate) const EXPLORE: f64 = 1.5;
-    /// Further threads of the packed search mostly use cores that would be idle.
-    pub(crate) const EXPLORE_FURTHER_THREAD: f64 = 0.2;
+    /// A factor for further threads of the packed search, which mostly use cores that would be idle.
+    pub(crate) const EXPLORE_FURTHER_THREAD: f64 = 0.15;
     /// With counts and growing counters it can only guess, among configurations that may be too many.
     pub(crate) const EXPLORE_GUESSING: f64 = 0.1;
 
@@ -150,6 +155,8 @@ pub(crate) mod memory {
     pub(crate) const EXACT_SEARCH: usize = POOL;
     /// Exploration that can only guess, which pays only while it is small.
     pub(crate) const GUESSING_SEARCH: usize = 8;
+    /// Configurations that wait for the next check of a batch, which may have no use for them.
+    pub(crate) const CACHE: usize = 20;
     /// The automaton, where it is built in advance. A larger one is better built on demand.
     pub(crate) const WHOLE_AUTOMATON: usize = 1;
     /// A walker keeps only its path and the automaton.

@@ -195,7 +195,7 @@ impl System {
     }
 
     /// The set of [`position_props`](Self::position_props), as a key for caches.
-    fn position_label(&self, edge: EdgeId) -> LabelId {
+    pub fn position_label(&self, edge: EdgeId) -> LabelId {
         let edge = self.edge(edge);
         edge.labels.map_or_else(|| self.label(edge.source), |it| it.position)
     }

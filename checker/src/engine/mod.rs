@@ -3,6 +3,7 @@
 //! An engine splits its work into *jobs*, and gives each a scheduling weight. The portfolio hands out
 //! *slices* of time on its worker threads, and draws its conclusions from the jobs' *reports*.
 
+mod convergence;
 mod shared_state;
 mod task;
 
@@ -17,6 +18,7 @@ use crate::budget::Halt;
 use crate::error::CheckError;
 use crate::evidence::{Proof, Witness};
 use crate::shares;
+pub(crate) use convergence::Convergence;
 pub(crate) use shared_state::{SharedState, Solver};
 pub(crate) use task::Task;
 
@@ -79,7 +81,7 @@ impl Entry {
 /// Which of an engine's jobs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Job {
-    /// What it means is the engine's affair: a depth, a number of sweeps, a lane.
+    /// What it means is the engine's affair: a depth, a number of sweeps, a worker.
     pub(crate) number: usize,
     /// The solver that it runs. If that fails, the failure is the backend's and not the engine's.
     pub(crate) solver: Option<Solver>,
@@ -103,6 +105,11 @@ impl WeightedJob {
     pub(crate) fn new(weight: f64) -> Self {
         let pace = Pace::Resumes(shares::time::FIRST_SLICE);
         Self { job: Job::default(), weight, pace, depth: None, endless: false }
+    }
+
+    /// The same for one of several such jobs.
+    pub(crate) fn numbered(number: usize, weight: f64) -> Self {
+        Self { job: Job { number, solver: None }, ..Self::new(weight) }
     }
 }
 

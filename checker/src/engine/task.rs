@@ -13,6 +13,9 @@ use crate::evidence::{Origin, Witness};
 use crate::problem::Problem;
 use crate::reduction::{Reduced, View};
 use crate::settings::Settings;
+use crate::shares;
+use crate::stepping::cache::Lease;
+use crate::stepping::configurations::Configurations;
 
 pub(crate) struct Task {
     /// As the user posed it. Only the evaluator reads this one.
@@ -42,6 +45,21 @@ impl Task {
     /// Time until `cancel` fires, and up to `percent` of the check's memory.
     pub(crate) fn budget(&self, cancel: &Cancel, percent: usize) -> Budget {
         Budget::in_pool(cancel.clone(), &self.problem.shared.memory, self.settings.memory, percent)
+    }
+
+    /// The configurations of a view, with those that earlier checks of the batch have explored.
+    pub(crate) fn configurations(&self, view: &View) -> Lease {
+        let new = || {
+            Configurations::new(
+                view.model(),
+                self.budget(&Cancel::new(), shares::memory::EXACT_SEARCH),
+            )
+        };
+        self.problem.shared.cache.lend(
+            view.model(),
+            self.settings.bytes(shares::memory::CACHE),
+            new,
+        )
     }
 
     pub(crate) fn backend(&self, solver: Solver) -> &Arc<dyn Backend> {

@@ -152,7 +152,7 @@ impl<'a> Race<'a> {
     fn limit_solver_memory(&self) {
         let Task { settings, problem, .. } = &*self.task;
         let left = settings.memory.saturating_sub(problem.shared.memory.used());
-        let bytes = left.min(settings.memory / 100 * shares::memory::SOLVERS);
+        let bytes = left.min(settings.bytes(shares::memory::SOLVERS));
         for backend in &settings.backends {
             backend.limit_memory((bytes / settings.backends.len()) as u64);
         }

@@ -3,18 +3,20 @@
 use std::collections::BTreeMap;
 
 use cltl_syntax::{Int, gcd};
-use counter_system::Change;
 
-use super::rules::Rule;
+use super::rule::Rule;
 
 /// Elimination stops after so many operations on numbers, with the sums that it has by then.
 const MOST_WORK: usize = 100_000;
+
+/// One part of what a rule adds: its constant, or the multiple of one variable.
+type Column = (usize, Option<usize>);
 
 /// A weighted sum of variables, and what each rule adds to it.
 #[derive(Clone, Default)]
 struct Row {
     weights: BTreeMap<usize, Int>,
-    effects: BTreeMap<usize, Int>,
+    effects: BTreeMap<Column, Int>,
 }
 
 /// Gaussian elimination: a row that no effect is left in is such a sum.
@@ -22,19 +24,23 @@ pub(crate) fn conserved_sums<'a>(
     variables: usize,
     rules: impl Iterator<Item = &'a Rule>,
 ) -> Vec<Vec<(Int, usize)>> {
-    let unit = |variable| Some(Row { weights: [(variable, Int::ONE)].into(), ..Row::default() });
+    let unit = |variable| Row { weights: [(variable, Int::ONE)].into(), ..Row::default() };
     let mut rows: Vec<_> = (0..variables).map(unit).collect();
-    for (rule, Rule { updates, .. }) in rules.enumerate() {
-        for (variable, change) in updates {
-            match (change, &mut rows[*variable]) {
-                (Change::Add(amount), Some(row)) => drop(row.effects.insert(rule, amount.clone())),
-                (_, row) => *row = None,
+    for (index, rule) in rules.enumerate() {
+        for &(variable, _) in &rule.updates {
+            let (growth, effects) =
+                (rule.growth(&[(Int::ONE, variable)]), &mut rows[variable].effects);
+            for (factor, read) in growth.terms() {
+                effects.insert((index, Some(*read)), factor.clone());
+            }
+            if !growth.constant().is_zero() {
+                effects.insert((index, None), growth.constant().clone());
             }
         }
     }
-    let (mut pivots, mut sums, mut work) = (BTreeMap::<usize, Row>::new(), Vec::new(), 0);
-    for mut row in rows.into_iter().flatten() {
-        while let Some((rule, pivot)) =
+    let (mut pivots, mut sums, mut work) = (BTreeMap::<Column, Row>::new(), Vec::new(), 0);
+    for mut row in rows {
+        while let Some((column, pivot)) =
             row.effects.keys().next().and_then(|&it| Some((it, pivots.get(&it)?)))
         {
             work +=
@@ -42,10 +48,10 @@ pub(crate) fn conserved_sums<'a>(
             if work > MOST_WORK {
                 return sums;
             }
-            row = row.without(rule, pivot);
+            row = row.without(column, pivot);
         }
         match row.effects.keys().next() {
-            Some(&rule) => drop(pivots.insert(rule, row)),
+            Some(&column) => drop(pivots.insert(column, row)),
             None => sums.push(
                 row.weights.into_iter().map(|(variable, weight)| (weight, variable)).collect(),
             ),
@@ -55,18 +61,29 @@ pub(crate) fn conserved_sums<'a>(
 }
 
 impl Row {
-    /// The combination with `pivot` on which `rule` has no effect.
-    fn without(mut self, rule: usize, pivot: &Self) -> Self {
-        let (own, other) = (&self.effects[&rule], &pivot.effects[&rule]);
+    /// The combination with `pivot` that has no effect in `column`.
+    fn without(mut self, column: Column, pivot: &Self) -> Self {
+        let (own, other) = (&self.effects[&column], &pivot.effects[&column]);
         let divisor = gcd(own, other) * other.signum();
         let (keep, take) = (other / &divisor, own / &divisor);
-        for (mine, theirs) in
-            [(&mut self.weights, &pivot.weights), (&mut self.effects, &pivot.effects)]
-        {
-            mine.values_mut().for_each(|it| *it *= &keep);
-            theirs.iter().for_each(|(key, value)| *mine.entry(*key).or_default() -= value * &take);
-            mine.retain(|_, it| !it.is_zero());
-        }
+        combine(&mut self.weights, &keep, &pivot.weights, &take);
+        combine(&mut self.effects, &keep, &pivot.effects, &take);
         self
     }
+}
+
+/// Makes `mine` into `keep · mine - take · theirs`.
+fn combine<Key: Copy + Ord>(
+    mine: &mut BTreeMap<Key, Int>,
+    keep: &Int,
+    theirs: &BTreeMap<Key, Int>,
+    take: &Int,
+) {
+    for value in mine.values_mut() {
+        *value *= keep;
+    }
+    for (key, value) in theirs {
+        *mine.entry(*key).or_default() -= value * take;
+    }
+    mine.retain(|_, value| !value.is_zero());
 }

@@ -1,9 +1,9 @@
 //! Bounds on single variables.
 
 use cltl_syntax::Int;
-use counter_system::Change;
+use counter_system::Condition;
 
-use super::rules::{Fact, Rule};
+use super::rule::{LinearConstraint, Rule, Update};
 
 /// Its least and its greatest value; `None` where there is none.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -55,15 +55,16 @@ impl Interval {
 
     /// The part that passes the tests which `guard` makes of `variable` alone. If none does, its
     /// ends cross, and anything that is concluded from it is about no run.
-    pub(crate) fn narrowed(&self, variable: usize, guard: &[Fact]) -> Self {
+    pub(crate) fn narrowed(&self, variable: usize, guard: &[LinearConstraint]) -> Self {
         let mut narrower = self.clone();
-        for fact in guard {
-            match &fact.terms[..] {
+        for constraint in guard {
+            match &constraint.terms[..] {
                 [(factor, it)] if *it == variable && factor.is_one() => {
-                    narrower.least = narrower.least.max(Some(fact.bound.clone()));
+                    narrower.least = narrower.least.max(Some(constraint.bound.clone()));
                 }
                 [(factor, it)] if *it == variable && *factor == Int::NEG_ONE => {
-                    narrower.greatest = narrower.greatest.into_iter().chain([-&fact.bound]).min();
+                    narrower.greatest =
+                        narrower.greatest.into_iter().chain([-&constraint.bound]).min();
                 }
                 _ => {}
             }
@@ -71,17 +72,37 @@ impl Interval {
         narrower
     }
 
-    /// Where `variable` is after the rule, if it was in this interval before.
-    pub(crate) fn after(&self, variable: usize, rule: &Rule) -> Self {
-        let Self { least, greatest } = self.narrowed(variable, &rule.guard);
-        match rule.change(variable) {
-            Some(Change::Reset(value)) => Self::point(value.clone()),
-            Some(Change::Add(amount)) => Self {
-                least: least.map(|it| it + amount),
-                greatest: greatest.map(|it| it + amount),
-            },
-            None => Self { least, greatest },
+    /// Where `variable` is after the rule, if each variable was in its interval `before`.
+    pub(crate) fn after(variable: usize, rule: &Rule, before: impl Fn(usize) -> Self) -> Self {
+        let enabled = |read: usize| before(read).narrowed(read, rule.constraints());
+        match rule.update(variable) {
+            None => enabled(variable),
+            Some(Update::Add(amount)) => enabled(variable).shifted(amount),
+            Some(Update::Reset(value)) => Self::point(value.clone()),
+            Some(Update::Assign(term)) => {
+                Self::of_sum(term.terms(), enabled).shifted(term.constant())
+            }
         }
+    }
+
+    fn shifted(self, amount: &Int) -> Self {
+        Self {
+            least: self.least.map(|it| it + amount),
+            greatest: self.greatest.map(|it| it + amount),
+        }
+    }
+
+    /// The values of a sum, if each variable is in its `interval`.
+    pub(crate) fn of_sum(summands: &[(Int, usize)], interval: impl Fn(usize) -> Self) -> Self {
+        let (mut low, mut high) = (Some(Int::ZERO), Some(Int::ZERO));
+        for (factor, variable) in summands {
+            let Self { least, greatest } = interval(*variable);
+            let (worst, best) =
+                if *factor > Int::ZERO { (least, greatest) } else { (greatest, least) };
+            low = low.zip(worst).map(|(sum, value)| sum + factor * value);
+            high = high.zip(best).map(|(sum, value)| sum + factor * value);
+        }
+        Self { least: low, greatest: high }
     }
 }
 
@@ -100,34 +121,33 @@ impl Intervals {
         all.fold(first, |hull, next| hull.iter().zip(&next.0).map(|(a, b)| a.joined(b)).collect())
     }
 
-    /// The bounds at position 0, after a start's `rule`. Its `parameters` are in order.
-    pub(crate) fn at_start(variables: usize, parameters: &[usize], rule: &Rule) -> Self {
-        let before = |variable| match parameters.binary_search(&variable) {
-            Ok(_) => Interval::default(),
-            Err(_) => Interval::point(Int::ZERO),
-        };
-        Self((0..variables).map(|it| before(it).after(it, rule)).collect())
+    /// The bounds at position 0 on the `counters`, after a start's `rule`. Further `variables` are 0.
+    pub(crate) fn at_start(counters: usize, variables: usize, rule: &Rule) -> Self {
+        let first = |variable| Interval::after(variable, rule, |_| Interval::default());
+        let mut all: Vec<_> = (0..counters).map(first).collect();
+        all.resize(variables, Interval::point(Int::ZERO));
+        Self(all)
     }
 
     /// Makes room for what a loop does, and tells whether that took any.
     pub(crate) fn widen(&mut self, rule: &Rule) -> bool {
         let mut has_grown = false;
-        for (variable, _) in &rule.updates {
-            if let Some(known) = self.0.get_mut(*variable) {
-                let wider = known.widened(
-                    &known.after(*variable, rule),
-                    &Interval::default().after(*variable, rule),
-                );
-                has_grown |= wider != *known;
-                *known = wider;
+        for &(variable, _) in &rule.updates {
+            if variable < self.0.len() {
+                // An interval that this loop has just widened only makes the next one larger.
+                let after = Interval::after(variable, rule, |read| self.of(read));
+                let limit = Interval::after(variable, rule, |_| Interval::default());
+                let wider = self.0[variable].widened(&after, &limit);
+                has_grown |= wider != self.0[variable];
+                self.0[variable] = wider;
             }
         }
         has_grown
     }
 
-    /// Whether no fact of `guard` is sure to fail.
-    pub(crate) fn allow(&self, guard: &[Fact]) -> bool {
-        guard.iter().all(|it| truth(it, |it| self.of(it)) != Some(false))
+    /// Whether `guard` may hold of some values in the intervals.
+    pub(crate) fn allow(&self, guard: &Condition<usize>) -> bool {
+        guard.truth(&|constraint| truth(constraint, |variable| self.of(variable))) != Some(false)
     }
 
     /// The interval of any variable; nothing is known of those beyond the last.
@@ -136,18 +156,15 @@ impl Intervals {
     }
 }
 
-/// The truth of a fact, if it is the same for all values in the intervals.
-pub(crate) fn truth(fact: &Fact, interval: impl Fn(usize) -> Interval) -> Option<bool> {
-    let (mut low, mut high) = (Some(Int::ZERO), Some(Int::ZERO));
-    for (factor, variable) in &fact.terms {
-        let Interval { least, greatest } = interval(*variable);
-        let (worst, best) = if *factor > Int::ZERO { (least, greatest) } else { (greatest, least) };
-        low = low.zip(worst).map(|(sum, it)| sum + factor * it);
-        high = high.zip(best).map(|(sum, it)| sum + factor * it);
-    }
-    match (low, high) {
-        (Some(low), _) if low >= fact.bound => Some(true),
-        (_, Some(high)) if high < fact.bound => Some(false),
+/// The truth of a constraint, if it is the same for all values in the intervals.
+pub(crate) fn truth(
+    constraint: &LinearConstraint,
+    interval: impl Fn(usize) -> Interval,
+) -> Option<bool> {
+    let Interval { least, greatest } = Interval::of_sum(&constraint.terms, interval);
+    match (least, greatest) {
+        (Some(low), _) if low >= constraint.bound => Some(true),
+        (_, Some(high)) if high < constraint.bound => Some(false),
         _ => None,
     }
 }

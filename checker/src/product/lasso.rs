@@ -2,25 +2,26 @@
 
 use counter_system::{Repeat, Run, Segment, Step};
 
-use super::{Move, Product};
+use super::graph::{Product, ProductArc};
 use crate::product::fairness::{Arcs, fair_cycle};
 
 impl Product {
     /// A shortest finite run after which the automaton has no obligation left.
     pub(crate) fn settling_prefix(&self) -> Option<Run> {
-        let settles = |arc: &&Move| {
-            self.automaton.is_settled(self.automaton.transition(arc.transition).target)
-        };
-        let (start, stem) = self.stem(self.arcs.iter().find(settles)?.target as usize)?;
+        let settles = |arc: &&ProductArc| self.automaton.transition(arc.transition).settles;
+        let (beginning, stem) = self.stem(self.arcs.iter().find(settles)?.target as usize)?;
         let row = Segment::new(stem.into_iter().map(|arc| self.step(arc)), Repeat::ONCE);
-        Some(Run::finite(start, Some(row).filter(|it| !it.steps.is_empty()).into_iter().collect()))
+        Some(
+            beginning
+                .with_segments(Some(row).filter(|it| !it.steps.is_empty()).into_iter().collect()),
+        )
     }
 
-    /// A start, and a shortest path from it to `node`. Nodes are numbered breadth first, so the
+    /// A way to begin, and a shortest path from it to `node`. Nodes are numbered breadth first, so the
     /// first arc into each is on such a path.
-    fn stem(&self, node: usize) -> Option<(usize, Vec<u32>)> {
+    fn stem(&self, node: usize) -> Option<(&Run, Vec<u32>)> {
         let mut found_by = vec![None; node + 1];
-        let earlier = self.arcs.partition_point(|arc| (arc.source as usize) < node) as u32;
+        let earlier = self.arcs_from(node).start;
         for arc in (0..earlier).rev().filter(|&arc| self.ends(arc).1 <= node) {
             found_by[self.ends(arc).1] = Some(arc);
         }
@@ -31,24 +32,22 @@ impl Product {
             std::iter::successors(found_by[node], |&arc| found_by[self.ends(arc).0]).collect();
         stem.reverse();
         let first = stem.first().map_or(node, |&arc| self.ends(arc).0);
-        Some((self.initial.iter().find(|it| it.1 as usize == first)?.0, stem))
+        Some((&self.initial.iter().find(|it| it.1 as usize == first)?.0, stem))
     }
 
     /// A shortest path to the fair component with these `inner` arcs, and a cycle in it.
     pub(crate) fn lasso(&self, inner: &[u32]) -> Option<Run> {
-        let (start, stem) = self.stem(self.ends(inner[0]).0)?;
+        let (beginning, stem) = self.stem(self.ends(inner[0]).0)?;
         let cycle = fair_cycle(self, inner)?;
         let steps = |arcs: Vec<u32>| arcs.into_iter().map(|arc| self.step(arc));
         let row = (!stem.is_empty()).then(|| Segment::new(steps(stem), Repeat::ONCE));
-        Some(Run::new(
-            start,
+        Some(beginning.with_segments(
             row.into_iter().chain([Segment::new(steps(cycle), Repeat::Forever)]).collect(),
         ))
     }
 
     pub(crate) fn step(&self, arc: u32) -> Step {
         let arc = &self.arcs[arc as usize];
-        let choices = &self.automaton.transition(arc.transition).choices;
-        Step::choosing(arc.edge, self.letters.chosen(self.automaton.atoms(), choices))
+        Step::choosing(arc.edge, self.automaton.chosen(arc.transition))
     }
 }

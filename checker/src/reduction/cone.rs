@@ -7,12 +7,12 @@
 
 use cltl_syntax::{Constraint, Core, Int, Literal};
 use counter_system::graph::Adjacency;
-use counter_system::{Change, CounterId};
 
 use super::View;
 use super::subsystem::subsystem_that_blocks_sooner;
 use crate::Table;
 use crate::budget::{Bounded, Budget, Halt};
+use crate::product::rule::Update;
 
 /// Whether the formula only asks to reach a condition that reads nothing but counters.
 pub(super) fn is_reachability(view: &View) -> bool {
@@ -20,39 +20,24 @@ pub(super) fn is_reachability(view: &View) -> bool {
 }
 
 pub(super) fn cone(view: &View, budget: &Budget) -> Bounded<View> {
-    let system = &view.system;
-    let action = |edge| system.action(system.edge(edge).action);
-    let only_adds = system
-        .edge_ids()
-        .flat_map(|it| action(it).updates())
-        .all(|it| matches!(it.1, Change::Add(_)));
+    let (system, model) = (&view.system, view.model());
+    let only_adds =
+        model.edge_rules().flat_map(|rule| &rule.updates).all(|it| matches!(it.1, Update::Add(_)));
     let applies = system.states().len() == 1 && system.stutters_when_blocked() && only_adds;
     let mut wanted = wanted_by_formula(view).filter(|_| applies).ok_or(Halt::Inapplicable)?;
-    let changes: Vec<_> = system
-        .edge_ids()
-        .flat_map(|edge| action(edge).updates().iter().map(move |it| (it.0.index(), edge)))
-        .collect();
-    let changers = Adjacency::new(system.counters().len(), changes.iter().copied());
+    let mut changes = Vec::new();
+    for edge in system.edge_ids().filter(|&edge| !system.edge(edge).is_deadlock()) {
+        changes.extend(model.rule(edge).updates.iter().map(|(variable, _)| (*variable, edge)));
+    }
+    let changers = Adjacency::new(model.counters.len(), changes.iter().copied());
     let (mut is_kept, mut next) = (vec![false; system.edge_ids().len()], 0);
     while let Some(terms) = wanted.get_index(next).cloned() {
-        for &edge in terms.iter().flat_map(|it| changers.of(it.1.index())) {
+        for &edge in terms.iter().flat_map(|(_, variable)| changers.of(*variable)) {
             budget.work(terms.len())?;
-            let added = terms.iter().map(|(factor, counter)| match action(edge).change(*counter) {
-                Some(Change::Add(amount)) => factor * amount,
-                _ => Int::ZERO,
-            });
-            if is_kept[edge.index()] || added.sum::<Int>() <= Int::ZERO {
-                continue;
+            if !is_kept[edge.index()] && *model.rule(edge).growth(&terms).constant() > Int::ZERO {
+                is_kept[edge.index()] = true;
+                wanted.extend(model.rule(edge).guard.leaves().map(|test| test.terms.clone()));
             }
-            is_kept[edge.index()] = true;
-            wanted.extend(
-                action(edge)
-                    .precondition()
-                    .alternatives()
-                    .iter()
-                    .flatten()
-                    .map(|it| it.terms.clone()),
-            );
         }
         next += 1;
     }
@@ -60,12 +45,13 @@ pub(super) fn cone(view: &View, budget: &Budget) -> Bounded<View> {
         return Err(Halt::Inapplicable);
     }
     Ok(subsystem_that_blocks_sooner(view, |edge| {
-        is_kept[edge.index()].then(|| action(edge).clone())
+        is_kept[edge.index()].then(|| system.action(system.edge(edge).action).clone())
     }))
 }
 
 /// The terms whose growth can only help the condition.
-fn wanted_by_formula(View { system, goal, .. }: &View) -> Option<Table<Vec<(Int, CounterId)>>> {
+fn wanted_by_formula(view: &View) -> Option<Table<Vec<(Int, usize)>>> {
+    let View { system, goal, .. } = view;
     let root = Some(goal.root()).filter(|it| !it.is_negated())?;
     let Core::Until { hold: Literal::TRUE, counting: None, goal: condition } =
         goal.nodes()[root.node()]
@@ -80,8 +66,9 @@ fn wanted_by_formula(View { system, goal, .. }: &View) -> Option<Table<Vec<(Int,
                 literals.extend(operands.iter().map(|it| it.negated_if(literal.is_negated())))
             }
             Core::Constraint(constraint) => {
-                let constraint: Constraint<_> =
-                    constraint.map(|name| system.counter(name)).simplified();
+                let constraint: Constraint<_> = constraint
+                    .map(|name| view.model().variable(system.counter(name)?))
+                    .simplified();
                 wanted.insert(
                     if literal.is_negated() { constraint.dual() } else { constraint }.terms,
                 );

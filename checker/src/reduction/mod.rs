@@ -33,6 +33,8 @@ pub(crate) struct Reduced {
     pub(crate) folded: View,
     /// With alike states merged too, for the flat search.
     pub(crate) merged: View,
+    /// The logarithm of a bound on the configurations, if each counter has a modest range.
+    pub(crate) configuration_bits: Option<f64>,
     merging: Option<Arc<Merging>>,
 }
 
@@ -41,14 +43,22 @@ impl Reduced {
     pub(crate) fn unchanged(system: &Arc<System>, goal: &NormalForm) -> Self {
         let (system, goal) = system.without_enabledness(goal);
         let view = View::new(system, goal);
-        Self { folded: view.clone(), merged: view.clone(), simplified: view, merging: None }
+        Self {
+            folded: view.clone(),
+            merged: view.clone(),
+            simplified: view,
+            configuration_bits: None,
+            merging: None,
+        }
     }
 
     /// `None` if `cancel` fires.
     pub(crate) fn new(unreduced: &View, memo: &Memo, cancel: &Cancel) -> Option<Self> {
         let budget = || Budget::new(cancel.clone(), limits::PRODUCT_BYTES);
-        let mut simplified = applied(trimming::trim(unreduced, memo, &budget()))?
-            .unwrap_or_else(|| unreduced.clone());
+        let (mut simplified, settled) = match applied(trimming::trim(unreduced, memo, &budget()))? {
+            Some((trimmed, settled)) => (trimmed, Some(settled)),
+            None => (unreduced.clone(), None),
+        };
         // The evaluator must see in the user's own formula that a finite run settles it.
         if cone::is_reachability(unreduced) {
             simplified = applied(cone::cone(&simplified, &budget()))?.unwrap_or(simplified);
@@ -65,8 +75,11 @@ impl Reduced {
             };
         // The flat search keeps the formula as it was: other subformulas may need another depth.
         let rewritten = Arc::new(simplified.goal.rewritten());
-        let (simplified, folded) = (simplified.seeking(&rewritten), folded.seeking(&rewritten));
-        Some(Self { simplified, folded, merged, merging })
+        let is_folded = !Arc::ptr_eq(&folded.system, &simplified.system);
+        let simplified = simplified.seeking(&rewritten);
+        let folded = if is_folded { folded.seeking(&rewritten) } else { simplified.clone() };
+        let configuration_bits = settled.and_then(|it| it.bits(&simplified.model().counters));
+        Some(Self { simplified, folded, merged, configuration_bits, merging })
     }
 
     /// For each edge of the merged system, the greatest `value` of the folded edges behind it.

@@ -1,19 +1,20 @@
-//! Folding the counters that are only ever reset into the control states.
+//! Folding the counters that have only a few values into the control states.
 //!
-//! Such a counter is a mode with a few values. Since a loop of a schema must keep a reset counter
-//! steady anyway, the folded system has exactly the same schemas at each depth.
+//! A *mode* is a counter that is only ever reset, or set from other modes. Since a loop of a schema must
+//! keep such a counter steady anyway, the folded system has the same schemas at each depth.
 
+use std::fmt::Write;
 use std::sync::Arc;
 
-use cltl_syntax::{Constraint, NormalForm};
+use cltl_syntax::{Int, NormalForm};
 use counter_system::{
-    Action, Change, CounterId, EdgeId, Guard, Run, StateId, System, SystemBuilder,
+    Action, Affine, Condition, CounterId, EdgeId, Run, StateId, System, SystemBuilder,
 };
 
 use super::Memo;
 use super::view::{View, WayBack};
+use crate::Table;
 use crate::budget::{Bounded, Budget, Halt};
-use crate::product::configurations::Configurations;
 
 /// Folding is given up if it makes more edges than this, and than four times the original's.
 const ALLOWED_EDGES: usize = 5_000;
@@ -28,22 +29,32 @@ pub(super) struct Folding {
 impl WayBack for Folding {
     fn lift(&self, mut run: Run) -> Option<Run> {
         run.start = self.starts[run.start];
-        let steps = run.segments.iter_mut().flat_map(|segment| &mut segment.steps);
-        steps.for_each(|step| step.edge = self.edges[step.edge.index()]);
+        for step in run.segments.iter_mut().flat_map(|segment| &mut segment.steps) {
+            step.edge = self.edges[step.edge.index()];
+        }
         Some(run)
     }
 }
 
 fn modes(system: &System, formula: &NormalForm) -> Vec<CounterId> {
-    let mut stays = vec![false; system.counters().len()];
-    for (counter, change) in system.actions().flat_map(Action::updates) {
-        stays[counter.index()] |= matches!(change, Change::Add(amount) if !amount.is_zero());
+    let mut is_mode = vec![false; system.counters().len()];
+    for counter in system.relevant_counters(formula) {
+        is_mode[counter.index()] = true;
     }
-    system.compared_counters(formula).iter().for_each(|counter| stays[counter.index()] = true);
-    system.parameters().iter().for_each(|counter| stays[counter.index()] = true);
-    let mut modes = system.relevant_counters(formula);
-    modes.retain(|counter| !stays[counter.index()]);
-    modes
+    for counter in system.compared_counters(formula).into_iter().chain(system.parameters()) {
+        is_mode[counter.index()] = false;
+    }
+    let assignments: Vec<_> = system.actions().flat_map(Action::assignments).collect();
+    let mut has_shrunk = true;
+    while std::mem::take(&mut has_shrunk) {
+        for (counter, value) in &assignments {
+            let is_kept = value.as_increment_of(counter).is_some_and(Int::is_zero);
+            if !is_kept && value.variables().any(|read| read == counter || !is_mode[read.index()]) {
+                has_shrunk |= std::mem::take(&mut is_mode[counter.index()]);
+            }
+        }
+    }
+    system.counters().filter(|counter| is_mode[counter.index()]).collect()
 }
 
 pub(super) fn fold(view: &View, memo: &Memo, budget: &Budget) -> Bounded<View> {
@@ -57,88 +68,120 @@ pub(super) fn fold(view: &View, memo: &Memo, budget: &Budget) -> Bounded<View> {
     Ok(view.on(system, folding))
 }
 
+/// The folded system while it is built.
+struct Folder<'a> {
+    system: &'a System,
+    modes: &'a [CounterId],
+    builder: SystemBuilder,
+    /// An original state with a value for each mode; and the folded state of each of those.
+    known: Table<(StateId, Vec<Int>)>,
+    states: Vec<StateId>,
+}
+
 fn fold_in(
-    system: &Arc<System>,
+    system: &System,
     modes: &[CounterId],
     budget: &Budget,
 ) -> Bounded<(Arc<System>, Arc<Folding>)> {
-    let mut all = Configurations::new(Arc::clone(system), modes.to_vec());
-    let initial = all.initial(budget)?;
-    let mut moves = Vec::new();
+    let builder = SystemBuilder::with_names_of(system);
+    let mut folder = Folder { system, modes, builder, known: Table::default(), states: Vec::new() };
+    let mut folding = Folding { starts: Vec::new(), edges: Vec::new() };
+    for (index, start) in system.starts().iter().enumerate() {
+        // No parameter is a mode, so all modes are 0 before the start's action.
+        let (condition, zeros) = (system.start_condition(start), vec![Int::ZERO; modes.len()]);
+        if let Some((action, state)) =
+            folder.step(system.action(start.action), condition.condition(), &zeros, start.state)
+        {
+            folder.builder.start_with_parameters(state, start.parameters.clone(), action);
+            folding.starts.push(index);
+        }
+    }
+    let preconditions: Vec<_> = system.actions().map(Action::precondition).collect();
     let mut source = 0;
-    while (source as usize) < all.len() {
-        moves.extend(
-            all.successors(source, budget)?.iter().map(|&(edge, target)| (source, edge, target)),
-        );
-        if moves.len() > ALLOWED_EDGES.max(4 * system.edge_ids().len()) {
+    while let Some((state, values)) = folder.known.get_index(source).cloned() {
+        // The folded system gets deadlock loops of its own.
+        for &id in system.outgoing(state).iter().filter(|&&id| !system.edge(id).is_deadlock()) {
+            let (edge, props) = (system.edge(id), system.edge_props(id).iter().copied());
+            let guard = preconditions[edge.action.index()].condition();
+            budget.work(4 + guard.constraints().len())?;
+            if let Some((action, target)) =
+                folder.step(system.action(edge.action), guard, &values, edge.target)
+            {
+                budget.keep(200 + 64 * action.when().counters().count())?;
+                folder.builder.labelled_edge(folder.states[source], target, action, props);
+                folding.edges.push(id);
+            }
+        }
+        if folding.edges.len() > ALLOWED_EDGES.max(4 * system.edge_ids().len()) {
             return Err(Halt::Inapplicable);
         }
         source += 1;
     }
-
-    let mut builder = SystemBuilder::with_names_of(system);
-    let state = |configuration: u32| {
-        let state = all.state(configuration);
-        let name = format!("{} ({})", system.state_name(state), all.describe(configuration));
-        builder.state(&name, system.props(state).iter().copied())
-    };
-    let states: Vec<StateId> = (0..source).map(state).collect();
-    for &(start, configuration) in &initial {
-        let start = &system.starts()[start];
-        // No parameter is a mode, so the condition on the parameters stays as it is.
-        let action = remainder(
-            system.action(start.action),
-            &all,
-            configuration,
-            &system.start_condition(start),
-        );
-        builder.start_with_parameters(
-            states[configuration as usize],
-            start.parameters.clone(),
-            action,
-        );
-    }
-    // The folded system gets deadlock loops of its own.
-    moves.retain(|&(_, edge, _)| !system.edge(edge).is_deadlock());
-    for &(source, edge, target) in &moves {
-        let action = system.action(system.edge(edge).action);
-        let guard = action.precondition();
-        budget.keep(200 + 64 * guard.counters().count())?;
-        builder.labelled_edge(
-            states[source as usize],
-            states[target as usize],
-            remainder(action, &all, source, &guard),
-            system.edge_props(edge).iter().copied(),
-        );
-    }
-    let starts = initial.iter().map(|it| it.0).collect();
-    let mut edges: Vec<_> = moves.iter().map(|it| it.1).collect();
-    let mut folded = builder.build();
+    let mut folded = folder.builder.build();
     if system.stutters_when_blocked() {
         folded = folded.with_stutter_all();
-        for edge in folded.edge_ids().skip(edges.len()) {
-            let state = all.state(folded.edge(edge).source.index() as u32);
-            edges.push(system.deadlock_loop(state).ok_or(Halt::Inapplicable)?);
+        for edge in folded.edge_ids().skip(folding.edges.len()) {
+            let state = folder.known[folded.edge(edge).source.index()].0;
+            folding.edges.push(system.deadlock_loop(state).ok_or(Halt::Inapplicable)?);
         }
     }
-    Ok((folded.into(), Folding { starts, edges }.into()))
+    Ok((folded.into(), folding.into()))
 }
 
-/// What is left of an action, and of its precondition, once the folded counters are known.
-fn remainder(action: &Action, all: &Configurations, at: u32, precondition: &Guard) -> Action {
-    let substitute = |constraint: &Constraint<CounterId>| {
-        let mut rest =
-            constraint.map(|&counter| all.value(at, counter).is_none().then_some(counter));
-        for (factor, counter) in &constraint.terms {
-            all.value(at, *counter).inspect(|&value| rest.bound -= factor * value);
+impl Folder<'_> {
+    /// What is left of an action and its precondition if the modes have these `values`, and the folded
+    /// state that it leads to. `None` if it cannot be taken then.
+    fn step(
+        &mut self,
+        action: &Action,
+        precondition: &Condition,
+        values: &[Int],
+        target: StateId,
+    ) -> Option<(Action, StateId)> {
+        let known = |counter: &CounterId| Some(&values[self.modes.binary_search(counter).ok()?]);
+        let term = |counter: &CounterId| match known(counter) {
+            Some(value) => value.clone().into(),
+            None => Affine::increment(*counter, Int::ZERO),
+        };
+        // Most edges fail on the modes alone, which this sees without building anything.
+        let truth = precondition.truth(&|constraint| {
+            let summands = constraint.terms.iter().map(|(factor, it)| Some(factor * known(it)?));
+            Some(summands.sum::<Option<Int>>()? >= constraint.bound)
+        });
+        if truth == Some(false) {
+            return None;
         }
-        rest
-    };
-    let when = Guard::any(
-        precondition.alternatives().iter().map(|all| all.iter().map(substitute).collect()),
-    );
-    let kept = action.updates().iter().filter(|(counter, _)| all.value(at, *counter).is_none());
-    kept.fold(Action::default().with_when(when), |rest, (counter, change)| {
-        rest.with_update(*counter, change.clone())
-    })
+        let (mut rest, mut after) =
+            (Action::default().with_when(precondition.substituted(term).into()), values.to_vec());
+        for (counter, value) in action.assignments() {
+            let value = value.substituted(term);
+            match self.modes.binary_search(&counter) {
+                Ok(place) => {
+                    after[place].clone_from(value.as_constant().expect("a mode is set from modes"))
+                }
+                Err(_) => rest = rest.with_assignment(counter, value),
+            }
+        }
+        Some((rest, self.state(target, after)))
+    }
+
+    fn state(&mut self, original: StateId, values: Vec<Int>) -> StateId {
+        let (index, is_new) = self.known.insert_full((original, values));
+        if is_new {
+            let mut name = format!("{} (", self.system.state_name(original));
+            for (place, (&mode, value)) in self.modes.iter().zip(&self.known[index].1).enumerate() {
+                let (separator, mode) =
+                    (if place == 0 { "" } else { ", " }, self.system.counter_name(mode));
+                // Thousands of states are named so, and a word prints far faster than an `Int`.
+                let _ = match i64::try_from(value) {
+                    Ok(small) => write!(name, "{separator}{mode} = {small}"),
+                    Err(_) => write!(name, "{separator}{mode} = {value}"),
+                };
+            }
+            name.push(')');
+            self.states
+                .push(self.builder.state(&name, self.system.props(original).iter().copied()));
+        }
+        self.states[index]
+    }
 }

@@ -1,6 +1,8 @@
 //! The comparisons that have one truth at all positions of all runs, by what the flow equation says
 //! without a solver: bounds on single counters, conserved sums, and terms that move one way only.
 
+use std::sync::Arc;
+
 use cltl_syntax::{Constraint, Int};
 use counter_system::graph::Adjacency;
 use counter_system::{CounterId, System};
@@ -8,10 +10,13 @@ use counter_system::{CounterId, System};
 use crate::budget::{Bounded, Budget, Halt};
 use crate::product::conservation::conserved_sums;
 use crate::product::intervals::{Interval, Intervals, truth};
-use crate::product::rules::{Fact, Rule};
+use crate::product::rule::{LinearConstraint, Rule};
+use crate::product::transition_system::TransitionSystem;
 
 /// A term is followed through at most so many rules.
 const MOST_CHANGERS: usize = 2_000;
+/// A counter with more values is meant to be reasoned about, and not to be explored.
+const MODEST_RANGE: u32 = 500_000;
 
 /// Its variables are all the counters. The control graph plays no part.
 #[derive(Debug)]
@@ -24,37 +29,24 @@ pub(super) struct Settled {
 }
 
 impl Settled {
-    pub(super) fn new(system: &System, budget: &Budget) -> Bounded<Self> {
-        let (counters, variable) = (system.counters().len(), |it: &CounterId| Some(it.index()));
-        let mut firsts = Vec::new();
-        for start in system.starts() {
-            let parameters: Vec<_> = start.parameters.iter().map(|it| it.index()).collect();
-            for rule in
-                Rule::all_of(system.action(start.action), &system.start_condition(start), variable)
-            {
-                budget.keep(counters * size_of::<Interval>())?;
-                firsts.push(Intervals::at_start(counters, &parameters, &rule));
-            }
+    pub(super) fn new(system: &Arc<System>, budget: &Budget) -> Bounded<Self> {
+        let model = TransitionSystem::new(system, system.counters().collect());
+        let (counters, mut firsts) = (model.counters.len(), Vec::new());
+        for rule in model.initial.iter().flat_map(|initial| initial.rule.cases()) {
+            budget.keep(counters * size_of::<Interval>())?;
+            firsts.push(Intervals::at_start(counters, counters, &rule));
         }
         if firsts.is_empty() {
             return Err(Halt::Inapplicable);
         }
         let first = Intervals(Intervals::hull(firsts.iter(), counters));
-        let mut is_new = vec![true; system.actions().len()];
-        let actions = system
-            .edge_ids()
-            .map(|it| system.edge(it).action)
-            .filter(|it| std::mem::take(&mut is_new[it.index()]));
-        let mut rules: Vec<_> = actions
-            .map(|it| system.action(it))
-            .flat_map(|it| Rule::all_of(it, &it.precondition(), variable))
-            .collect();
+        let mut rules: Vec<_> = model.edge_rules().flat_map(Rule::cases).collect();
 
         // The last pass changes nothing, which shows the bounds to be inductive.
         let (mut always, mut has_grown) = (first.clone(), true);
         while std::mem::take(&mut has_grown) {
             for rule in &rules {
-                budget.work(8 + 4 * rule.guard.len())?;
+                budget.work(8 + 4 * rule.constraints().len())?;
                 has_grown |= always.allow(&rule.guard) && always.widen(rule);
             }
         }
@@ -67,29 +59,43 @@ impl Settled {
             Self { first, always, changers: Adjacency::new(counters, changes), rules };
         for sum in conserved_sums(counters, settled.rules.iter()) {
             budget.work(16 * sum.len())?;
-            settled.bound_by(&Fact { terms: sum, bound: Int::ZERO });
+            settled.bound_by(&LinearConstraint { terms: sum, bound: Int::ZERO });
         }
         Ok(settled)
     }
 
     /// The truth that a comparison always has, if it plainly has one.
     pub(super) fn truth(&self, constraint: &Constraint<CounterId>) -> Option<bool> {
-        let fact = constraint.map(|it| Some(it.index()));
-        truth(&fact, |it| self.always.of(it)).or_else(|| {
-            let at_first = truth(&fact, |it| self.first.of(it))?;
-            self.never_falls(&if at_first { fact } else { fact.dual() }).then_some(at_first)
+        let constraint = constraint.map(|it| Some(it.index()));
+        truth(&constraint, |it| self.always.of(it)).or_else(|| {
+            let at_first = truth(&constraint, |it| self.first.of(it))?;
+            self.never_falls(&if at_first { constraint } else { constraint.dual() })
+                .then_some(at_first)
         })
     }
 
-    fn never_falls(&self, fact: &Fact) -> bool {
-        let changers = fact.terms.iter().flat_map(|it| self.changers.of(it.1)).enumerate();
+    /// The logarithm of the number of ways to give these counters values, if each has a modest range.
+    pub(super) fn bits(&self, counters: &[CounterId]) -> Option<f64> {
+        let mut bits = 0.0;
+        for counter in counters {
+            let Interval { least, greatest } = self.always.of(counter.index());
+            let values =
+                u32::try_from(greatest? - least? + 1).ok().filter(|&it| it <= MODEST_RANGE)?;
+            bits += f64::from(values.max(1)).log2();
+        }
+        Some(bits)
+    }
+
+    fn never_falls(&self, constraint: &LinearConstraint) -> bool {
+        let changers = constraint.terms.iter().flat_map(|it| self.changers.of(it.1)).enumerate();
         changers.into_iter().all(|(seen, &rule)| {
-            seen < MOST_CHANGERS && self.rules[rule].slope(fact).is_some_and(|it| it >= Int::ZERO)
+            seen < MOST_CHANGERS
+                && self.rules[rule].slope(constraint).is_some_and(|it| it >= Int::ZERO)
         })
     }
 
     /// If a sum of counters that are never negative never rises, each of them is below its first value.
-    fn bound_by(&mut self, sum: &Fact) {
+    fn bound_by(&mut self, sum: &LinearConstraint) {
         let is_natural = |(weight, counter): &(Int, usize)| {
             *weight > Int::ZERO && self.always.0[*counter].is_natural()
         };

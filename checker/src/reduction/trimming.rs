@@ -3,8 +3,8 @@
 
 use std::sync::Arc;
 
-use cltl_syntax::{Constraint, Core, Literal};
-use counter_system::{Action, CounterId, Guard};
+use cltl_syntax::{Core, Literal};
+use counter_system::{Action, Condition, Guard};
 
 use super::settled::Settled;
 use super::subsystem::subsystem;
@@ -13,7 +13,7 @@ use crate::budget::{Bounded, Budget, Halt};
 
 /// The system has exactly the same runs afterwards, and the formula the same truth on each.
 /// `view` is not reduced yet, so its way back is that of any other check on its system.
-pub(super) fn trim(view: &View, memo: &Memo, budget: &Budget) -> Bounded<View> {
+pub(super) fn trim(view: &View, memo: &Memo, budget: &Budget) -> Bounded<(View, Arc<Settled>)> {
     let View { system, goal, .. } = view;
     if system.relevant_counters(goal).is_empty() {
         return Err(Halt::Inapplicable);
@@ -29,13 +29,13 @@ pub(super) fn trim(view: &View, memo: &Memo, budget: &Budget) -> Bounded<View> {
         }
         _ => None,
     });
-    Ok(trimmed.seeking(&Arc::new(goal)))
+    Ok((trimmed.seeking(&Arc::new(goal)), settled))
 }
 
 fn trim_system(view: &View, settled: &Settled, budget: &Budget) -> Bounded<View> {
     let (system, mut actions) = (&view.system, Vec::new());
     for action in system.actions() {
-        budget.work(16 + 16 * action.updates().len())?;
+        budget.work(16 + 16 * action.when().counters().count())?;
         actions.push(trimmed(action, settled));
     }
     let action = |edge| actions[system.edge(edge).action.index()].as_ref();
@@ -46,25 +46,14 @@ fn trim_system(view: &View, settled: &Settled, budget: &Budget) -> Bounded<View>
 
 /// `None` if it can never be taken.
 fn trimmed(action: &Action, settled: &Settled) -> Option<Action> {
-    let open_part = |all: &Vec<Constraint<CounterId>>| {
-        let mut open = Vec::new();
-        for constraint in all {
-            match settled.truth(constraint) {
-                Some(false) => return None,
-                Some(true) => {}
-                None => open.push(constraint.clone()),
-            }
-        }
-        Some(open)
-    };
     let before = action.precondition();
-    let after = Guard::any(before.alternatives().iter().filter_map(open_part));
-    let is_possible = !after.alternatives().is_empty();
-    is_possible.then(|| {
-        if after == before {
-            action.clone()
-        } else {
-            action.clone().with_guard(Guard::ALWAYS).with_when(after)
-        }
-    })
+    let after = before.condition().replaced(&mut |constraint| match settled.truth(constraint) {
+        Some(truth) => Condition::constant(truth),
+        None => constraint.clone().into(),
+    });
+    match after.as_constant() {
+        Some(false) => None,
+        _ if after == *before.condition() => Some(action.clone()),
+        _ => Some(action.clone().with_guard(Guard::ALWAYS).with_when(after.into())),
+    }
 }

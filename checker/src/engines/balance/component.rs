@@ -4,25 +4,26 @@
 use cltl_syntax::Literal;
 
 use super::effect::Effect;
-use super::paths::{Link, Piece};
+use super::paths::WeightedArc;
 use crate::Table;
 use crate::product::Product;
 use crate::product::fairness::{Arcs, fair_components, fair_cycle};
+use crate::stepping::acceleration::Move;
 
 pub(super) struct Component<'a> {
     product: &'a Product,
     /// The product's node for each of its own.
     pub(super) nodes: Table<usize>,
-    pub(super) links: Vec<Link<'a>>,
+    pub(super) links: Vec<WeightedArc<'a>>,
 }
 
 impl<'a> Component<'a> {
     /// `links` are between the product's nodes, and strongly connected. The first leaves node 0.
-    pub(super) fn new(product: &'a Product, links: impl Iterator<Item = Link<'a>>) -> Self {
+    pub(super) fn new(product: &'a Product, links: impl Iterator<Item = WeightedArc<'a>>) -> Self {
         let mut nodes = Table::default();
-        let renumbered = |link: Link<'a>| {
+        let renumbered = |link: WeightedArc<'a>| {
             let [source, target] = [link.source, link.target].map(|it| nodes.insert_full(it).0);
-            Link { source, target, ..link }
+            WeightedArc { source, target, ..link }
         };
         let links = links.map(renumbered).collect();
         Self { product, nodes, links }
@@ -31,12 +32,12 @@ impl<'a> Component<'a> {
     /// The fair components that are left if only the `kept` links are.
     pub(super) fn fair_parts(
         &self,
-        kept: impl Fn(&Link<'a>) -> bool,
+        kept: impl Fn(&WeightedArc<'a>) -> bool,
     ) -> impl Iterator<Item = Self> {
         let kept: Vec<u32> =
             (0..).zip(&self.links).filter(|it| kept(it.1)).map(|it| it.0).collect();
         fair_components(self, kept.iter().copied()).into_iter().map(|inner| {
-            let links = inner.iter().map(|&it| self.links[it as usize]).map(|link| Link {
+            let links = inner.iter().map(|&it| self.links[it as usize]).map(|link| WeightedArc {
                 source: self.nodes[link.source],
                 target: self.nodes[link.target],
                 ..link
@@ -46,10 +47,10 @@ impl<'a> Component<'a> {
     }
 
     /// A cycle from node 0 that postpones no until all the way.
-    pub(super) fn fair_cycle(&self) -> Piece {
+    pub(super) fn fair_cycle(&self) -> Vec<Move> {
         let all: Vec<_> = (0..self.links.len() as u32).collect();
         let cycle = fair_cycle(self, &all).expect("a fair component has a fair cycle");
-        Piece::once(cycle.into_iter().map(|it| self.links[it as usize].arc).collect())
+        cycle.into_iter().map(|link| Move::Step(self.links[link as usize].arc)).collect()
     }
 
     /// The untils that some link postpones.
@@ -57,7 +58,7 @@ impl<'a> Component<'a> {
         self.links.iter().flat_map(|link| self.product.postponed(link.arc)).copied().collect()
     }
 
-    pub(super) fn postpones(&self, link: &Link<'_>, until: Literal) -> bool {
+    pub(super) fn postpones(&self, link: &WeightedArc<'_>, until: Literal) -> bool {
         self.product.postponed(link.arc).binary_search(&until).is_ok()
     }
 
@@ -73,7 +74,7 @@ impl Arcs for Component<'_> {
     }
 
     fn ends(&self, link: u32) -> (usize, usize) {
-        let Link { source, target, .. } = self.links[link as usize];
+        let WeightedArc { source, target, .. } = self.links[link as usize];
         (source, target)
     }
 

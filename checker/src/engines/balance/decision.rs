@@ -1,18 +1,18 @@
 //! Removing from a product what its balances rule out, each taken alone, until nothing more goes.
 
 use aps_encoding::Usage;
-use cltl_syntax::{Int, Literal};
+use cltl_syntax::Int;
 use counter_system::{Repeat, Run, Segment};
 
 use super::component::Component;
 use super::effect::{Effect, Level};
-use super::paths::{Link, Paths, Piece};
+use super::paths::{Paths, WeightedArc};
 use super::staying::{LastLoop, last_loop};
-use crate::Table;
 use crate::budget::{Bounded, Budget};
 use crate::product::Product;
-use crate::product::automaton::Item;
+use crate::product::automaton::Balance;
 use crate::product::fairness::{Arcs, fair_components, usage};
+use crate::stepping::acceleration::segments;
 
 /// For so many components a run is written down.
 const MOST_GUESSES: usize = 8;
@@ -68,30 +68,39 @@ impl<'a> Remainder<'a> {
         self.arcs.len() + self.recurrent.len()
     }
 
-    fn balances(&self) -> Table<Literal> {
-        let transitions = self.arcs.iter().map(|&arc| self.product.arcs[arc as usize].transition);
-        let items = transitions.flat_map(|it| &self.product.automaton.transition(it).arithmetic);
-        let carried =
-            |item: &Item| if let Item::Carry { until, .. } = item { Some(*until) } else { None };
-        items.filter_map(carried).collect()
+    /// The balances that some arc tests or changes.
+    fn balances(&self) -> Vec<&'a Balance> {
+        let automaton = &self.product.automaton;
+        let mut is_used = vec![false; automaton.all_transitions().len()];
+        for &arc in &self.arcs {
+            is_used[self.product.arcs[arc as usize].transition as usize] = true;
+        }
+        let mut variables = Vec::new();
+        for (transition, _) in automaton.all_transitions().iter().zip(is_used).filter(|it| it.1) {
+            variables.extend(transition.rule.constraints().iter().map(|test| test.terms[0].1));
+            variables.extend(transition.rule.updates.iter().map(|update| update.0));
+        }
+        automaton.balances.iter().filter(|balance| variables.contains(&balance.variable)).collect()
     }
 
     /// Removes the arcs whose test of `balance` no run passes, and from the recurrent arcs the
     /// components in which no run can stay.
-    fn narrow(&mut self, balance: Literal, excess: &Int, budget: &Budget) -> Bounded<()> {
+    fn narrow(&mut self, balance: &Balance, excess: &Int, budget: &Budget) -> Bounded<()> {
         let (product, automaton) = (self.product, &self.product.automaton);
         budget.work(16 * product.arcs.len())?;
-        let effects: Vec<_> = (0..automaton.transition_count() as u32)
-            .map(|it| Effect::of(automaton.transition(it), balance).stricter_by(excess))
+        let effects: Vec<_> = automaton
+            .all_transitions()
+            .iter()
+            .map(|it| Effect::of(&it.rule, balance).stricter_by(excess))
             .collect();
         let link = |&arc: &u32| {
             let (source, target) = product.ends(arc);
             let effect = &effects[product.arcs[arc as usize].transition as usize];
-            Link { source, target, effect, arc }
+            WeightedArc { source, target, effect, arc }
         };
         let mut highest = Paths::new(product.nodes(), self.arcs.iter().map(link).collect(), budget);
-        for &(start, node) in &product.initial {
-            highest.begin(node as usize, Level::ZERO, start)?;
+        for (index, (_, node)) in product.initial.iter().enumerate() {
+            highest.begin(*node as usize, Level::ZERO, index)?;
         }
         highest.spread()?;
         let can_be_taken = |arc: &u32| highest.level_after(&link(arc)).is_some();
@@ -114,12 +123,10 @@ impl<'a> Remainder<'a> {
     }
 
     fn run(&self, highest: &Paths<'_>, last: LastLoop) -> Bounded<Run> {
-        let segment = |Piece { arcs, rounds }| {
-            Segment::new(arcs.into_iter().map(|arc| self.product.step(arc)), Repeat::Times(rounds))
-        };
+        let step = |arc| self.product.step(arc);
         let stem = highest.path_to(last.entry, last.need)?;
-        let last_loop = Segment::of_parts(last.round.into_iter().map(segment), Repeat::Forever);
-        let segments = stem.pieces.into_iter().map(segment).chain([last_loop]);
-        Ok(Run::new(stem.beginning, segments.collect()))
+        let mut all = segments(&stem.moves, &step);
+        all.push(Segment::of_parts(segments(&last.round, &step), Repeat::Forever));
+        Ok(self.product.initial[stem.source].0.with_segments(all))
     }
 }

@@ -5,9 +5,10 @@
 //! admits more runs, and makes every effect monotone. Nor does it lose anything: the automaton has
 //! such a test only to keep the worse of two scopes, which is what the cap does.
 
-use cltl_syntax::{Int, Literal};
+use cltl_syntax::Int;
 
-use crate::product::automaton::{Item, Transition};
+use crate::product::automaton::Balance;
+use crate::product::rule::{self, Rule};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Level {
@@ -54,29 +55,23 @@ pub(super) struct Effect {
 }
 
 impl Effect {
-    pub(super) fn of(transition: &Transition, balance: Literal) -> Self {
-        // A balance that is not carried on rests at 0.
-        let mut effect =
-            Self { cap: Level::Unbounded, least: None, update: Update::Restart(Level::ZERO) };
-        for item in &transition.arithmetic {
-            match item {
-                Item::Balance { until, bound, at_least } if *until == balance => {
-                    // The least level on the favourable side of the test.
-                    let border =
-                        if balance.is_negated() { 1 - &**bound } else { (**bound).clone() };
-                    let is_favourable = *at_least != balance.is_negated();
-                    if is_favourable {
-                        effect.least = effect.least.max(Some(border));
-                    } else {
-                        effect.cap = effect.cap.min(Level::At(border - 1));
-                    }
+    /// `rule` is that of a transition of the automaton.
+    pub(super) fn of(rule: &Rule, balance: &Balance) -> Self {
+        let sign = if balance.until.is_negated() { Int::NEG_ONE } else { Int::ONE };
+        let update = match rule.update(balance.variable) {
+            None => Update::Add(Int::ZERO),
+            Some(rule::Update::Add(amount)) => Update::Add(amount * &sign),
+            Some(rule::Update::Reset(value)) => Update::Restart(Level::At(value * &sign)),
+            Some(rule::Update::Assign(_)) => unreachable!("a balance is only added to or reset"),
+        };
+        let mut effect = Self { cap: Level::Unbounded, least: None, update };
+        for test in rule.constraints() {
+            match &test.terms[..] {
+                [(_, variable)] if *variable != balance.variable => {}
+                [(factor, _)] if *factor == sign => {
+                    effect.least = effect.least.max(Some(test.bound.clone()))
                 }
-                Item::Carry { until, restart, weight } if *until == balance => {
-                    let gain = if balance.is_negated() { -&**weight } else { (**weight).clone() };
-                    effect.update =
-                        if *restart { Update::Restart(Level::At(gain)) } else { Update::Add(gain) };
-                }
-                _ => {}
+                _ => effect.cap = effect.cap.min(Level::At(-&test.bound)),
             }
         }
         effect

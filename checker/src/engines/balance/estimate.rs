@@ -8,8 +8,8 @@ use flatmc_backends::Cancel;
 use super::decision::{Decision, decide};
 use crate::budget::{Bounded, Budget, Halt};
 use crate::engine::{Excess, Gauge, Task};
-use crate::product::Product;
 use crate::product::fairness::Arcs;
+use crate::product::{Product, StateSpace};
 use crate::reduction::View;
 use crate::shares;
 
@@ -17,11 +17,14 @@ use crate::shares;
 const MOST_NODES: usize = 200_000;
 
 pub(super) fn estimate(task: &Arc<Task>, gauge: &Gauge, cancel: &Cancel) -> Option<Excess> {
+    let view = &task.reduced.simplified;
     let budget = || task.budget(cancel, shares::memory::GUESSING_SEARCH);
-    matches!(gauge, Gauge::Balance).then(|| excess(&task.reduced.folded, budget).ok())?
+    matches!(gauge, Gauge::Balance)
+        .then(|| excess(view, &mut *task.configurations(view), budget).ok())?
 }
 
-fn excess(View { system, goal, .. }: &View, budget: impl Fn() -> Budget) -> Bounded<Excess> {
+fn excess(view: &View, space: &mut dyn StateSpace, budget: impl Fn() -> Budget) -> Bounded<Excess> {
+    let goal = &view.goal;
     let mut countings = goal.nodes().iter().filter_map(|node| match node {
         Core::Until { counting, .. } => counting.as_ref(),
         _ => None,
@@ -30,14 +33,14 @@ fn excess(View { system, goal, .. }: &View, budget: impl Fn() -> Budget) -> Boun
         return Err(Halt::Inapplicable);
     };
     // A counter that can go so far mostly has as many values.
-    let guards = system.actions().flat_map(|it| [it.when(), it.guard()]);
-    let mut bounds = guards.flat_map(|it| it.alternatives()).flatten().map(|it| &it.bound);
+    let mut bounds =
+        view.model().edge_rules().flat_map(|rule| rule.guard.leaves()).map(|it| &it.bound);
     if bounds.any(|bound| bound.clone().max(-bound) > Int::from(MOST_NODES)) {
         return Err(Halt::Inapplicable);
     }
-    let mut product = Product::new(system, goal, system.relevant_counters(goal));
+    let mut product = Product::new(view.automaton());
     // With a bound of 0 or less, the automaton lets an empty scope pass without a test.
-    if counting.bound <= Int::ZERO || !product.explore(MOST_NODES, &budget())? {
+    if counting.bound <= Int::ZERO || !product.explore(space, MOST_NODES, &budget())? {
         return Err(Halt::Inapplicable);
     }
     let has_witness = |excess: &Int| {
@@ -70,6 +73,7 @@ mod tests {
 
     use super::*;
     use crate::problem::{Mode, Problem};
+    use crate::stepping::configurations::Configurations;
 
     /// Up to 30 `a` in a row, and each must be paid for by a `b`.
     const BACKLOG: &str = r#"digraph {
@@ -80,7 +84,9 @@ mod tests {
     fn excess_of(formula: &str) -> Bounded<Excess> {
         let system = Arc::new(System::from_dot(BACKLOG).unwrap());
         let problem = Problem::new(&system, &formula.parse().unwrap(), Mode::Find);
-        excess(&problem.unreduced().simplified, || Budget::new(Cancel::new(), 1 << 24))
+        let (view, budget) =
+            (problem.unreduced().simplified, || Budget::new(Cancel::new(), 1 << 24));
+        excess(&view, &mut Configurations::new(view.model(), budget()), budget)
     }
 
     #[test]

@@ -16,16 +16,17 @@ use cltl_syntax::Int;
 
 use super::component::Component;
 use super::effect::{Effect, Level, Need};
-use super::paths::{Link, Paths, Piece};
+use super::paths::{Paths, WeightedArc};
 use crate::Table;
 use crate::budget::{Bounded, Budget};
+use crate::stepping::acceleration::Move;
 
 /// A round that can be repeated for ever.
 pub(super) struct LastLoop {
     /// The node of the product at which it begins, and what it needs there, which can be had.
     pub(super) entry: usize,
     pub(super) need: Need,
-    pub(super) round: Vec<Piece>,
+    pub(super) round: Vec<Move>,
 }
 
 /// `highest` has the levels that runs can reach, at which each link of the component can be taken.
@@ -39,7 +40,7 @@ pub(super) fn last_loop(
     if let Some(untested) = component.fair_parts(|link| link.effect.least.is_none()).next() {
         return Ok(Some(plain_loop(&untested, None)));
     }
-    let keeps_highest = |link: &Link<'_>| {
+    let keeps_highest = |link: &WeightedArc<'_>| {
         let before = level(link.source);
         before.finite().is_some() && link.effect.after(before).as_ref() == Some(level(link.target))
     };
@@ -47,7 +48,7 @@ pub(super) fn last_loop(
         let need = highest.level(level_part.nodes[0]).and_then(Level::finite).cloned();
         return Ok(Some(plain_loop(&level_part, need)));
     }
-    let stays_unbounded = |link: &Link<'_>| {
+    let stays_unbounded = |link: &WeightedArc<'_>| {
         *level(link.source) == Level::Unbounded && link.effect.need_to_forget().is_none()
     };
     for part in component.fair_parts(stays_unbounded) {
@@ -63,39 +64,41 @@ pub(super) fn last_loop(
 }
 
 fn plain_loop(part: &Component<'_>, need: Need) -> LastLoop {
-    LastLoop { entry: part.nodes[0], need, round: vec![part.fair_cycle()] }
+    LastLoop { entry: part.nodes[0], need, round: part.fair_cycle() }
 }
 
 /// Cases 3 and 4, where a run can enter as high as it likes and nothing is forgotten. The tests then
 /// pass on any round that loses nothing.
 fn loop_without_loss(part: &Component<'_>, budget: &Budget) -> Bounded<Option<LastLoop>> {
     let effects = part.effects(Effect::without_test);
-    let links = part.links.iter().zip(&effects).map(|(link, effect)| Link { effect, ..*link });
+    let links =
+        part.links.iter().zip(&effects).map(|(link, effect)| WeightedArc { effect, ..*link });
     let mut paths = Paths::new(part.nodes.len(), links.collect(), budget);
     paths.begin(0, Level::ZERO, 0)?;
     paths.spread()?;
 
     let effect_of: rustc_hash::FxHashMap<_, _> =
         part.links.iter().map(|link| (link.arc, link.effect)).collect();
-    // No piece that is repeated loses, so a level that lasts through each piece once is enough.
-    let need_of = |round: &[Piece]| {
-        let arcs = round.iter().flat_map(|piece| &piece.arcs).rev();
-        arcs.fold(None, |need, arc| effect_of[arc].need_before(&need))
+    // No loop loses, so a level that lasts through each loop once is enough.
+    let need_of = |round: &[Move]| {
+        let arcs = round.iter().flat_map(Move::steps).rev();
+        arcs.fold(None, |need, arc| effect_of[&arc].need_before(&need))
     };
     let (entry, round) = if paths.level(0) == Some(&Level::Unbounded) {
         let fair = part.fair_cycle();
-        let gain: Int = fair.arcs.iter().filter_map(|arc| effect_of[arc].gain()).sum();
-        let mut round = paths.path_to(0, Some(-gain))?.pieces;
-        round.push(fair);
+        let gain: Int =
+            fair.iter().flat_map(Move::steps).filter_map(|arc| effect_of[&arc].gain()).sum();
+        let mut round = paths.path_to(0, Some(-gain))?.moves;
+        round.extend(fair);
         (part.nodes[0], round)
     } else {
         // No cycle gains, so one adds 0 exactly if each of its links is on a longest path.
-        let is_on_longest_path = |link: &Link<'_>| {
-            let untested = Link { effect: &link.effect.without_test(), ..*link };
+        let is_on_longest_path = |link: &WeightedArc<'_>| {
+            let untested = WeightedArc { effect: &link.effect.without_test(), ..*link };
             paths.level_after(&untested).as_ref() == paths.level(link.target)
         };
         let Some(even) = part.fair_parts(is_on_longest_path).next() else { return Ok(None) };
-        (even.nodes[0], vec![even.fair_cycle()])
+        (even.nodes[0], even.fair_cycle())
     };
     Ok(Some(LastLoop { entry, need: need_of(&round), round }))
 }
@@ -109,7 +112,7 @@ fn forgetting_loop(
     budget: &Budget,
 ) -> Bounded<Option<LastLoop>> {
     let (links, effects) = (&component.links, component.effects(Effect::backwards));
-    let reversed = |(link, effect): (&Link<'_>, _)| Link {
+    let reversed = |(link, effect): (&WeightedArc<'_>, _)| WeightedArc {
         source: link.target,
         target: link.source,
         effect,
@@ -143,11 +146,12 @@ fn forgetting_loop(
         // Each anchor leads to another, so following them closes a cycle.
         let (mut anchor, mut visited, mut legs) = (anchors[0], Table::default(), Vec::new());
         while visited.insert(anchor) {
-            let mut path = needs.path_to(links[anchor].target, served_by(anchor))?;
-            path.pieces.push(Piece::once(vec![links[anchor].arc]));
-            path.pieces.iter_mut().for_each(|piece| piece.arcs.reverse());
-            legs.push(path.pieces.into_iter().rev());
-            anchor = path.beginning;
+            let path = needs.path_to(links[anchor].target, served_by(anchor))?;
+            let forwards = path.moves.iter().rev().map(Move::reversed);
+            legs.push(
+                [Move::Step(links[anchor].arc)].into_iter().chain(forwards).collect::<Vec<_>>(),
+            );
+            anchor = path.source;
         }
         let lead = visited.get_index_of(&anchor).expect("the anchor has come again");
         let round = legs.into_iter().skip(lead).flatten().collect();

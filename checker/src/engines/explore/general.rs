@@ -1,22 +1,23 @@
 //! The search for a lasso that works for any system and formula, on one thread, with numbers of any
-//! size. It needs no preparation, so it is the one that presolves.
+//! size. It needs little preparation, so it is the one that presolves.
 //!
-//! For plain LTL this is exact, so it decides whenever the configurations are finitely many. A
-//! formula that counts is explored with its counts kept within a horizon. A lasso is then only a
-//! guess for the evaluator to judge, and finding none proves nothing.
+//! The counts of the formula are part of each node. Large ones would make the nodes too many, so they
+//! are first kept within a horizon. If that has an effect, a lasso is only a guess for the evaluator,
+//! and finding none proves nothing. The last attempt has no horizon, and is exact.
 
 use std::sync::Arc;
 
-use cltl_syntax::{Core, Int};
-use counter_system::{Action, Change, Repeat, Run};
+use cltl_syntax::Int;
+use counter_system::{Repeat, Run};
 use flatmc_backends::Cancel;
 
 use crate::budget::{Bounded, Budget, Halt};
 use crate::engine::{Report, Slice, Task};
 use crate::evidence::{Method, Proof};
 use crate::product::Product;
-use crate::reduction::View;
+use crate::product::automaton::Balance;
 use crate::shares;
+use crate::stepping::cache::Lease;
 
 /// The nodes that are explored before the first look for a lasso, and the growth between looks.
 const FIRST_LOOK: usize = 64;
@@ -26,98 +27,107 @@ const HORIZONS: [usize; 3] = [6, 24, 96];
 /// How many of a run's loops are tried alone.
 const MOST_PUMPED: usize = 16;
 
-/// How likely exploration is to decide, going by the look of the problem.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Prospect {
-    /// It is exact, and the configurations are finitely many.
-    Certain,
-    Fair,
-    /// It can only guess, among configurations that may well be too many.
-    Poor,
-}
-
-impl Prospect {
-    pub(super) fn of(View { system, goal, .. }: &View) -> Self {
-        let tracked = system.relevant_counters(goal);
-        let grows = |(counter, change): &(_, Change)| {
-            matches!(change, Change::Add(_)) && tracked.binary_search(counter).is_ok()
-        };
-        match (goal.counts(), system.actions().flat_map(Action::updates).any(grows)) {
-            (false, false) => Self::Certain,
-            (true, true) => Self::Poor,
-            _ => Self::Fair,
-        }
-    }
-}
-
 pub(super) struct Explorer {
     task: Arc<Task>,
-    horizons_tried: usize,
+    configurations: Lease,
+    attempt: Attempt,
+}
+
+struct Attempt {
+    /// An index into the horizons. Beyond them there is none.
+    horizon: usize,
     product: Product,
     budget: Budget,
     next_look: usize,
 }
 
+impl Attempt {
+    fn new(task: &Task, horizon: usize) -> Self {
+        let automaton = task.reduced.simplified.automaton();
+        let horizon =
+            if automaton.balances.iter().all(has_few_values) { HORIZONS.len() } else { horizon };
+        let steps = HORIZONS.get(horizon).copied();
+        let memory = if steps.is_some() {
+            shares::memory::GUESSING_SEARCH
+        } else {
+            shares::memory::EXACT_SEARCH
+        };
+        let budget = task.budget(&Cancel::new(), memory);
+        Self {
+            horizon,
+            product: Product::with_counts(automaton, steps),
+            budget,
+            next_look: FIRST_LOOK,
+        }
+    }
+}
+
+/// Whether a count moves one way only, and soon passes its bound. It then needs no horizon.
+fn has_few_values(Balance { counting, .. }: &Balance) -> bool {
+    let rising = counting.terms.iter().filter(|(factor, _)| *factor > Int::ZERO).count();
+    (rising == 0 || rising == counting.terms.len())
+        && counting.bound.clone().max(-&counting.bound) <= Int::from(HORIZONS[0])
+}
+
 impl Explorer {
     pub(super) fn new(task: &Arc<Task>) -> Self {
-        Self::with_horizon(task, 0)
+        let configurations = task.configurations(&task.reduced.simplified);
+        Self { task: Arc::clone(task), configurations, attempt: Attempt::new(task, 0) }
     }
 
-    fn with_horizon(task: &Arc<Task>, horizons_tried: usize) -> Self {
-        let View { system, goal, .. } = &task.reduced.simplified;
-        let configurations = task.problem.shared.cache.take(system, system.relevant_counters(goal));
-        let mut product = Product::over(configurations, goal);
-        if goal.counts() {
-            product.count_within(goal, HORIZONS[horizons_tried]);
-        }
-        let budget = task.budget(&Cancel::new(), shares::memory::EXACT_SEARCH);
-        Self { task: Arc::clone(task), horizons_tried, product, budget, next_look: FIRST_LOOK }
-    }
-
-    /// Leaves what it has learned of the system to the next check of the batch.
-    pub(super) fn retire(self) {
-        self.task.problem.shared.cache.put(self.product.configurations);
+    pub(super) fn progress(&self) -> (usize, usize) {
+        self.attempt.product.progress()
     }
 
     /// Goes on from where the last call stopped.
     pub(super) fn resume(&mut self, slice: &Slice) -> Bounded<Report> {
         let (task, clock) = (Arc::clone(&self.task), slice.begin());
-        let view = &task.reduced.simplified;
         loop {
-            let mut run = self.search(&clock)?;
-            if view.goal.counts() {
-                run = run.and_then(|run| self.pump(&run));
-            } else if run.is_none() {
-                let configurations = self.product.configurations_met();
-                return Ok(Proof::new(Method::Exhaustive { configurations }).into());
-            }
-            let is_finite = run.as_ref().is_some_and(Run::is_finite);
-            match run.map(|run| task.offer(view, run, None, &slice.stop)) {
-                Some(Some(report)) => return Ok(report),
-                // The evaluator could not judge the run. The search goes on for a lasso, if this was none.
-                Some(None) if is_finite => {}
-                Some(None) => return Err(Halt::OutOfIdeas),
-                None if self.horizons_tried + 1 == HORIZONS.len() => return Err(Halt::OutOfIdeas),
-                None => *self = Self::with_horizon(&task, self.horizons_tried + 1),
+            let horizon = self.attempt.horizon;
+            let run = match self.search(&clock) {
+                Err(Halt::OutOfMemory) if horizon < HORIZONS.len() => {
+                    self.attempt = Attempt::new(&task, HORIZONS.len());
+                    continue;
+                }
+                run => run?,
+            };
+            let is_exact = !self.attempt.product.has_met_horizon();
+            let run = match run {
+                None if is_exact => {
+                    let configurations = self.attempt.product.places_met();
+                    return Ok(Proof::new(Method::Exhaustive { configurations }).into());
+                }
+                Some(lasso) if !is_exact => self.pump(&lasso),
+                run => run,
+            };
+            let Some(run) = run else {
+                self.attempt = Attempt::new(&task, horizon + 1);
+                continue;
+            };
+            let is_finite = run.is_finite();
+            match task.offer(&task.reduced.simplified, run, None, &slice.stop) {
+                Some(report) => return Ok(report),
+                // The evaluator could not judge the finite run, so the search goes on for a lasso.
+                None if is_finite => {}
+                None => return Err(Halt::OutOfIdeas),
             }
         }
     }
 
     fn search(&mut self, cancel: &Cancel) -> Bounded<Option<Run>> {
-        self.budget.renew(cancel);
+        let Attempt { product, budget, next_look, .. } = &mut self.attempt;
+        budget.renew(cancel);
         loop {
-            let complete = self.product.explore(self.next_look, &self.budget)?;
+            let is_complete = product.explore(&mut *self.configurations, *next_look, budget)?;
             if self.task.takes_finite_witnesses()
-                && let Some(run) = self.product.settling_prefix()
+                && let Some(run) = product.settling_prefix()
             {
                 return Ok(Some(run));
             }
-            match self.product.fair_components().first() {
-                Some(nearest) => {
-                    return self.product.lasso(nearest).map(Some).ok_or(Halt::OutOfIdeas);
-                }
-                None if complete => return Ok(None),
-                None => self.next_look *= GROWTH,
+            match product.fair_components().first() {
+                Some(nearest) => return product.lasso(nearest).map(Some).ok_or(Halt::OutOfIdeas),
+                None if is_complete => return Ok(None),
+                None => *next_look *= GROWTH,
             }
         }
     }
@@ -126,25 +136,26 @@ impl Explorer {
     /// enough. The lasso is tried as it is, with each loop repeated more, and with all of them.
     fn pump(&self, lasso: &Run) -> Option<Run> {
         let view = &self.task.reduced.simplified;
-        let bounds = view.goal.nodes().iter().filter_map(|node| match node {
-            Core::Until { counting: Some(it), .. } => Some(it.bound.clone().max(-&it.bound)),
-            _ => None,
-        });
-        let factor: Int = bounds.max()? + 1;
+        let bounds = self.attempt.product.automaton.balances.iter().map(|it| &it.counting.bound);
+        let factor: Int = bounds.map(|bound| bound.clone().max(-bound)).max()? + 1;
         let run = lasso.folded(&view.system);
-        let is_loop = |&it: &usize| run.segments[it].repeat.times().is_some_and(|it| !it.is_one());
+        let is_loop = |&index: &usize| {
+            run.segments[index].repeat.times().is_some_and(|count| !count.is_one())
+        };
         let loops: Vec<_> = (0..run.segments.len()).filter(is_loop).collect();
-        let choices =
-            [&[][..]].into_iter().chain(loops.chunks(1).take(MOST_PUMPED)).chain([&loops[..]]);
-        let pumped = |chosen: &[usize]| {
-            let mut run = run.clone();
+        for chosen in
+            [&[][..]].into_iter().chain(loops.chunks(1).take(MOST_PUMPED)).chain([&loops[..]])
+        {
+            let mut pumped = run.clone();
             for &index in chosen {
-                if let Repeat::Times(count) = &mut run.segments[index].repeat {
+                if let Repeat::Times(count) = &mut pumped.segments[index].repeat {
                     *count *= &factor;
                 }
             }
-            run
-        };
-        choices.map(pumped).find(|run| self.task.is_witness(view, run))
+            if self.task.is_witness(view, &pumped) {
+                return Some(pumped);
+            }
+        }
+        None
     }
 }

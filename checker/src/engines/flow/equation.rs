@@ -7,13 +7,14 @@ use std::sync::Arc;
 
 use aps_encoding::{Query, Sum, TermId};
 use cltl_syntax::Literal;
-use counter_system::Change;
+use counter_system::Condition;
 use rustc_hash::FxHashMap;
 
-use super::Fact;
-use super::graph::{Graph, Passage};
-use super::routes::Map;
+use super::condensation::Condensation;
+use super::graph::{Graph, Transition};
 use crate::product::intervals::{Interval, truth};
+use crate::product::rule::LinearConstraint;
+use crate::product::rule::{Rule, Update};
 
 /// A position of the run.
 #[derive(Clone)]
@@ -25,21 +26,44 @@ pub(super) struct Point {
 }
 
 impl Point {
-    pub(super) fn sum(&self, fact: &Fact) -> Sum {
-        fact.terms.iter().map(|(factor, variable)| &self.values[*variable] * factor).sum()
+    pub(super) fn sum(&self, constraint: &LinearConstraint) -> Sum {
+        constraint.terms.iter().map(|(factor, variable)| &self.values[*variable] * factor).sum()
     }
 
-    pub(super) fn holds(&self, fact: &Fact, query: &mut Query) -> TermId {
-        match truth(fact, |it| self.bounds[it].clone()) {
+    pub(super) fn holds(&self, constraint: &LinearConstraint, query: &mut Query) -> TermId {
+        match truth(constraint, |it| self.bounds[it].clone()) {
             Some(true) => TermId::TRUE,
             Some(false) => TermId::FALSE,
-            None => query.ge(&self.sum(fact), &Sum::constant(fact.bound.clone())),
+            None => query.ge(&self.sum(constraint), &Sum::constant(constraint.bound.clone())),
         }
     }
 
-    pub(super) fn all_hold(&self, facts: &[Fact], query: &mut Query) -> TermId {
-        let all: Vec<_> = facts.iter().map(|it| self.holds(it, query)).collect();
+    pub(super) fn satisfies(&self, condition: &Condition<usize>, query: &mut Query) -> TermId {
+        let mut all: Vec<_> =
+            condition.constraints().iter().map(|it| self.holds(it, query)).collect();
+        for operands in condition.disjunctions() {
+            let any: Vec<_> =
+                operands.iter().map(|operand| self.satisfies(operand, query)).collect();
+            all.push(query.or(any));
+        }
         query.and(all)
+    }
+
+    /// The value of a variable after one step by `rule` from here.
+    fn value_after(&self, variable: usize, rule: &Rule) -> Sum {
+        let value = rule.value_after(variable);
+        let summands = value.terms().iter().map(|(factor, read)| &self.values[*read] * factor);
+        summands.sum::<Sum>() + &Sum::constant(value.constant().clone())
+    }
+
+    /// The point after one step by `rule`. Nothing is known beforehand of what that changes.
+    pub(super) fn after(&self, rule: &Rule) -> Self {
+        let (mut values, mut bounds) = (self.values.to_vec(), self.bounds.to_vec());
+        for &(variable, _) in &rule.updates {
+            (values[variable], bounds[variable]) =
+                (self.value_after(variable, rule), Interval::default());
+        }
+        Self { values: values.into(), bounds: bounds.into() }
     }
 }
 
@@ -47,7 +71,7 @@ impl Point {
 #[derive(Clone)]
 pub(super) struct Firings {
     pub(super) rule: usize,
-    pub(super) passage: Option<Passage>,
+    pub(super) transition: Option<Transition>,
     pub(super) count: Sum,
 }
 
@@ -61,7 +85,7 @@ pub(super) struct Stretch {
 
 pub(super) struct Equation<'a> {
     pub(super) graph: &'a Graph,
-    pub(super) map: &'a Map,
+    pub(super) condensation: &'a Condensation,
     pub(super) query: &'a mut Query,
     /// The stretches of any length so far. Lemmas are about these.
     pub(super) stretches: &'a mut Vec<Stretch>,
@@ -77,22 +101,21 @@ impl Equation<'_> {
     }
 
     /// Position 0, at one of `nodes`.
-    pub(super) fn beginning(&mut self, nodes: &[usize]) -> Point {
+    pub(super) fn first_point(&mut self, nodes: &[usize]) -> Point {
         let (graph, mut cases) = (self.graph, Vec::new());
-        for beginning in graph.beginnings.iter().filter(|it| nodes.contains(&it.node)) {
+        for initial in graph.initial.iter().filter(|it| nodes.contains(&it.node)) {
             let mut values = vec![Sum::ZERO; graph.numbers() + graph.nodes()];
-            beginning
-                .parameters
-                .iter()
-                .for_each(|&it| values[it] = self.query.number("parameter", it));
-            values[graph.numbers() + beginning.node] = Sum::constant(1);
+            for &parameter in &initial.parameters {
+                values[parameter] = self.query.number("parameter", parameter);
+            }
+            values[graph.numbers() + initial.node] = Sum::constant(1);
             let before = Point {
                 bounds: vec![Interval::default(); values.len()].into(),
                 values: values.into(),
             };
             cases.push((
-                before.all_hold(&beginning.rule.guard, self.query),
-                after(&before, &beginning.rule.updates),
+                before.satisfies(&initial.rule.guard, self.query),
+                before.after(&initial.rule),
             ));
         }
         let bounds: Arc<[Interval]> = graph.bounds_within(nodes).into();
@@ -114,15 +137,15 @@ impl Equation<'_> {
     /// Any position of a witness at one of `nodes`, whatever the automaton has done before.
     pub(super) fn anywhere(&mut self, nodes: &[usize]) -> Point {
         let (graph, all) = (self.graph, (0..self.graph.nodes()).collect::<Vec<_>>());
-        let first = self.beginning(&all);
+        let first = self.first_point(&all);
         // The edges' own rules move only the counters, so the other variables stay as they were.
         let mut bounds = graph.bounds_within(nodes);
-        bounds[graph.counters.len()..].fill(Interval::default());
-        let rules = self.map.own_rules.iter().map(|&it| (it, None));
+        bounds[graph.counters()..].fill(Interval::default());
+        let rules = self.condensation.own_rules.iter().map(|&it| (it, None));
         let later = self.stretch(&first, rules, bounds.into()).exit;
         let point = self.forgetting(
             later.values.to_vec(),
-            graph.counters.len(),
+            graph.counters(),
             graph.bounds_within(nodes).into(),
         );
         let at_nodes: Sum = nodes.iter().map(|it| point.values[graph.numbers() + it].clone()).sum();
@@ -134,7 +157,7 @@ impl Equation<'_> {
     pub(super) fn stretch(
         &mut self,
         entry: &Point,
-        rules: impl Iterator<Item = (usize, Option<Passage>)>,
+        rules: impl Iterator<Item = (usize, Option<Transition>)>,
         bounds: Arc<[Interval]>,
     ) -> Stretch {
         let graph = self.graph;
@@ -145,31 +168,32 @@ impl Equation<'_> {
             exit: self.moved(entry, &firings, bounds),
             firings: firings.into(),
         };
-        for Firings { rule, count, .. } in
-            stretch.firings.iter().filter(|it| graph.rules[it.rule].blocked.is_some())
-        {
-            // The counters of a blocked configuration never change again.
-            let (is_taken, is_blocked) =
-                (self.is_positive(count), self.is_blocked(*rule, &stretch.exit));
-            self.query.imply(&[is_taken], is_blocked);
+        for Firings { transition, count, .. } in &*stretch.firings {
+            let own_rule = transition.map(|transition| &graph.rules[transition.own_rule]);
+            if let Some(Rule { guard, is_deadlock: true, .. }) = own_rule {
+                // The counters of a blocked configuration never change again.
+                let (is_taken, is_blocked) =
+                    (self.is_positive(count), stretch.exit.satisfies(guard, self.query));
+                self.query.imply(&[is_taken], is_blocked);
+            }
         }
         self.stretches.push(stretch.clone());
         stretch
     }
 
-    /// Exactly one step by one of `passages`, in a way that does not postpone `until`.
+    /// Exactly one step by one of `transitions`, in a way that does not postpone `until`.
     pub(super) fn step(
         &mut self,
         entry: &Point,
-        passages: &[Passage],
+        transitions: &[Transition],
         until: Option<Literal>,
         bounds: Arc<[Interval]>,
     ) -> Point {
         let (mut memo, mut options, mut conditions) = (Memo::default(), Vec::new(), Vec::new());
-        for passage in passages {
-            let condition = self.can_take(passage, entry, until, &mut memo);
+        for transition in transitions {
+            let condition = self.can_take(transition, entry, until, &mut memo);
             if condition != TermId::FALSE {
-                options.push((passage.rule, Some(*passage)));
+                options.push((transition.rule, Some(*transition)));
                 conditions.push(condition);
             }
         }
@@ -183,14 +207,13 @@ impl Equation<'_> {
         for (Firings { rule, count, .. }, condition) in firings.iter().zip(conditions) {
             let is_taken = self.is_positive(count);
             self.query.imply(&[is_taken], condition);
-            for (variable, change) in &self.graph.rules[*rule].updates {
-                if let Change::Reset(value) = change {
-                    self.query.imply_eq(
-                        &[is_taken],
-                        &exit.values[*variable],
-                        &Sum::constant(value.clone()),
-                    );
-                }
+            let rule = &self.graph.rules[*rule];
+            for &(variable, _) in rule.updates.iter().filter(|it| !matches!(it.1, Update::Add(_))) {
+                self.query.imply_eq(
+                    &[is_taken],
+                    &exit.values[variable],
+                    &entry.value_after(variable, rule),
+                );
             }
             any.push(is_taken);
         }
@@ -198,26 +221,13 @@ impl Equation<'_> {
         exit
     }
 
-    fn counts(&mut self, rules: impl Iterator<Item = (usize, Option<Passage>)>) -> Vec<Firings> {
+    fn counts(&mut self, rules: impl Iterator<Item = (usize, Option<Transition>)>) -> Vec<Firings> {
         rules
-            .map(|(rule, passage)| Firings {
+            .map(|(rule, transition)| Firings {
                 rule,
-                passage,
+                transition,
                 count: self.query.natural("count", rule),
             })
             .collect()
     }
-}
-
-/// The point after some updates, of which nothing is known beforehand.
-pub(super) fn after(point: &Point, updates: &[(usize, Change)]) -> Point {
-    let (mut values, mut bounds) = (point.values.to_vec(), point.bounds.to_vec());
-    for (variable, change) in updates {
-        values[*variable] = match change {
-            Change::Add(amount) => Sum::constant(amount.clone()) + &values[*variable],
-            Change::Reset(value) => Sum::constant(value.clone()),
-        };
-        bounds[*variable] = Interval::default();
-    }
-    Point { values: values.into(), bounds: bounds.into() }
 }

@@ -1,4 +1,4 @@
-//! The product of the control graph with the automaton of the formula's outline.
+//! The product with the control graph, as a Petri net.
 //!
 //! Its variables are the counters, then the balances, then one for each node, which is 1 while the
 //! run is there. So the flow through the graph is one more part of the flow equation.
@@ -6,39 +6,41 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use cltl_syntax::{Core, Int, Literal, quote_name};
-use counter_system::{Change, CounterId, EdgeId, StateId, System};
+use cltl_syntax::{Int, Literal};
+use counter_system::EdgeId;
+use indexmap::IndexMap;
 
-use super::atoms::Atoms;
-use super::{Fact, pruning};
+use super::conditions::Conditions;
 use crate::Table;
 use crate::budget::{Bounded, Budget, Halt};
-use crate::product::automaton::{Automaton, Item};
-use crate::product::conditions::Outline;
+use crate::product::fairness::Arcs;
 use crate::product::intervals::{Interval, Intervals};
-use crate::product::rules::{Rule, at_least};
+use crate::product::program::ControlProduct;
+use crate::product::rule::{Rule, Update, at_least};
+use crate::product::transition_system::TransitionSystem;
 use crate::reduction::View;
 
 /// Every point of a query has a value for each node.
 const MOST_NODES: usize = 1_000;
 
-/// One transition of the automaton.
+/// What one transition of the automaton asks of a position, apart from the balances.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Way {
+pub(super) struct Alternative {
     /// The conditions that hold at the position.
     pub(super) cube: Vec<Literal>,
     pub(super) postponed: Vec<Literal>,
 }
 
-/// The ways in which the automaton can read a position that an edge of `class` leaves.
+/// Transitions of the automaton that have the same target and the same rule, at a position that an
+/// edge of `class` leaves. One count stands for them all.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Label {
     pub(super) class: u32,
-    pub(super) ways: Vec<Way>,
+    pub(super) alternatives: Vec<Alternative>,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Passage {
+pub(super) struct Transition {
     pub(super) source: usize,
     pub(super) target: usize,
     pub(super) label: usize,
@@ -47,69 +49,78 @@ pub(super) struct Passage {
     pub(super) own_rule: usize,
 }
 
-/// One way to begin: a node, and the counters there as far as they do not depend on parameters.
-pub(super) struct Beginning {
+/// One way to begin: a node, and a rule that reads only the parameters and sets the other counters.
+pub(super) struct Initial {
     pub(super) node: usize,
     pub(super) parameters: Vec<usize>,
-    /// It applies to the parameters, and to 0 for all else.
     pub(super) rule: Rule,
 }
 
 pub(super) struct Graph {
-    pub(super) system: Arc<System>,
-    pub(super) atoms: Atoms,
-    pub(super) counters: Vec<CounterId>,
-    balances: Vec<Literal>,
-    /// A state of the system and one of the automaton. `None` is the node at which the formula is
-    /// settled, and which nothing leaves.
-    nodes: Table<Option<(StateId, u32)>>,
-    pub(super) beginnings: Vec<Beginning>,
+    pub(super) model: Arc<TransitionSystem>,
+    pub(super) conditions: Conditions,
+    balances: usize,
+    /// Nodes of the product. `None` stands for all at which the formula is settled; nothing leaves it.
+    nodes: Table<Option<usize>>,
+    pub(super) initial: Vec<Initial>,
     pub(super) rules: Table<Rule>,
     pub(super) labels: Table<Label>,
-    pub(super) passages: Vec<Passage>,
-    /// For each edge, a rule for each alternative of its guard.
+    pub(super) transitions: Vec<Transition>,
+    /// For each edge, a rule for each case of its guard.
     own_rules: Vec<Vec<usize>>,
     /// For each node, bounds on the counters and balances; `None` if no run gets there.
     pub(super) bounds: Vec<Option<Intervals>>,
 }
 
-/// Transitions of the automaton that have the same target, and do the same to the balances.
-type Reactions = Vec<(u32, Rule, usize)>;
+/// A label, with the target and the rule that its transitions of the automaton have in common.
+#[derive(PartialEq)]
+struct Group {
+    target: u32,
+    settles: bool,
+    on_balances: Rule,
+    label: usize,
+}
 
 impl Graph {
+    /// It has no bounds yet.
     pub(super) fn new(view: &View, budget: &Budget) -> Bounded<Self> {
-        let (system, outline) = (Arc::clone(&view.system), Outline::of(&view.goal));
-        let counters = system.relevant_counters(&view.goal);
-        let nodes = outline.formula.nodes().iter().enumerate();
-        let counted =
-            nodes.filter(|(_, node)| matches!(node, Core::Until { counting: Some(_), .. }));
+        let mut control = ControlProduct::new(view.model(), view.automaton());
+        // The settled nodes become one, so the product may have more.
+        if !control.explore(2 * MOST_NODES, budget)? {
+            return Err(Halt::Inapplicable);
+        }
+        let automaton = &control.product.automaton;
+        let (nodes, initial, rules, labels, transitions, own_rules, bounds) = Default::default();
         let mut graph = Self {
-            atoms: Atoms::new(view, |name| counters.binary_search(&system.counter(name)?).ok()),
-            balances: counted
-                .flat_map(|(index, _)| [Literal::positive(index), !Literal::positive(index)])
-                .collect(),
-            system,
-            counters,
-            nodes: Table::default(),
-            beginnings: Vec::new(),
-            rules: Table::default(),
-            labels: Table::default(),
-            passages: Vec::new(),
-            own_rules: Vec::new(),
-            bounds: Vec::new(),
+            model: Arc::clone(view.model()),
+            conditions: Conditions::new(&automaton.atoms),
+            balances: automaton.balances.len(),
+            nodes,
+            initial,
+            rules,
+            labels,
+            transitions,
+            own_rules,
+            bounds,
         };
-        graph.translate_system(budget)?;
-        let mut automaton = Automaton::new(Arc::clone(&outline.formula));
-        let mut node = 0;
-        while node < graph.nodes.len() {
-            graph.expand(node, &outline, &mut automaton, budget)?;
-            node += 1;
-            if graph.nodes.len() > MOST_NODES {
-                return Err(Halt::Inapplicable);
+        for (beginning, node) in &control.product.initial {
+            let (start, node) =
+                (&view.model().initial[beginning.start], graph.node(Some(*node as usize)));
+            for rule in start.rule.cases() {
+                graph.initial.push(Initial { node, parameters: start.parameters.clone(), rule });
             }
         }
-        pruning::prune(&mut graph, budget)?;
-        Ok(graph)
+        for edge in view.system.edge_ids() {
+            let cases = view.model().rule(edge).cases().into_iter();
+            let ids = cases.map(|rule| graph.intern(rule, budget)).collect::<Bounded<_>>()?;
+            graph.own_rules.push(ids);
+        }
+        let mut node = 0;
+        while node < graph.nodes.len() {
+            graph.expand(node, &control, budget)?;
+            node += 1;
+        }
+        if graph.nodes.len() > MOST_NODES { Err(Halt::Inapplicable) } else { Ok(graph) }
     }
 
     pub(super) fn nodes(&self) -> usize {
@@ -120,28 +131,21 @@ impl Graph {
         self.nodes.get_index_of(&None)
     }
 
+    pub(super) fn counters(&self) -> usize {
+        self.model.counters.len()
+    }
+
     /// The number of counters and balances, and so the variable of node 0.
     pub(super) fn numbers(&self) -> usize {
-        self.counters.len() + self.balances.len()
+        self.counters() + self.balances
     }
 
     pub(super) fn name(&self, variable: usize) -> String {
-        match self.counters.get(variable) {
-            Some(&counter) => quote_name(self.system.counter_name(counter)).into_owned(),
-            None if variable < self.numbers() => format!("#{}", variable - self.counters.len()),
-            None => format!("@{}", variable - self.numbers()),
+        match variable.checked_sub(self.counters()) {
+            None => self.model.name(variable),
+            Some(balance) if balance < self.balances => format!("#{balance}"),
+            Some(_) => format!("@{}", variable - self.numbers()),
         }
-    }
-
-    /// The rules of all edges.
-    pub(super) fn own_rules(&self) -> impl Iterator<Item = usize> {
-        self.own_rules.iter().flatten().copied()
-    }
-
-    /// The guards of which one holds unless `state` is blocked.
-    pub(super) fn guards_at(&self, state: StateId) -> impl Iterator<Item = &[Fact]> {
-        let rules = self.system.outgoing(state).iter().flat_map(|it| &self.own_rules[it.index()]);
-        rules.map(|&it| &self.rules[it]).filter(|it| it.blocked.is_none()).map(|it| &it.guard[..])
     }
 
     /// Bounds on all variables while a run is at one of `nodes`, which it can get to.
@@ -156,75 +160,55 @@ impl Graph {
         all
     }
 
-    pub(super) fn variable(&self, counter: &CounterId) -> Option<usize> {
-        self.counters.binary_search(counter).ok()
-    }
-
-    fn translate_system(&mut self, budget: &Budget) -> Bounded<()> {
-        let system = Arc::clone(&self.system);
-        for start in system.starts() {
-            let node = self.nodes.insert_full(Some((start.state, Automaton::INITIAL))).0;
-            let parameters: Vec<_> =
-                start.parameters.iter().filter_map(|it| self.variable(it)).collect();
-            for rule in
-                Rule::all_of(system.action(start.action), &system.start_condition(start), |it| {
-                    self.variable(it)
-                })
-            {
-                self.beginnings.push(Beginning { node, parameters: parameters.clone(), rule });
-            }
-        }
-        for edge in system.edge_ids().map(|it| system.edge(it)) {
-            let blocked = edge.is_deadlock().then_some(edge.source);
-            let action = system.action(edge.action);
-            let all = Rule::all_of(action, &action.precondition(), |it| self.variable(it));
-            let ids = all
-                .into_iter()
-                .map(|rule| self.intern(Rule { blocked, ..rule }, budget))
-                .collect::<Bounded<_>>()?;
-            self.own_rules.push(ids);
-        }
-        Ok(())
+    fn node(&mut self, of_product: Option<usize>) -> usize {
+        self.nodes.insert_full(of_product).0
     }
 
     fn intern(&mut self, rule: Rule, budget: &Budget) -> Bounded<usize> {
-        let bytes = 100 + 80 * rule.guard.len() + 32 * rule.updates.len();
+        let bytes = 100 + 80 * rule.guard.leaves().count() + 64 * rule.updates.len();
         let (id, is_new) = self.rules.insert_full(rule);
         budget.keep(if is_new { bytes } else { 0 })?;
         Ok(id)
     }
 
-    fn expand(
-        &mut self,
-        source: usize,
-        outline: &Outline,
-        automaton: &mut Automaton,
-        budget: &Budget,
-    ) -> Bounded<()> {
-        let Some((state, obligations)) = self.nodes[source] else { return Ok(()) };
-        let mut by_class = BTreeMap::<u32, Vec<EdgeId>>::new();
-        for &edge in self.system.outgoing(state) {
-            by_class.entry(self.atoms.classes.of(edge)).or_default().push(edge);
+    fn expand(&mut self, source: usize, control: &ControlProduct, budget: &Budget) -> Bounded<()> {
+        let (Some(node), product) = (self.nodes[source], &control.product) else { return Ok(()) };
+        let atoms = &product.automaton.atoms;
+        // For each class, the transitions of the automaton; for each of their targets, the edges.
+        let mut by_class = BTreeMap::<u32, Table<u32>>::new();
+        let mut edges = BTreeMap::<(u32, u32), IndexMap<EdgeId, usize>>::new();
+        for &edge in control.model.system.outgoing(control.state(node)) {
+            by_class.entry(atoms.class(edge)).or_default();
         }
-        let mut all = Vec::new();
-        for (class, edges) in by_class {
-            all.push((self.reactions(obligations, class, outline, automaton, budget)?, edges));
+        for id in product.arcs_from(node) {
+            let arc = product.arcs[id as usize];
+            by_class.entry(atoms.class(arc.edge)).or_default().insert(arc.transition);
+            let key = (atoms.class(arc.edge), product.transition(id).target);
+            edges.entry(key).or_default().insert(arc.edge, product.ends(id).1);
         }
-        for (place, (reactions, edges)) in all.iter().enumerate() {
-            for reaction @ (next, on_balances, label) in reactions {
-                let settles = automaton.is_settled(*next);
-                if settles && all.iter().all(|(others, _)| others.contains(reaction)) {
+        let all: Vec<_> = by_class
+            .iter()
+            .map(|(&class, ids)| (class, self.groups(class, ids, control)))
+            .collect();
+        for (place, (class, groups)) in all.iter().enumerate() {
+            for group in groups {
+                if group.settles && all.iter().all(|(_, others)| others.contains(group)) {
                     // It does not matter which edge is taken, and to ask for none admits more runs.
                     if place == 0 {
                         let nothing = self.intern(Rule::default(), budget)?;
-                        self.connect(source, None, nothing, on_balances, *label, budget)?;
+                        self.connect(source, None, nothing, group, budget)?;
                     }
                     continue;
                 }
-                for &edge in edges {
-                    let target = (!settles).then_some((self.system.edge(edge).target, *next));
+                for (edge, &target) in &edges[&(*class, group.target)] {
                     for own_rule in self.own_rules[edge.index()].clone() {
-                        self.connect(source, target, own_rule, on_balances, *label, budget)?;
+                        self.connect(
+                            source,
+                            (!group.settles).then_some(target),
+                            own_rule,
+                            group,
+                            budget,
+                        )?;
                     }
                 }
             }
@@ -232,82 +216,52 @@ impl Graph {
         Ok(())
     }
 
+    fn groups(
+        &mut self,
+        class: u32,
+        transitions: &Table<u32>,
+        control: &ControlProduct,
+    ) -> Vec<Group> {
+        let mut grouped = IndexMap::<_, Vec<Alternative>>::new();
+        for &id in transitions {
+            let transition = control.product.automaton.transition(id);
+            let alternative = Alternative {
+                cube: transition.cube.clone(),
+                postponed: transition.postponed.clone(),
+            };
+            let key = (transition.target, transition.settles, transition.rule.clone());
+            grouped.entry(key).or_default().push(alternative);
+        }
+        let mut groups = Vec::new();
+        for ((target, settles, on_balances), alternatives) in grouped {
+            let mut conditions = alternatives.iter().flat_map(|alternative| &alternative.cube);
+            let class =
+                if conditions.any(|&it| self.conditions.reads_props(it)) { class } else { 0 };
+            let label = self.labels.insert_full(Label { class, alternatives }).0;
+            groups.push(Group { target, settles, on_balances, label });
+        }
+        groups
+    }
+
     fn connect(
         &mut self,
         source: usize,
-        target: Option<(StateId, u32)>,
+        target: Option<usize>,
         own_rule: usize,
-        on_balances: &Rule,
-        label: usize,
+        group: &Group,
         budget: &Budget,
     ) -> Bounded<()> {
-        let target = self.nodes.insert_full(target).0;
-        let mut rule = self.rules[own_rule].clone();
+        let target = self.node(target);
         let [here, there] = [source, target].map(|node| self.numbers() + node);
-        rule.guard.extend(on_balances.guard.iter().cloned().chain([at_least(here, Int::ONE)]));
-        rule.updates.extend_from_slice(&on_balances.updates);
+        let mut on_nodes = Rule { guard: at_least(here, Int::ONE).into(), ..Rule::default() };
         if source != target {
-            rule.updates
-                .extend([(here, Change::Add(Int::NEG_ONE)), (there, Change::Add(Int::ONE))]);
+            on_nodes.updates =
+                vec![(here, Update::Add(Int::NEG_ONE)), (there, Update::Add(Int::ONE))];
+            on_nodes.updates.sort_by_key(|update| update.0);
         }
-        rule.updates.sort_by_key(|update| update.0);
+        let rule = self.rules[own_rule].together_with(&group.on_balances.together_with(&on_nodes));
         let rule = self.intern(rule, budget)?;
-        self.passages.push(Passage { source, target, label, rule, own_rule });
+        self.transitions.push(Transition { source, target, label: group.label, rule, own_rule });
         budget.keep(40)
-    }
-
-    fn reactions(
-        &mut self,
-        obligations: u32,
-        class: u32,
-        outline: &Outline,
-        automaton: &mut Automaton,
-        budget: &Budget,
-    ) -> Bounded<Reactions> {
-        budget.work(self.atoms.size())?;
-        let truths = self.atoms.truths(class, Fact::constant);
-        let letter: Vec<_> = outline.conditions.iter().map(|&it| truths.of(it)).collect();
-        let letter = automaton.letter(&letter, budget)?;
-        debug_assert!(self.balances.is_sorted());
-        let mut grouped = indexmap::IndexMap::<(u32, Rule), Vec<Way>>::new();
-        for id in automaton.transitions(obligations, letter, budget)? {
-            let transition = automaton.transition(id);
-            let (mut cube, mut rule) = (Vec::new(), Rule::default());
-            let balance =
-                |until| self.counters.len() + self.balances.partition_point(|it| it < until);
-            for item in &transition.arithmetic {
-                match item {
-                    Item::Test(atom) => {
-                        let place = automaton.atoms().partition_point(|&it| it < atom.node());
-                        cube.push(outline.conditions[place].negated_if(atom.is_negated()));
-                    }
-                    Item::Balance { until, bound, at_least: reached } => {
-                        let fact = at_least(balance(until), Int::clone(bound));
-                        rule.guard.push(if *reached { fact } else { fact.dual() });
-                    }
-                    // A balance is read only after a restart, so it may keep any value until then.
-                    Item::Carry { restart: false, weight, .. } if weight.is_zero() => {}
-                    Item::Carry { until, restart, weight } => {
-                        let change = if *restart { Change::Reset } else { Change::Add };
-                        rule.updates.push((balance(until), change(Int::clone(weight))));
-                    }
-                    Item::Next(_) | Item::Postponed(_) | Item::Begin(_) => {}
-                }
-            }
-            let way = Way { cube, postponed: transition.postponed.clone() };
-            grouped.entry((transition.target, rule)).or_default().push(way);
-        }
-        let labelled = grouped.into_iter().map(|((target, rule), ways)| {
-            let reads_props =
-                ways.iter().flat_map(|it| &it.cube).any(|&it| self.atoms.reads_props(it));
-            (
-                target,
-                rule,
-                self.labels
-                    .insert_full(Label { class: if reads_props { class } else { 0 }, ways })
-                    .0,
-            )
-        });
-        Ok(labelled.collect())
     }
 }

@@ -4,12 +4,11 @@
 
 use aps_encoding::{Model, Query, Sum};
 use cltl_syntax::Int;
-use counter_system::Change;
 
-use super::Fact;
 use super::equation::{Point, Stretch};
 use super::graph::Graph;
-use crate::product::rules::Rule;
+use crate::product::rule::LinearConstraint;
+use crate::product::rule::{Rule, Update};
 
 /// If `premise` is positive, then so is `conclusion`.
 pub(super) struct Lemma {
@@ -37,38 +36,43 @@ pub(super) fn is_place(variable: usize, stretch: &Stretch) -> bool {
 impl Rule {
     /// The variables that are positive whenever it is taken.
     pub(super) fn needed(&self) -> impl Iterator<Item = usize> {
-        self.guard.iter().filter_map(|fact| match &fact.terms[..] {
-            [(factor, variable)] if factor.is_one() && fact.bound > Int::ZERO => Some(*variable),
+        self.constraints().iter().filter_map(|constraint| match &constraint.terms[..] {
+            [(factor, variable)] if factor.is_one() && constraint.bound > Int::ZERO => {
+                Some(*variable)
+            }
             _ => None,
         })
     }
 
-    /// The variables that it may raise, if they were 0.
+    /// The variables that it may raise, if they were 0. Of an assignment anything is expected.
     pub(super) fn fed(&self) -> impl Iterator<Item = usize> {
-        self.updates
-            .iter()
-            .filter(|(_, Change::Add(it) | Change::Reset(it))| *it > Int::ZERO)
-            .map(|it| it.0)
+        self.updates.iter().filter(|(_, update)| is_positive(update) != Some(false)).map(|it| it.0)
     }
 
     /// The places that it may leave unmarked, if they were marked.
     pub(super) fn drained(&self) -> impl Iterator<Item = usize> {
-        self.updates
-            .iter()
-            .filter(|(_, Change::Add(it) | Change::Reset(it))| *it <= Int::ZERO)
-            .map(|it| it.0)
+        self.updates.iter().filter(|(_, update)| is_positive(update) != Some(true)).map(|it| it.0)
     }
 
-    /// The places that are marked after it.
+    /// The places that are sure to be marked after it.
     pub(super) fn marked(&self) -> impl Iterator<Item = usize> {
-        let keeps_some = |&variable: &usize| match self.change(variable) {
-            Some(Change::Add(amount)) => {
+        let keeps_some = |&variable: &usize| match self.update(variable) {
+            Some(Update::Add(amount)) => {
                 self.least(variable).is_some_and(|it| it + amount > Int::ZERO)
             }
-            Some(Change::Reset(_)) => false,
+            Some(Update::Reset(_) | Update::Assign(_)) => false,
             None => true,
         };
-        self.fed().chain(self.needed().filter(keeps_some))
+        let filled = self.updates.iter().filter(|(_, update)| is_positive(update) == Some(true));
+        filled.map(|it| it.0).chain(self.needed().filter(keeps_some))
+    }
+}
+
+/// Whether the number that an update adds or sets is positive, if that is a constant.
+fn is_positive(update: &Update) -> Option<bool> {
+    match update {
+        Update::Add(number) | Update::Reset(number) => Some(*number > Int::ZERO),
+        Update::Assign(_) => None,
     }
 }
 
@@ -103,13 +107,17 @@ impl Laws<'_> {
     /// at best all the gains of the other steps. Before the last come at best all gains, and at least
     /// the losses of the other guarded steps. `touching` are the firings, by their index, that include
     /// all which read or change the test's variables.
-    pub(super) fn first_and_last_use(&self, test: &Fact, touching: &[usize]) -> Option<[Lemma; 2]> {
+    pub(super) fn first_and_last_use(
+        &self,
+        test: &LinearConstraint,
+        touching: &[usize],
+    ) -> Option<[Lemma; 2]> {
         let slack = self.stretch.entry.sum(test) + &Sum::constant(1 - &test.bound);
         let (mut uses, mut at_first, mut at_last, mut steepest) =
             (Sum::ZERO, slack.clone(), slack, Int::ZERO);
         for firings in touching.iter().map(|&it| &self.stretch.firings[it]) {
             let rule = &self.graph.rules[firings.rule];
-            let (slope, is_guarded) = (rule.slope(test)?, rule.guard.contains(test));
+            let (slope, is_guarded) = (rule.slope(test)?, rule.constraints().contains(test));
             let (gains, effect) = (slope > Int::ZERO, &firings.count * &slope);
             if is_guarded {
                 uses += &firings.count;

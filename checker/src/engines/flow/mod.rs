@@ -1,12 +1,20 @@
-//! Proofs by the flow equation: whatever the order of the steps, the counters at one point of a run
-//! are those at an earlier point, plus each edge's effect times how often it was taken in between.
+//! Proofs by the flow equation, which for Petri nets is also called the state equation.
 //!
-//! A witness passes through some components of the product with the automaton, and ends in a fair
-//! one. For each such *route* a query says what the counts must then satisfy. If a solver refutes
-//! them all, there is no witness. A model of a query need not be a run; where it is none, *lemmas*
-//! that every run obeys are added to rule it out.
+//! Whatever the order of the steps, the counters at one point of a run are those at an earlier point,
+//! plus each edge's effect times how often it was taken in between. Every run satisfies this. So if no
+//! counts lead to what a witness needs, there is no witness.
+//!
+//! A witness passes through some components of the product with the automaton, and ends in a fair one.
+//! For each such *route* a query says what the counts must then satisfy, and a solver has to refute them
+//! all. A model of a query need not be a run. Where it is none, *lemmas* that every run obeys are added
+//! to rule it out, such as the traps of Esparza and Melzer.
+//!
+//! Take a lock with the edges `free-=1, held+=1` and `free+=1, held-=1`, which starts with `free = 1`, and
+//! the property `G held <= 1`. With the counts `a` and `b`, the query is `free = 1 - a + b`,
+//! `held = a - b`, `free >= 0` and `held >= 2`. It has no solution, so the property holds.
 
-mod atoms;
+mod condensation;
+mod conditions;
 mod equation;
 mod graph;
 mod lemmas;
@@ -16,7 +24,6 @@ mod pruning;
 mod readiness;
 mod refutation;
 mod report;
-mod routes;
 mod sets;
 mod shapes;
 mod values;
@@ -30,7 +37,6 @@ use crate::budget::{Bounded, Halt};
 use crate::engine::{
     Engine, Entry, Job, Report, SharedState, Slice, Solver, Task, WeightedJob, lock,
 };
-use crate::product::rules::Fact;
 use crate::shares;
 use graph::Graph;
 use prover::Prover;
@@ -73,7 +79,9 @@ impl Engine for Flow {
 
     fn work(&self, job: Job, slice: &Slice) -> Report {
         let budget = self.task.budget(&slice.stop, shares::memory::FLOW);
-        let graph = self.graph.get_or_init(|| Graph::new(&self.task.reduced.simplified, &budget));
+        let graph = self
+            .graph
+            .get_or_init(|| pruning::pruned_graph(&self.task.reduced.simplified, &budget));
         let (graph, solver) = match (graph, job.solver) {
             (Ok(graph), Some(solver)) => (graph, solver),
             (Err(halt), _) => return Report::Halted(*halt),

@@ -6,13 +6,14 @@ use aps_encoding::Sum;
 use cltl_syntax::Int;
 use flatmc_backends::{Answer, Cancel};
 
-use super::Fact;
+use super::condensation::{Condensation, Ending};
 use super::graph::Graph;
+use super::pruning::pruned_graph;
 use super::refutation::{Refutation, Sets};
-use super::routes::{Ending, Map};
 use super::shapes::{Route, Shape};
 use crate::Table;
 use crate::engine::{Excess, Gauge, Task};
+use crate::product::rule::LinearConstraint;
 use crate::shares;
 
 const MOST_ROUTES: usize = 16;
@@ -22,23 +23,24 @@ const MOST_BITS: usize = 512;
 /// `None` unless a witness is settled at the position where the gauge is read.
 pub(super) fn estimate(task: &Arc<Task>, gauge: &Gauge, cancel: &Cancel) -> Option<Excess> {
     let view = Some(&task.reduced.simplified).filter(|it| it.system.counters().len() > 0)?;
-    let graph = Graph::new(view, &task.budget(cancel, shares::memory::FLOW)).ok()?;
-    let (map, solver) = (Map::new(&graph, Table::default()), task.state().solvers.first()?.0);
+    let graph = pruned_graph(view, &task.budget(cancel, shares::memory::FLOW)).ok()?;
+    let (condensation, solver) =
+        (Condensation::new(&graph, Table::default()), task.state().solvers.first()?.0);
     let is_settled = |ending: &Ending| matches!(ending, Ending::Settled);
-    if map.count_routes() > MOST_ROUTES
-        || !map.components.iter().flat_map(|it| &it.ending).all(is_settled)
+    if condensation.count_routes() > MOST_ROUTES
+        || !condensation.components.iter().flat_map(|it| &it.ending).all(is_settled)
     {
         return None;
     }
-    let (mut routes, mut sets, mut best) = (Route::endings(&map), Sets::default(), None);
+    let (mut routes, mut sets, mut best) = (Route::endings(&condensation), Sets::default(), None);
     while let Some(route) = routes.pop() {
         if !route.is_whole {
-            routes.extend(route.extensions(&map));
-        } else if let Some(objective) = objective(gauge, &graph, &map, &route) {
+            routes.extend(route.extensions(&condensation));
+        } else if let Some(objective) = objective(gauge, &graph, &condensation, &route) {
             let refutation = Refutation::new(
                 Shape::Route(route),
                 &graph,
-                &map,
+                &condensation,
                 &sets,
                 task.backend(solver),
                 solver.configuration,
@@ -52,16 +54,21 @@ pub(super) fn estimate(task: &Arc<Task>, gauge: &Gauge, cancel: &Cancel) -> Opti
     best
 }
 
-fn objective(gauge: &Gauge, graph: &Graph, map: &Map, route: &Route) -> Option<Fact> {
+fn objective(
+    gauge: &Gauge,
+    graph: &Graph,
+    condensation: &Condensation,
+    route: &Route,
+) -> Option<LinearConstraint> {
     match (gauge, &route.components[..]) {
         (Gauge::Comparison(constraint), _) => {
-            Some(constraint.map(|name| graph.variable(&graph.system.counter(name)?)))
+            Some(constraint.map(|name| graph.model.variable(graph.model.system.counter(name)?)))
         }
         (Gauge::Balance, [.., before, last]) => {
-            let mut tests = map.components[*last].entries[before]
+            let mut tests = condensation.components[*last].entries[before]
                 .iter()
-                .flat_map(|it| &graph.rules[it.rule].guard);
-            let balances = graph.counters.len()..graph.numbers();
+                .flat_map(|it| graph.rules[it.rule].constraints());
+            let balances = graph.counters()..graph.numbers();
             tests.find(|it| it.terms.iter().any(|term| balances.contains(&term.1))).cloned()
         }
         (Gauge::Balance, _) => None,

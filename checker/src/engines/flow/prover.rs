@@ -1,6 +1,6 @@
 //! Which queries a proof takes, and the proof once all are refuted.
 //!
-//! First each cube is tried alone, and dropped from the map if no position of a witness has it.
+//! First each cube is tried alone, and dropped from the condensation if no position of a witness has it.
 //! Then routes are grown backwards from their endings, until one is refuted or has reached a beginning.
 
 use std::sync::Arc;
@@ -8,9 +8,9 @@ use std::sync::Arc;
 use aps_encoding::{Model, Query};
 use flatmc_backends::{Answer, Cancel, Session, Unknown, open_session};
 
+use super::condensation::{Condensation, Cube};
 use super::graph::Graph;
 use super::refutation::{Refutation, Sets};
-use super::routes::{Cube, Map};
 use super::shapes::{Route, Shape};
 use crate::Table;
 use crate::budget::Halt;
@@ -21,13 +21,13 @@ use crate::evidence::{Method, Proof};
 /// A query that is only a short cut is dropped after so many models.
 const MOST_ROUNDS_OF_A_SHORT_CUT: usize = 12;
 const MOST_THRESHOLDS: usize = 40;
-/// Of each kind of fact, a proof lists so many.
+/// Of each kind of constraint, a proof lists so many.
 const MOST_LISTED: usize = 20;
 
 pub(super) struct Prover {
     task: Arc<Task>,
     solver: Solver,
-    map: Map,
+    condensation: Condensation,
     cubes_tried: Table<Cube>,
     /// The routes that are yet to be refuted, once the cubes are through. Each witness has one.
     routes: Option<Vec<Route>>,
@@ -46,7 +46,7 @@ impl Prover {
         Self {
             task: Arc::clone(task),
             solver,
-            map: Map::new(graph, Table::default()),
+            condensation: Condensation::new(graph, Table::default()),
             cubes_tried: Table::default(),
             routes: None,
             current: None,
@@ -85,9 +85,9 @@ impl Prover {
 
     fn next(&mut self, graph: &Graph) -> Option<Refutation> {
         // With a single route, its own query asks all that the cubes would.
-        let is_open = self.routes.is_none() && self.map.count_routes() > 1;
+        let is_open = self.routes.is_none() && self.condensation.count_routes() > 1;
         let untried =
-            || self.map.cubes(graph).into_iter().find(|it| !self.cubes_tried.contains(it));
+            || self.condensation.cubes(graph).into_iter().find(|it| !self.cubes_tried.contains(it));
         let shape = match is_open.then(untried).flatten() {
             Some(cube) => {
                 self.cubes_tried.insert(cube.clone());
@@ -99,7 +99,7 @@ impl Prover {
         Some(Refutation::new(
             shape,
             graph,
-            &self.map,
+            &self.condensation,
             &self.sets,
             backend,
             self.solver.configuration,
@@ -107,11 +107,11 @@ impl Prover {
     }
 
     fn next_route(&mut self) -> Option<Route> {
-        let components = &self.map.components;
-        let routes = self.routes.get_or_insert_with(|| Route::endings(&self.map));
+        let components = &self.condensation.components;
+        let routes = self.routes.get_or_insert_with(|| Route::endings(&self.condensation));
         loop {
             let route = routes.pop()?;
-            let longer = route.extensions(&self.map);
+            let longer = route.extensions(&self.condensation);
             // A query for the end of a route is worth it only where it stands for several.
             let is_trivial =
                 route.components.len() == 1 && components[route.components[0]].inner.is_empty();
@@ -125,7 +125,7 @@ impl Prover {
     fn note_refuted(&mut self, graph: &Graph, refutation: Refutation) {
         match refutation.shape {
             Shape::Position(cube) => {
-                self.map = self.map.without(graph, cube.clone());
+                self.condensation = self.condensation.without(graph, cube.clone());
                 self.impossible.push(cube);
             }
             Shape::Route(_) => self.refuted_routes += 1,
@@ -147,16 +147,16 @@ impl Prover {
             return true;
         };
         if !is_whole {
-            routes.extend(route.extensions(&self.map));
+            routes.extend(route.extensions(&self.condensation));
             return true;
         }
         let known = route.thresholds.len();
-        route.thresholds.extend(refutation.early_thresholds(graph, &self.map, model));
+        route.thresholds.extend(refutation.early_thresholds(graph, &self.condensation, model));
         if (known + 1..=MOST_THRESHOLDS).contains(&route.thresholds.len()) {
             routes.push(route);
             return true;
         }
-        let is_refined = refutation.add_probes(graph, &self.map, model);
+        let is_refined = refutation.add_probes(graph, &self.condensation, model);
         self.current = Some(refutation);
         is_refined
     }
@@ -207,8 +207,11 @@ impl Prover {
         facts.extend(traps.map(|names| format!("trap: {} >= 1, once it is", names.join(" + "))));
         let unlisted = self.sets.traps.len().saturating_sub(MOST_LISTED) + self.sets.partial;
         facts.extend((unlisted > 0).then(|| format!("further traps and siphons: {unlisted}")));
-        let never =
-            self.impossible.iter().take(MOST_LISTED).map(|(_, cube)| graph.atoms.describe(cube));
+        let never = self
+            .impossible
+            .iter()
+            .take(MOST_LISTED)
+            .map(|(_, cube)| graph.conditions.describe(cube));
         facts.extend(never.map(|cube| format!("on no witness: {cube}")));
         facts.push(format!("refuted queries: {}", self.impossible.len() + self.refuted_routes));
         facts

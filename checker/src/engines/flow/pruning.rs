@@ -1,32 +1,41 @@
-//! Bounds on the variables at each node, and dropping the passages that these rule out. No solver.
+//! Bounds on the variables at each node, and dropping the transitions that these rule out. No solver.
 
 use std::collections::BTreeSet;
 
 use counter_system::graph::Adjacency;
 use rustc_hash::FxHashMap;
 
-use super::graph::{Graph, Label, Passage};
+use super::graph::{Graph, Label, Transition};
 use crate::budget::{Bounded, Budget};
 use crate::product::intervals::{Interval, Intervals, truth};
-use crate::product::rules::Rule;
+use crate::product::rule::Rule;
+use crate::reduction::View;
 
 /// How often the bounds at a node may grow by just what is needed, before they are widened.
 const PLAIN_JOINS: usize = 4;
-/// Each passage is tried against the formula only if passages × subformulas is below this.
+/// Each transition is tried against the formula only if transitions × subformulas is below this.
 const MOST_TRIALS: usize = 500_000;
 
-pub(super) fn prune(graph: &mut Graph, budget: &Budget) -> Bounded<()> {
+/// The graph of a view, with its bounds.
+pub(super) fn pruned_graph(view: &View, budget: &Budget) -> Bounded<Graph> {
+    let mut graph = Graph::new(view, budget)?;
+    prune(&mut graph, budget)?;
+    Ok(graph)
+}
+
+fn prune(graph: &mut Graph, budget: &Budget) -> Bounded<()> {
     budget.keep(graph.nodes() * graph.numbers() * size_of::<Interval>())?;
-    let outgoing = Adjacency::new(graph.nodes(), graph.passages.iter().map(|it| (it.source, *it)));
+    let outgoing =
+        Adjacency::new(graph.nodes(), graph.transitions.iter().map(|it| (it.source, *it)));
     let mut analysis = Analysis {
         graph,
         bounds: vec![None; graph.nodes()],
         joins: vec![0; graph.nodes()],
         pending: BTreeSet::new(),
     };
-    for beginning in &graph.beginnings {
-        let first = Intervals::at_start(graph.numbers(), &beginning.parameters, &beginning.rule);
-        analysis.arrive(beginning.node, first.0);
+    for initial in &graph.initial {
+        let first = Intervals::at_start(graph.counters(), graph.numbers(), &initial.rule);
+        analysis.arrive(initial.node, first.0);
     }
     // A node is pending until its present bounds have been passed on. So in the end they are inductive.
     let mut possible = vec![Vec::new(); graph.nodes()];
@@ -34,18 +43,19 @@ pub(super) fn prune(graph: &mut Graph, budget: &Budget) -> Bounded<()> {
         possible[node] = analysis.visit(node, outgoing.of(node), budget)?;
     }
     graph.bounds = analysis.bounds;
-    graph.passages = possible.concat();
-    if graph.passages.len() * graph.atoms.size() <= MOST_TRIALS {
+    graph.transitions = possible.concat();
+    if graph.transitions.len() * graph.conditions.size() <= MOST_TRIALS {
         let onward: Vec<BTreeSet<_>> =
             possible.iter().map(|all| all.iter().map(|it| it.label).collect()).collect();
         let mut kept = Vec::new();
-        for passage in &graph.passages {
-            budget.work(4 * graph.atoms.size())?;
+        for transition in &graph.transitions {
+            budget.work(4 * graph.conditions.size())?;
             kept.extend(
-                fits_the_formula(graph, passage, &onward[passage.target]).then_some(*passage),
+                fits_the_formula(graph, transition, &onward[transition.target])
+                    .then_some(*transition),
             );
         }
-        graph.passages = kept;
+        graph.transitions = kept;
     }
     Ok(())
 }
@@ -58,13 +68,13 @@ struct Analysis<'a> {
 }
 
 impl Analysis<'_> {
-    /// Passes the node's bounds on, and gives the passages that they allow.
+    /// Passes the node's bounds on, and gives the transitions that they allow.
     fn visit(
         &mut self,
         node: usize,
-        outgoing: &[Passage],
+        outgoing: &[Transition],
         budget: &Budget,
-    ) -> Bounded<Vec<Passage>> {
+    ) -> Bounded<Vec<Transition>> {
         let (graph, Some(mut here)) = (self.graph, self.bounds[node].take()) else {
             return Ok(Vec::new());
         };
@@ -73,18 +83,19 @@ impl Analysis<'_> {
         while std::mem::take(&mut has_grown) {
             possible.clear();
             let mut labels = FxHashMap::default();
-            for passage in outgoing {
-                let rule = &graph.rules[passage.rule];
-                budget.work(8 + 4 * rule.guard.len())?;
-                let is_readable = || allows(graph, &graph.labels[passage.label], |it| here.of(it));
-                if is_passable(graph, rule, &here)
-                    && *labels.entry(passage.label).or_insert_with(is_readable)
+            for transition in outgoing {
+                let rule = &graph.rules[transition.rule];
+                budget.work(8 + 4 * rule.constraints().len())?;
+                let is_readable =
+                    || allows(graph, &graph.labels[transition.label], |it| here.of(it));
+                if here.allow(&rule.guard)
+                    && *labels.entry(transition.label).or_insert_with(is_readable)
                 {
-                    possible.push(*passage);
-                    has_grown |= passage.target == node && here.widen(rule);
+                    possible.push(*transition);
+                    has_grown |= transition.target == node && here.widen(rule);
                 }
             }
-            budget.work(labels.len() * graph.atoms.size())?;
+            budget.work(labels.len() * graph.conditions.size())?;
         }
         self.bounds[node] = Some(here.clone());
         for target in
@@ -121,7 +132,7 @@ fn after_any<'a>(before: &Intervals, rules: impl Iterator<Item = &'a Rule>) -> V
     for rule in rules {
         count += 1;
         for &(variable, _) in rule.updates.iter().filter(|it| it.0 < before.0.len()) {
-            let after = before.0[variable].after(variable, rule);
+            let after = Interval::after(variable, rule, |read| before.of(read));
             let (hull, changers) = changed.entry(variable).or_insert((after.clone(), 0));
             (*hull, *changers) = (hull.joined(&after), *changers + 1);
         }
@@ -133,27 +144,24 @@ fn after_any<'a>(before: &Intervals, rules: impl Iterator<Item = &'a Rule>) -> V
     after
 }
 
-fn is_passable(graph: &Graph, rule: &Rule, bounds: &Intervals) -> bool {
-    let surely_holds =
-        |guard: &[_]| guard.iter().all(|it| truth(it, |it| bounds.of(it)) == Some(true));
-    bounds.allow(&rule.guard)
-        && rule.blocked.is_none_or(|state| !graph.guards_at(state).any(surely_holds))
-}
-
 fn allows(graph: &Graph, label: &Label, interval: impl Fn(usize) -> Interval) -> bool {
-    label.ways.iter().any(|it| it.cube.is_empty()) || {
-        let truths = graph.atoms.truths(label.class, |fact| truth(fact, &interval));
-        label.ways.iter().any(|it| truths.allow(&it.cube))
+    let atoms = &graph.conditions.atoms;
+    label.alternatives.iter().any(|it| it.cube.is_empty()) || {
+        let truths = atoms.truths(label.class, |index| truth(&atoms.comparisons[index], &interval));
+        label.alternatives.iter().any(|it| truths.allow(&it.cube))
     }
 }
 
-/// Whether the automaton can read a position at which the passage's guard holds, and the one after.
-fn fits_the_formula(graph: &Graph, passage: &Passage, onward: &BTreeSet<usize>) -> bool {
-    let (rule, Some(bounds)) = (&graph.rules[passage.rule], &graph.bounds[passage.source]) else {
+/// Whether the automaton can read a position at which the transition's guard holds, and the one after.
+fn fits_the_formula(graph: &Graph, transition: &Transition, onward: &BTreeSet<usize>) -> bool {
+    let (rule, Some(bounds)) = (&graph.rules[transition.rule], &graph.bounds[transition.source])
+    else {
         return false;
     };
-    let goes_on =
-        |&label: &usize| allows(graph, &graph.labels[label], |it| bounds.of(it).after(it, rule));
-    allows(graph, &graph.labels[passage.label], |it| bounds.of(it).narrowed(it, &rule.guard))
-        && (Some(passage.target) == graph.settled_node() || onward.iter().any(goes_on))
+    let goes_on = |&label: &usize| {
+        allows(graph, &graph.labels[label], |it| Interval::after(it, rule, |read| bounds.of(read)))
+    };
+    allows(graph, &graph.labels[transition.label], |it| {
+        bounds.of(it).narrowed(it, rule.constraints())
+    }) && (Some(transition.target) == graph.settled_node() || onward.iter().any(goes_on))
 }

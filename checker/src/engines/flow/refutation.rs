@@ -8,15 +8,15 @@ use cltl_syntax::Int;
 use counter_system::graph::Adjacency;
 use flatmc_backends::{Backend, Session, open_session};
 
-use super::Fact;
+use super::condensation::Condensation;
 use super::equation::{Equation, Point, Stretch};
 use super::graph::Graph;
 use super::lemmas::{Laws, is_place};
-use super::routes::Map;
 use super::sets::{Demand, closed_sets};
 use super::shapes::{End, Shape, Trend};
 use crate::Table;
-use crate::product::rules::Rule;
+use crate::product::rule::LinearConstraint;
+use crate::product::rule::Rule;
 
 /// Probes copy a stretch each, so they are added a few at a time, and only up to this size.
 const PROBES_AT_ONCE: usize = 6;
@@ -48,14 +48,14 @@ impl Refutation {
     pub(super) fn new(
         shape: Shape,
         graph: &Graph,
-        map: &Map,
+        condensation: &Condensation,
         sets: &Sets,
         backend: &Arc<dyn Backend>,
         configuration: usize,
     ) -> Self {
         let (mut query, mut stretches) = Default::default();
-        let last =
-            Equation { graph, map, query: &mut query, stretches: &mut stretches }.encode(&shape);
+        let last = Equation { graph, condensation, query: &mut query, stretches: &mut stretches }
+            .encode(&shape);
         sets.traps.iter().for_each(|trap| assert_trap(trap, graph, &stretches, &mut query));
         let (session, own_stretches) = (open_session(backend, configuration), stretches.len());
         Self {
@@ -110,25 +110,33 @@ impl Refutation {
     pub(super) fn early_thresholds(
         &mut self,
         graph: &Graph,
-        map: &Map,
+        condensation: &Condensation,
         model: &Model,
-    ) -> Table<Fact> {
-        let equation = Equation { graph, map, query: &mut self.query, stretches: &mut Vec::new() };
+    ) -> Table<LinearConstraint> {
+        let equation =
+            Equation { graph, condensation, query: &mut self.query, stretches: &mut Vec::new() };
         let mut early = Table::default();
         for Stretch { entry, firings, .. } in &self.stretches[..self.own_stretches] {
-            let passages: Vec<_> = firings.iter().filter_map(|it| it.passage).collect();
+            let transitions: Vec<_> = firings.iter().filter_map(|it| it.transition).collect();
             let used = firings.iter().filter(|it| model.sum(&it.count) > Int::ZERO);
-            let tests: Table<_> = used.flat_map(|it| &graph.rules[it.rule].guard).collect();
+            let tests: Table<_> = used.flat_map(|it| graph.rules[it.rule].constraints()).collect();
             let failing = tests.into_iter().filter(|it| model.sum(&entry.sum(it)) < it.bound);
             early.extend(
-                failing.filter(|it| equation.trend(it, &passages) == Some(Trend::Rises)).cloned(),
+                failing
+                    .filter(|it| equation.trend(it, &transitions) == Some(Trend::Rises))
+                    .cloned(),
             );
         }
         early
     }
 
     /// Probes some rules that `model` uses, and tells whether there were any left.
-    pub(super) fn add_probes(&mut self, graph: &Graph, map: &Map, model: &Model) -> bool {
+    pub(super) fn add_probes(
+        &mut self,
+        graph: &Graph,
+        condensation: &Condensation,
+        model: &Model,
+    ) -> bool {
         let mut wanted = Vec::new();
         for (place, stretch) in self.stretches[..self.own_stretches].iter().enumerate() {
             for (index, firings) in stretch.firings.iter().enumerate() {
@@ -143,8 +151,13 @@ impl Refutation {
                 self.probed.len() < before + PROBES_AT_ONCE && self.query.size() < MOST_PROBED_SIZE;
             if has_room && self.probed.insert(probe) {
                 let stretch = self.stretches[place].clone();
-                Equation { graph, map, query: &mut self.query, stretches: &mut self.stretches }
-                    .probe(&stretch, index, end);
+                Equation {
+                    graph,
+                    condensation,
+                    query: &mut self.query,
+                    stretches: &mut self.stretches,
+                }
+                .probe(&stretch, index, end);
             }
         }
         self.probed.len() > before
@@ -205,14 +218,17 @@ impl Search<'_> {
 
     fn tests(&self, laws: &Laws<'_>) -> Vec<super::lemmas::Lemma> {
         let touches = (0..self.stretch.firings.len()).flat_map(|index| {
-            let (read, changed) =
-                (self.rule(index).guard.iter().flat_map(|it| &it.terms), &self.rule(index).updates);
+            let (read, changed) = (
+                self.rule(index).constraints().iter().flat_map(|it| &it.terms),
+                &self.rule(index).updates,
+            );
             read.map(|it| it.1)
                 .chain(changed.iter().map(|it| it.0))
                 .map(move |variable| (variable, index))
         });
         let touching = Adjacency::new(self.stretch.entry.values.len(), touches);
-        let tests: Table<_> = self.used.iter().flat_map(|&it| &self.rule(it).guard).collect();
+        let tests: Table<_> =
+            self.used.iter().flat_map(|&it| self.rule(it).constraints()).collect();
         // That a place is marked when it is needed is the siphons' affair.
         let tests = tests.into_iter().filter(|it| !matches!(&it.terms[..], [(factor, place)] if factor.is_one() && it.bound.is_one() && is_place(*place, self.stretch)));
         let lemmas = tests.filter_map(|test| {

@@ -1,7 +1,6 @@
 //! What the flow equation says of the counters, for people to read. A proof does not rest on this.
 
 use cltl_syntax::{Int, write_sum};
-use counter_system::Change;
 
 use super::graph::Graph;
 use crate::product::conservation::conserved_sums;
@@ -10,15 +9,11 @@ const MOST_TERMS: usize = 12;
 
 /// Up to `most` short sums of counters that no edge changes, each with its value.
 pub(super) fn invariants(graph: &Graph, most: usize) -> Vec<String> {
-    let [beginning] = &graph.beginnings[..] else { return Vec::new() };
+    let [initial] = &graph.initial[..] else { return Vec::new() };
     let mut lines = Vec::new();
-    let sums = conserved_sums(graph.counters.len(), graph.own_rules().map(|it| &graph.rules[it]));
+    let sums = conserved_sums(graph.counters(), graph.model.edge_rules());
     for terms in sums.into_iter().filter(|it| (2..=MOST_TERMS).contains(&it.len())).take(most) {
-        let first = |variable: usize| match beginning.rule.change(variable) {
-            _ if beginning.parameters.contains(&variable) => None,
-            Some(Change::Add(value) | Change::Reset(value)) => Some(value.clone()),
-            None => Some(Int::ZERO),
-        };
+        let first = |variable: usize| initial.rule.value_after(variable).as_constant().cloned();
         let value: Option<Int> = terms.iter().map(|(factor, it)| Some(factor * first(*it)?)).sum();
         let mut line = "invariant: ".to_owned();
         // Writing to a string does not fail.

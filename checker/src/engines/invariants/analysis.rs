@@ -4,12 +4,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use cltl_syntax::Int;
-use counter_system::Change;
 use counter_system::graph::{self, Adjacency};
 
-use super::Fact;
+use super::LinearConstraint;
 use super::certify::Claim;
-use super::polyhedra::{Cone, Polyhedron, Vector, image};
+use super::polyhedra::{Cone, Polyhedron, Vector, image, unit};
 use super::scope::{Pack, Scope};
 use super::thresholds::thresholds;
 use crate::budget::{Bounded, Budget};
@@ -53,10 +52,11 @@ pub(super) fn find(
     let mut claim = find_in_pack(program, live, packs[0].clone(), &precision, budget)?;
     for pack in &packs[1..] {
         let more = find_in_pack(program, live, pack.clone(), &precision, budget)?.invariants;
-        claim.invariants.retain(|cell, facts| {
+        claim.invariants.retain(|cell, constraints| {
             let Some(others) = more.get(cell) else { return false };
-            let new: Vec<_> = others.iter().filter(|it| !facts.contains(it)).cloned().collect();
-            facts.extend(new);
+            let new: Vec<_> =
+                others.iter().filter(|it| !constraints.contains(it)).cloned().collect();
+            constraints.extend(new);
             true
         });
     }
@@ -80,44 +80,48 @@ fn find_in_pack(
         guards: Vec::new(),
         cells: vec![Cells::new(); nodes],
     };
-    analysis.guards = program.rules.iter().map(|rule| analysis.vectors(&rule.guard)).collect();
-    let mut predicates: Vec<Fact> = Vec::new();
-    for fact in live.iter().flat_map(|&id| &program.rule(id).guard).filter(|_| precision.split) {
-        let sides = analysis.vectors(&[fact.dual(), fact.clone()]);
-        let is_new = || !predicates.contains(fact) && !predicates.contains(&fact.dual());
+    analysis.guards =
+        program.rules.iter().map(|rule| analysis.vectors(rule.constraints())).collect();
+    let mut predicates: Vec<LinearConstraint> = Vec::new();
+    for constraint in
+        live.iter().flat_map(|&id| program.rule(id).constraints()).filter(|_| precision.split)
+    {
+        let sides = analysis.vectors(&[constraint.dual(), constraint.clone()]);
+        let is_new =
+            || !predicates.contains(constraint) && !predicates.contains(&constraint.dual());
         if let (Ok(sides), true) =
             (sides.try_into(), predicates.len() < MOST_PREDICATES && is_new())
         {
             analysis.predicates.push(sides);
-            predicates.push(fact.clone());
+            predicates.push(constraint.clone());
         }
     }
     analysis.solve(live, precision.delay)?;
 
-    let fact = |vector: Vector| {
+    let constraint = |vector: Vector| {
         let terms = vector[1..].iter().cloned().zip(analysis.variables.iter().copied());
-        Fact { terms: terms.collect(), bound: -&vector[0] }.simplified()
+        LinearConstraint { terms: terms.collect(), bound: -&vector[0] }.simplified()
     };
     let cells = analysis.cells.iter().enumerate().flat_map(|(node, cells)| {
         cells.iter().map(move |(&outcome, (it, _))| {
-            ((node, outcome), it.inequalities().map(fact).collect())
+            ((node, outcome), it.inequalities().map(constraint).collect())
         })
     });
     Ok(Claim { predicates, invariants: cells.collect() })
 }
 
 impl Analysis<'_> {
-    /// The facts that speak only of variables in scope.
-    fn vectors(&self, facts: &[Fact]) -> Vec<Vector> {
-        let vector = |fact: &Fact| {
+    /// The constraints that speak only of variables in scope.
+    fn vectors(&self, constraints: &[LinearConstraint]) -> Vec<Vector> {
+        let vector = |constraint: &LinearConstraint| {
             let mut vector = vec![Int::ZERO; self.variables.len() + 1];
-            vector[0] = -&fact.bound;
-            for (factor, variable) in &fact.terms {
+            vector[0] = -&constraint.bound;
+            for (factor, variable) in &constraint.terms {
                 vector[self.variables.binary_search(variable).ok()? + 1] += factor;
             }
             Some(vector)
         };
-        facts.iter().filter_map(vector).collect()
+        constraints.iter().filter_map(vector).collect()
     }
 
     /// Goes through the components in order, so that each is settled before it feeds the next.
@@ -204,28 +208,39 @@ impl Analysis<'_> {
     fn arriving(&self, node: usize, incoming: &[u32]) -> Bounded<BTreeMap<u64, Cone>> {
         let mut arriving = BTreeMap::new();
         for (_, rule) in self.program.initial.iter().filter(|it| it.0 == node) {
-            let changes = self.variables.iter().map(|&it| &rule.changes[it]);
-            let unit = |axis| {
-                (0..=self.variables.len()).map(|it| Int::from(u8::from(it == axis))).collect()
+            // Only what the rule reads or keeps has to be open before it.
+            let mut read: BTreeSet<_> =
+                rule.guard.leaves().flat_map(|it| &it.terms).map(|it| it.1).collect();
+            for &variable in &self.variables {
+                read.extend(rule.value_after(variable).variables());
+            }
+            let dimension = self.variables.len() + 1;
+            let open = (1..dimension).filter(|axis| read.contains(&self.variables[axis - 1]));
+            let any = Cone {
+                lines: open.map(|axis| unit(axis, dimension)).collect(),
+                rays: vec![unit(0, dimension)],
             };
-            let open = (1..).zip(changes.clone()).filter(|it| matches!(it.1, Change::Add(_)));
-            let any = Cone { lines: open.map(|it| unit(it.0)).collect(), rays: vec![unit(0)] };
             let allowed = Polyhedron::hull(&any, self.budget)?
-                .meet(&self.vectors(&rule.guard), self.budget)?;
+                .meet(&self.vectors(rule.constraints()), self.budget)?;
             if let Some(allowed) = allowed {
-                self.distribute(image(allowed.generators(), changes), &mut arriving)?;
+                self.distribute(image(allowed.generators(), &self.variables, rule), &mut arriving)?;
             }
         }
         for &id in incoming {
             let transition = &self.program.transitions[id as usize];
-            let (guard, changes) = (&self.guards[transition.rule], &self.program.rule(id).changes);
-            let changes = self.variables.iter().map(|&it| &changes[it]);
+            let (guard, rule) = (&self.guards[transition.rule], self.program.rule(id));
             for (before, _) in self.cells[transition.source].values() {
                 self.budget.work(32)?;
                 if guard.is_empty() {
-                    self.distribute(image(before.generators(), changes.clone()), &mut arriving)?;
+                    self.distribute(
+                        image(before.generators(), &self.variables, rule),
+                        &mut arriving,
+                    )?;
                 } else if let Some(enabled) = before.meet(guard, self.budget)? {
-                    self.distribute(image(enabled.generators(), changes.clone()), &mut arriving)?;
+                    self.distribute(
+                        image(enabled.generators(), &self.variables, rule),
+                        &mut arriving,
+                    )?;
                 }
             }
         }

@@ -1,9 +1,17 @@
-//! Proofs that no run satisfies a formula, by over-approximation.
+//! Proofs by inductive invariants and ranking terms.
 //!
-//! The product of the control graph with the formula's automaton is a program over the counters
-//! and the balances. Each *attempt* finds invariants, has them re-checked, and removes the
-//! transitions that they make impossible and those that cannot repeat for ever. When no fair cycle
-//! is left the proof is done. Until then, what is left narrows the flat search.
+//! The product of the control graph with the formula's automaton is a program over the counters and the
+//! balances. Each *attempt* finds invariants by abstract interpretation with convex polyhedra, after
+//! Cousot and Halbwachs. It removes the transitions that the invariants make impossible, and those that
+//! cannot repeat for ever because they lower a bounded term. When no fair cycle is left, there is no
+//! witness. Until then, what is left narrows the flat search.
+//!
+//! The invariants hold on every run, so only what no witness uses is removed. The module `certify`
+//! checks that for each invariant and ranking term, so the search for them need not be trusted.
+//!
+//! Take the edges `x+=1, y+=2` and `x-=1, y-=2`, and the property `G y = 2x`. A witness needs a transition
+//! that tests `y != 2x`. The polyhedron `y = 2x` holds at the start and both edges keep it. So that
+//! transition goes, and with it all paths to a fair cycle.
 
 mod analysis;
 mod certify;
@@ -22,7 +30,7 @@ use cltl_syntax::Int;
 use crate::engine::{
     Engine, Entry, Job, Pace, Report, SharedState, Slice, Task, WeightedJob, lock,
 };
-use crate::product::program::Fact;
+use crate::product::rule::LinearConstraint;
 use crate::shares;
 use prover::{Advance, Prover};
 use subject::Subject;
@@ -37,10 +45,10 @@ const FEW_COUNTERS: usize = 16;
 struct Invariants {
     task: Arc<Task>,
     /// One for each job.
-    lanes: Vec<Lane>,
+    provers: Vec<ProverJob>,
 }
 
-struct Lane {
+struct ProverJob {
     subject: Subject,
     weight: f64,
     prover: Mutex<Prover>,
@@ -49,7 +57,7 @@ struct Lane {
 impl Invariants {
     fn start(task: &Arc<Task>) -> Arc<dyn Engine> {
         let folded = &task.reduced.folded;
-        let is_wide = folded.system.relevant_counters(&folded.goal).len() > FEW_COUNTERS;
+        let is_wide = folded.model().counters.len() > FEW_COUNTERS;
         let weight = |subject| match subject {
             Subject::Model | Subject::Quotient if is_wide => {
                 shares::weight::INVARIANTS_OF_MANY_COUNTERS
@@ -61,33 +69,33 @@ impl Invariants {
             }
             Subject::FormulaAlone => shares::weight::INVARIANTS_OF_PLAIN_FORMULA,
         };
-        let lane = |subject: Subject| {
+        let job = |subject: Subject| {
             let prover = subject.prover(task)?.into();
-            Some(Lane { subject, weight: weight(subject), prover })
+            Some(ProverJob { subject, weight: weight(subject), prover })
         };
-        let lanes = Subject::ALL.into_iter().filter_map(lane).collect();
-        Arc::new(Self { task: Arc::clone(task), lanes })
+        let provers = Subject::ALL.into_iter().filter_map(job).collect();
+        Arc::new(Self { task: Arc::clone(task), provers })
     }
 }
 
 impl Engine for Invariants {
     fn jobs(&self, state: &SharedState) -> Vec<WeightedJob> {
-        let weighted = |(number, lane): (usize, &Lane)| WeightedJob {
+        let weighted = |(number, job): (usize, &ProverJob)| WeightedJob {
             job: Job { number, solver: None },
             pace: Pace::Restarts(shares::time::FIRST_SLICE),
             ..WeightedJob::new(if state.has_witness {
                 shares::weight::INVARIANTS_AFTER_WITNESS
             } else {
-                lane.weight
+                job.weight
             })
         };
         // Only the work on the model narrows the search, which is all that is left after a witness.
-        let is_useful = |lane: &Lane| lane.subject == Subject::Model || !state.has_witness;
-        self.lanes.iter().enumerate().filter(|(_, lane)| is_useful(lane)).map(weighted).collect()
+        let is_useful = |job: &ProverJob| job.subject == Subject::Model || !state.has_witness;
+        self.provers.iter().enumerate().filter(|(_, job)| is_useful(job)).map(weighted).collect()
     }
 
     fn work(&self, job: Job, slice: &Slice) -> Report {
-        let Lane { subject, prover, .. } = &self.lanes[job.number];
+        let ProverJob { subject, prover, .. } = &self.provers[job.number];
         match lock(prover).resume(&slice.begin()) {
             Ok(Advance::Proved(proof)) => {
                 subject.proof_for_the_model(proof, &self.task.reduced).into()

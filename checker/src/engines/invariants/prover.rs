@@ -3,8 +3,6 @@
 use std::sync::Arc;
 
 use aps_encoding::Usage;
-use cltl_syntax::NormalForm;
-use counter_system::System;
 use flatmc_backends::Cancel;
 
 use super::analysis::{self, Precision};
@@ -13,10 +11,11 @@ use super::{certify, ranking, report};
 use crate::budget::{Bounded, Budget, Halt};
 use crate::engine::Task;
 use crate::evidence::{Method, Proof};
-use crate::product::Product;
 use crate::product::fairness::usage;
-use crate::product::program::Program;
+use crate::product::program::{ControlProduct, Program};
+use crate::reduction::View;
 
+/// With more variables times rules than this, no attempt would be finished.
 const MOST_CHANGES: usize = 1_000_000;
 
 /// From cheap to costly. Polyhedra can grow exponentially with the number of variables, so narrow
@@ -45,13 +44,12 @@ pub(super) enum Advance {
 
 pub(super) struct Prover {
     task: Arc<Task>,
-    system: Arc<System>,
-    formula: Arc<NormalForm>,
+    view: View,
     /// The memory for the product, and for each attempt.
     percent: usize,
     budget: Budget,
     /// The product while it is explored, and then the program made of it.
-    product: Option<Product>,
+    product: Option<ControlProduct>,
     program: Program,
     /// How a satisfying run can use each transition of the program.
     usage: Vec<Usage>,
@@ -61,19 +59,13 @@ pub(super) struct Prover {
 }
 
 impl Prover {
-    pub(super) fn new(
-        task: &Arc<Task>,
-        system: &Arc<System>,
-        formula: &Arc<NormalForm>,
-        percent: usize,
-    ) -> Self {
+    pub(super) fn new(task: &Arc<Task>, view: View, percent: usize) -> Self {
         Self {
-            system: Arc::clone(system),
-            formula: Arc::clone(formula),
             percent,
             task: Arc::clone(task),
             budget: task.budget(&Cancel::new(), percent),
-            product: Some(Product::new(system, formula, Vec::new())),
+            product: Some(ControlProduct::new(view.model(), view.automaton())),
+            view,
             program: Program::default(),
             usage: Vec::new(),
             attempts_made: 0,
@@ -86,16 +78,13 @@ impl Prover {
     pub(super) fn resume(&mut self, cancel: &Cancel) -> Bounded<Advance> {
         self.budget.renew(cancel);
         if let Some(product) = &mut self.product {
-            // A program has a change for each rule and each variable.
-            if self.system.relevant_counters(&self.formula).len() * self.system.actions().len()
-                > MOST_CHANGES
-            {
+            if product.model.counters.len() * product.model.action_rules().len() > MOST_CHANGES {
                 return Err(Halt::Inapplicable);
             }
             product.explore(usize::MAX, &self.budget)?;
             let budget = self.task.budget(cancel, self.percent);
-            (self.program, self.usage) =
-                Program::new(&self.system, &self.formula, product, &budget)?;
+            self.program = product.program(&budget)?;
+            self.usage = std::mem::take(&mut self.program.usage);
             self.product = None;
             return Ok(self.news());
         }
@@ -154,7 +143,7 @@ impl Prover {
             return Ok(false);
         }
         self.usage = narrowed;
-        report::record(&mut self.proof, &self.system, &self.program, &claim, &rankings);
+        report::record(&mut self.proof, &self.view.system, &self.program, &claim, &rankings);
         Ok(true)
     }
 
@@ -162,7 +151,7 @@ impl Prover {
         if !self.usage.contains(&Usage::Any) {
             return Advance::Proved(self.proof.clone());
         }
-        let mut edges = vec![Usage::Never; self.system.edge_ids().len()];
+        let mut edges = vec![Usage::Never; self.view.system.edge_ids().len()];
         for (transition, &usage) in self.program.transitions.iter().zip(&self.usage) {
             edges[transition.edge.index()] = usage.max(edges[transition.edge.index()]);
         }

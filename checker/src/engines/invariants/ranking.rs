@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::certify::{Descent, Refined};
 use super::polyhedra::Cone;
-use super::{Fact, Term};
+use super::{LinearConstraint, Term};
 use crate::budget::{Bounded, Budget};
 use crate::product::fairness::{Arcs, fair_components};
 
@@ -76,9 +76,12 @@ enum Trial {
 impl Search<'_> {
     /// Tries each term that some arc bounds from below, and then their combinations.
     fn ranking(&self) -> Bounded<Option<(Term, Descent)>> {
-        let facts = self.arcs.iter().flat_map(|&arc| &self.graph.arcs[arc as usize].condition);
-        let distinct: FxHashSet<_> =
-            facts.map(|fact| &fact.terms).filter(|terms| !terms.is_empty()).collect();
+        let constraints =
+            self.arcs.iter().flat_map(|&arc| &self.graph.arcs[arc as usize].condition);
+        let distinct: FxHashSet<_> = constraints
+            .map(|constraint| &constraint.terms)
+            .filter(|terms| !terms.is_empty())
+            .collect();
         let mut candidates: Vec<_> = distinct.into_iter().collect();
         candidates.sort_unstable_by_key(|&terms| (terms.len(), terms));
         candidates.truncate(MOST_CANDIDATES);
@@ -108,7 +111,8 @@ impl Search<'_> {
             let weighted = corners.iter().flat_map(|corner| corner.iter().zip(terms));
             let sum =
                 weighted.flat_map(|(weight, term)| term.iter().map(move |(a, v)| (a * weight, *v)));
-            let term = Fact { terms: sum.collect(), bound: Int::ZERO }.simplified().terms;
+            let term =
+                LinearConstraint { terms: sum.collect(), bound: Int::ZERO }.simplified().terms;
             let cycle = match self.trial(&term)? {
                 Trial::Ranks(descent) => return Ok(Some((term, descent))),
                 Trial::Grows(cycle) => cycle,

@@ -6,7 +6,7 @@ use cltl_syntax::{Int, write_sum};
 use counter_system::System;
 
 use super::certify::Claim;
-use super::{Fact, Term};
+use super::{LinearConstraint, Term};
 use crate::evidence::{Invariant, Method, Proof};
 use crate::product::program::Program;
 
@@ -20,9 +20,9 @@ pub(super) fn record(
 ) {
     proof.method = Method::Invariants;
     let mut by_state: BTreeMap<_, Vec<Vec<String>>> = BTreeMap::new();
-    for (&(node, _), facts) in &claim.invariants {
+    for (&(node, _), constraints) in &claim.invariants {
         let (cases, case) =
-            (by_state.entry(program.states[node]).or_default(), conjunction(facts, program));
+            (by_state.entry(program.states[node]).or_default(), conjunction(constraints, program));
         if !cases.contains(&case) {
             cases.push(case);
         }
@@ -40,13 +40,13 @@ pub(super) fn record(
     }
 }
 
-fn conjunction(facts: &[Fact], program: &Program) -> Vec<String> {
+fn conjunction(constraints: &[LinearConstraint], program: &Program) -> Vec<String> {
     let mut bounds: BTreeMap<Term, [Option<Int>; 2]> = BTreeMap::new();
-    for fact in facts.iter().filter(|fact| !fact.terms.is_empty()) {
-        if fact.terms[0].0 > Int::ZERO {
-            bounds.entry(fact.terms.clone()).or_default()[0] = Some(fact.bound.clone());
+    for constraint in constraints.iter().filter(|constraint| !constraint.terms.is_empty()) {
+        if constraint.terms[0].0 > Int::ZERO {
+            bounds.entry(constraint.terms.clone()).or_default()[0] = Some(constraint.bound.clone());
         } else {
-            bounds.entry(fact.dual().terms).or_default()[1] = Some(-&fact.bound);
+            bounds.entry(constraint.dual().terms).or_default()[1] = Some(-&constraint.bound);
         }
     }
     let mut texts = Vec::new();

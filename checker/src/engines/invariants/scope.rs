@@ -3,11 +3,9 @@
 
 use std::collections::BTreeSet;
 
-use cltl_syntax::Int;
-use counter_system::Change;
-
 use crate::Table;
 use crate::product::program::Program;
+use crate::product::rule::Update;
 
 /// With at most so many variables, a narrower scope would save nothing.
 const FEW_VARIABLES: usize = 4;
@@ -48,31 +46,39 @@ impl Scope {
     }
 }
 
-fn is_changed(change: &Change) -> bool {
-    *change != Change::Add(Int::ZERO)
-}
-
 fn neighbours(program: &Program) -> Pack {
     let mut variables: BTreeSet<_> = program.in_formula.iter().copied().collect();
-    for rule in program
-        .rules
-        .iter()
-        .filter(|rule| program.in_formula.iter().any(|&it| is_changed(&rule.changes[it])))
-    {
-        variables.extend(rule.guard.iter().flat_map(|fact| &fact.terms).map(|term| term.1));
+    for rule in &program.rules {
+        for &changed in program.in_formula.iter().filter(|&&it| rule.update(it).is_some()) {
+            variables
+                .extend(rule.constraints().iter().flat_map(|test| &test.terms).map(|term| term.1));
+            variables.extend(rule.value_after(changed).variables());
+        }
     }
     variables.into_iter().collect()
 }
 
-/// The variables of each test, and those that each rule adds to; the smallest of these sets first.
+/// The variables of each test, of each assignment, and those that each rule adds to; the smallest of
+/// these sets first.
 fn links(program: &Program) -> Vec<Pack> {
     let mut links = Table::<Pack>::default();
     for rule in program.initial.iter().map(|it| &it.1).chain(&program.rules) {
-        links.extend(rule.guard.iter().map(|fact| fact.terms.iter().map(|term| term.1).collect()));
-        let grows = |&it: &usize| {
-            matches!(rule.changes[it], Change::Add(_)) && is_changed(&rule.changes[it])
-        };
-        links.insert((0..rule.changes.len()).filter(grows).collect());
+        links.extend(
+            rule.constraints().iter().map(|test| test.terms.iter().map(|term| term.1).collect()),
+        );
+        let mut growing = Vec::new();
+        for (variable, update) in &rule.updates {
+            match update {
+                Update::Add(_) => growing.push(*variable),
+                Update::Reset(_) => {}
+                Update::Assign(term) => {
+                    let involved: BTreeSet<_> =
+                        term.variables().chain([variable]).copied().collect();
+                    links.insert(involved.into_iter().collect());
+                }
+            }
+        }
+        links.insert(growing);
     }
     links.extend((0..program.names.len()).map(|it| vec![it]));
     let mut links: Vec<_> = links.into_iter().filter(|it| !it.is_empty()).collect();

@@ -9,7 +9,7 @@ use counter_system::{Kind, System};
 use super::prover::Prover;
 use crate::engine::Task;
 use crate::evidence::{Method, Proof};
-use crate::reduction::Reduced;
+use crate::reduction::{Reduced, View};
 use crate::shares;
 
 /// A quotient is worth a prover of its own if it is at least so many times smaller.
@@ -32,18 +32,16 @@ impl Subject {
         let Reduced { folded, merged, .. } = &*task.reduced;
         let smaller = shares::memory::INVARIANTS_OF_SMALLER_PROBLEM;
         match self {
-            Self::Model => {
-                Some(Prover::new(task, &folded.system, &folded.goal, shares::memory::INVARIANTS))
-            }
+            Self::Model => Some(Prover::new(task, folded.clone(), shares::memory::INVARIANTS)),
             _ if folded.system.kind() == Kind::Universal => None,
             Self::Quotient => {
                 let edges = |system: &System| system.edge_ids().len();
                 (edges(&merged.system) * LEAST_SHRINKING <= edges(&folded.system))
-                    .then(|| Prover::new(task, &merged.system, &merged.goal, smaller))
+                    .then(|| Prover::new(task, merged.clone(), smaller))
             }
             Self::FormulaAlone => {
                 let (words, formula) = over_free_propositions(&folded.goal)?;
-                Some(Prover::new(task, &words.into(), &formula.into(), smaller))
+                Some(Prover::new(task, View::new(words.into(), formula), smaller))
             }
         }
     }

@@ -4,11 +4,11 @@
 
 use std::collections::VecDeque;
 
-use counter_system::Change;
 use counter_system::graph::Adjacency;
 
-use super::Fact;
-use crate::product::program::{Program, Rule};
+use super::LinearConstraint;
+use crate::product::program::Program;
+use crate::product::rule::Rule;
 
 const MOST_STEPS: usize = 8;
 const MOST_PER_NODE: usize = 40;
@@ -18,38 +18,42 @@ pub(super) fn thresholds(
     program: &Program,
     live: &[u32],
     outgoing: &Adjacency<u32>,
-) -> Vec<Vec<Fact>> {
+) -> Vec<Vec<LinearConstraint>> {
     let mut found = vec![Vec::new(); program.states.len()];
     let mut queue = VecDeque::new();
-    let mut offer = |queue: &mut VecDeque<_>, node: usize, fact: Option<Fact>, steps: usize| {
-        let known: &mut Vec<Fact> = &mut found[node];
-        if let Some(fact) = fact.filter(|fact| known.len() < MOST_PER_NODE && !known.contains(fact))
+    let mut offer = |queue: &mut VecDeque<_>,
+                     node: usize,
+                     constraint: Option<LinearConstraint>,
+                     steps: usize| {
+        let known: &mut Vec<LinearConstraint> = &mut found[node];
+        if let Some(constraint) = constraint
+            .filter(|constraint| known.len() < MOST_PER_NODE && !known.contains(constraint))
         {
-            known.push(fact.clone());
-            queue.push_back((node, fact, steps));
+            known.push(constraint.clone());
+            queue.push_back((node, constraint, steps));
         }
     };
     for &id in live {
         let (target, rule) = (program.transitions[id as usize].target, program.rule(id));
-        rule.guard.iter().for_each(|fact| offer(&mut queue, target, after(fact, rule), 1));
+        rule.constraints()
+            .iter()
+            .for_each(|constraint| offer(&mut queue, target, after(constraint, rule), 1));
     }
     // What keeps a transition from being taken may be an invariant too.
     for &id in live {
         let source = program.transitions[id as usize].source;
-        program
-            .rule(id)
-            .guard
-            .iter()
-            .for_each(|fact| offer(&mut queue, source, Some(fact.dual()), MOST_STEPS - 2));
+        program.rule(id).constraints().iter().for_each(|constraint| {
+            offer(&mut queue, source, Some(constraint.dual()), MOST_STEPS - 2)
+        });
     }
-    while let Some((node, fact, steps)) = queue.pop_front() {
+    while let Some((node, constraint, steps)) = queue.pop_front() {
         for &id in outgoing.of(node).iter().filter(|_| steps < MOST_STEPS) {
             let rule = program.rule(id);
-            if rule.guard.iter().all(|own| own.terms != fact.terms) {
+            if rule.constraints().iter().all(|own| own.terms != constraint.terms) {
                 offer(
                     &mut queue,
                     program.transitions[id as usize].target,
-                    after(&fact, rule),
+                    after(&constraint, rule),
                     steps + 1,
                 );
             }
@@ -58,12 +62,10 @@ pub(super) fn thresholds(
     found
 }
 
-/// What `fact` says after the rule, unless the rule resets one of its variables.
-fn after(fact: &Fact, rule: &Rule) -> Option<Fact> {
-    let mut shifted = fact.clone();
-    for (factor, variable) in &fact.terms {
-        let Change::Add(amount) = &rule.changes[*variable] else { return None };
-        shifted.bound += factor * amount;
-    }
-    Some(shifted)
+/// What `constraint` says after the rule, if the rule adds a constant to its term.
+fn after(constraint: &LinearConstraint, rule: &Rule) -> Option<LinearConstraint> {
+    Some(LinearConstraint {
+        terms: constraint.terms.clone(),
+        bound: &constraint.bound + rule.slope(constraint)?,
+    })
 }

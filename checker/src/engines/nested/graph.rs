@@ -1,79 +1,126 @@
-//! The points that the search has reached, the moves between them, and the runs that they spell.
+//! The configurations that the search has reached, the arcs between them, and the runs that they spell.
 
-use cltl_syntax::Literal;
-use counter_system::{Repeat, Run, Segment};
+use std::sync::Arc;
 
-use super::cycle::Move;
-use super::terrain::{Point, Terrain};
+use cltl_syntax::{Int, Literal};
+use counter_system::{Repeat, Run, Segment, Step};
+
 use crate::Table;
 use crate::product::fairness::{Arcs, fair_components, fair_cycle};
+use crate::product::program::Program;
+use crate::stepping::acceleration::{Move, segments};
 
-pub(super) struct Link {
-    pub(super) source: usize,
-    pub(super) target: usize,
-    pub(super) taken: Move,
+/// A node of the program, and the value of each variable.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Configuration {
+    pub(super) node: usize,
+    pub(super) values: Vec<Int>,
 }
 
-/// How a point was first reached.
-#[derive(Clone, Copy)]
+impl Configuration {
+    /// The configuration after so many more `rounds`, each of which adds `drift`.
+    pub(super) fn moved(&self, drift: &[(usize, Int)], rounds: &Int) -> Self {
+        let mut moved = self.clone();
+        for (variable, amount) in drift {
+            moved.values[*variable] += amount * rounds;
+        }
+        moved
+    }
+}
+
+pub(super) struct SearchArc {
+    pub(super) source: usize,
+    pub(super) target: usize,
+    /// Its steps are transitions of the program.
+    pub(super) taken: Move,
+    /// For a loop, what each of its rounds does.
+    pub(super) round: Option<Arc<Round>>,
+}
+
+pub(super) struct Round {
+    pub(super) drift: Vec<(usize, Int)>,
+    /// The untils that each of its steps postpones, in order.
+    pub(super) postponed: Vec<Literal>,
+}
+
+/// How a configuration was first reached.
+#[derive(Clone)]
 pub(super) enum Origin {
-    /// An index into the terrain's starts.
-    Start(usize),
-    Link(usize),
+    /// As the beginning of this run without steps.
+    Start(Box<Run>),
+    Arc(usize),
 }
 
 pub(super) struct Graph {
-    pub(super) terrain: Terrain,
-    pub(super) points: Table<Point>,
-    /// By point.
+    pub(super) program: Program,
+    /// For each transition of the program, its step in the model.
+    pub(super) steps: Vec<Step>,
+    pub(super) configurations: Table<Configuration>,
+    /// By configuration.
     pub(super) origins: Vec<Origin>,
-    pub(super) links: Vec<Link>,
+    pub(super) arcs: Vec<SearchArc>,
 }
 
 impl Graph {
-    /// The links by which `point` was first reached, last first.
-    pub(super) fn way_back(&self, point: usize) -> impl Iterator<Item = &Link> {
-        let into = |point: usize| match self.origins[point] {
+    /// The arcs by which a configuration was first reached, last first.
+    pub(super) fn path_back(&self, configuration: usize) -> impl Iterator<Item = &SearchArc> {
+        let into = |configuration: usize| match self.origins[configuration] {
             Origin::Start(_) => None,
-            Origin::Link(link) => Some(&self.links[link]),
+            Origin::Arc(arc) => Some(&self.arcs[arc]),
         };
-        std::iter::successors(into(point), move |link| into(link.source))
+        std::iter::successors(into(configuration), move |arc| into(arc.source))
     }
 
-    /// The run that leads to `point`, and then takes the last loop if there is one.
-    pub(super) fn run(&self, point: usize, last_loop: Option<Segment>) -> Run {
-        let mut stem: Vec<_> = self.way_back(point).collect();
+    /// The run that leads to a configuration, and then takes `last_loop` for ever if there is one.
+    pub(super) fn run(&self, configuration: usize, last_loop: Option<&[Move]>) -> Run {
+        let (mut stem, mut first) = (Vec::new(), configuration);
+        for arc in self.path_back(configuration) {
+            stem.push(arc.taken.clone());
+            first = arc.source;
+        }
         stem.reverse();
-        let Origin::Start(start) = self.origins[stem.first().map_or(point, |it| it.source)] else {
-            unreachable!("the way back ends at a start");
+        let Origin::Start(beginning) = &self.origins[first] else {
+            unreachable!("the path back ends at a start");
         };
-        let segments = stem.iter().map(|link| link.taken.segment(&self.terrain)).chain(last_loop);
-        self.terrain.starts[start].0.with_segments(segments.collect())
+        let step = |transition: u32| self.steps[transition as usize].clone();
+        let mut all = segments(&stem, &step);
+        all.extend(
+            last_loop.map(|round| Segment::of_parts(segments(round, &step), Repeat::Forever)),
+        );
+        beginning.with_segments(all)
     }
 
     /// A lasso into each of the nearest fair components.
     pub(super) fn lassos(&self, most: usize) -> Vec<Run> {
-        let lasso = |inner: &Vec<u32>| {
-            let links = fair_cycle(self, inner)?.into_iter().map(|it| &self.links[it as usize]);
-            let round = links.map(|link| link.taken.segment(&self.terrain));
-            Some(self.run(self.ends(inner[0]).0, Some(Segment::of_parts(round, Repeat::Forever))))
-        };
-        let components = fair_components(self, 0..self.links.len() as u32);
-        components.iter().take(most).filter_map(lasso).collect()
+        let mut lassos = Vec::new();
+        for inner in fair_components(self, 0..self.arcs.len() as u32).iter().take(most) {
+            let Some(cycle) = fair_cycle(self, inner) else { continue };
+            let round: Vec<_> =
+                cycle.iter().map(|&arc| self.arcs[arc as usize].taken.clone()).collect();
+            lassos.push(self.run(self.ends(inner[0]).0, Some(&round)));
+        }
+        lassos
+    }
+
+    pub(super) fn postponed_by<'a>(&'a self, arc: &'a SearchArc) -> &'a [Literal] {
+        match (&arc.taken, &arc.round) {
+            (Move::Step(transition), _) => self.program.postponed_by(*transition),
+            (Move::Loop(..), round) => round.as_ref().map_or(&[], |round| &round.postponed),
+        }
     }
 }
 
 impl Arcs for Graph {
     fn nodes(&self) -> usize {
-        self.points.len()
+        self.configurations.len()
     }
 
     fn ends(&self, arc: u32) -> (usize, usize) {
-        let link = &self.links[arc as usize];
-        (link.source, link.target)
+        let arc = &self.arcs[arc as usize];
+        (arc.source, arc.target)
     }
 
     fn postponed(&self, arc: u32) -> &[Literal] {
-        self.links[arc as usize].taken.postponed(&self.terrain)
+        self.postponed_by(&self.arcs[arc as usize])
     }
 }

@@ -1,31 +1,32 @@
 //! The search for witnesses with loops inside loops.
 //!
-//! It explores the product's program with the true values of all counters and balances. Where a
-//! path has gone round a cycle, it also *leaps*: it takes so many rounds of the cycle at once that
-//! some test is about to flip. A leap is one arc like any other, so it can be part of a lasso's
-//! cycle, or of a cycle that is leapt over in turn. Only some numbers of rounds are tried, so
-//! finding nothing proves nothing.
+//! It explores the product's program with the true values of all counters and balances. Where a path
+//! has gone round a cycle, it also *accelerates* it, as the tools FAST and LASH do: it takes so many
+//! rounds at once that some test is about to flip. An accelerated loop is one arc like any other, so it
+//! can be part of a lasso's cycle, or of a cycle that is accelerated in turn. The evaluator judges each
+//! run that is found. Only some numbers of rounds are tried, so finding nothing proves nothing.
+//!
+//! Take a timer with the edges `ms+=1` while `ms < 1000`, and `ms:=0, s+=1` when `ms = 1000`, and look for
+//! `F s >= 1000000`. The first edge is a cycle, which is accelerated up to its guard. Together with the
+//! second edge that loop is a cycle again, which adds 1 to `s`, and is accelerated up to the formula's
+//! comparison. So a few arcs stand for a billion steps.
 
-mod cycle;
 mod graph;
-mod landmarks;
 mod search;
 mod starts;
-mod terrain;
+mod thresholds;
 
 use std::sync::{Arc, Mutex};
 
 use cltl_syntax::Int;
-use counter_system::{Action, Change};
 use flatmc_backends::Cancel;
 
 use crate::budget::{Bounded, Budget, Halt};
 use crate::engine::{Engine, Entry, Job, Report, SharedState, Slice, Task, WeightedJob, lock};
-use crate::product::Product;
+use crate::product::program::ControlProduct;
 use crate::reduction::View;
 use crate::shares;
 use search::Search;
-use terrain::Terrain;
 
 pub(super) const ENTRY: Entry = Entry::new("nested", Nested::start);
 
@@ -46,14 +47,14 @@ struct Progress {
 }
 
 enum Stage {
-    Exploring(Box<Product>),
+    Exploring(Box<ControlProduct>),
     Searching(Box<Search>),
 }
 
 impl Nested {
     fn start(task: &Arc<Task>) -> Arc<dyn Engine> {
         let view = &task.reduced.folded;
-        let stage = Stage::Exploring(Product::new(&view.system, &view.goal, Vec::new()).into());
+        let stage = Stage::Exploring(ControlProduct::new(view.model(), view.automaton()).into());
         let budget = task.budget(&Cancel::new(), shares::memory::GUESSING_SEARCH);
         let progress = Progress { stage, budget }.into();
         Arc::new(Self { task: Arc::clone(task), weight: weight(view), progress })
@@ -69,9 +70,7 @@ impl Nested {
                     product.explore(usize::MAX, budget)?;
                     // A pause here would waste all that was done, so only the deadline counts.
                     let unhurried = task.budget(&slice.stop, shares::memory::GUESSING_SEARCH);
-                    *stage = Stage::Searching(
-                        Search::new(Terrain::new(view, product, &unhurried)?).into(),
-                    );
+                    *stage = Stage::Searching(Search::new(product, &unhurried)?.into());
                 }
                 Stage::Searching(search) => {
                     let guess = search.next_guess(task.takes_finite_witnesses(), budget)?;
@@ -88,13 +87,11 @@ impl Nested {
 }
 
 /// `None` if the search is of no use, as where nothing is counted.
-fn weight(View { system, goal, .. }: &View) -> Option<f64> {
-    let counters = system.relevant_counters(goal);
-    let grows = |(counter, change): &(_, Change)| {
-        matches!(change, Change::Add(_)) && counters.binary_search(counter).is_ok()
-    };
-    let counts = goal.counts() || system.actions().flat_map(Action::updates).any(grows);
-    let is_large = landmarks::greatest_constant(system, goal) >= Int::from(LARGE_CONSTANT);
+fn weight(view: &View) -> Option<f64> {
+    let (model, counters) = (view.model(), &view.model().counters);
+    let counts = view.goal.counts() || model.can_grow();
+    let is_large =
+        thresholds::greatest_constant(model, &view.automaton()) >= Int::from(LARGE_CONSTANT);
     (counts && counters.len() <= MOST_COUNTERS).then_some(if is_large {
         shares::weight::NESTED
     } else {

@@ -1,42 +1,42 @@
 //! A few values for the parameters of a start: small ones, those that it names, and large ones.
 
 use cltl_syntax::{Int, div_ceil};
-use counter_system::{CounterId, System};
+use counter_system::Run;
 
 use crate::budget::{Bounded, Budget};
+use crate::product::transition_system::{Initial, TransitionSystem};
 
 const MOST_TRIED: usize = 2_000;
 const MOST_KEPT: usize = 16;
 
-type Parameters = Vec<(CounterId, Int)>;
-
-/// Values of the parameters that the start at this index allows, each with those of all counters.
+/// `beginning` with values of the parameters that its start allows, each with those of all variables.
 pub(super) fn sample(
-    system: &System,
-    start: usize,
+    model: &TransitionSystem,
+    beginning: &Run,
     plenty: &Int,
     budget: &Budget,
-) -> Bounded<Vec<(Parameters, Vec<Int>)>> {
-    let start = &system.starts()[start];
+) -> Bounded<Vec<(Run, Vec<Int>)>> {
+    let Initial { parameters, rule, .. } = &model.initial[beginning.start];
     let mut candidates = vec![Int::ZERO, Int::ONE, plenty.clone(), plenty * 4];
-    for constraint in system.start_condition(start).alternatives().iter().flatten() {
+    for constraint in rule.guard.leaves() {
         if let [(factor, _)] = &constraint.terms[..] {
-            let is_lower = *factor > Int::ZERO;
-            let edge = div_ceil(&constraint.bound, &factor.clone().max(-factor));
-            let edge = if is_lower { edge } else { -edge };
-            candidates.extend((!candidates.contains(&edge)).then_some(edge));
+            let border = div_ceil(&constraint.bound, &(factor * factor.signum())) * factor.signum();
+            candidates.extend((!candidates.contains(&border)).then_some(border));
         }
     }
-    let digits = u32::try_from(start.parameters.len()).unwrap_or(u32::MAX);
+    let digits = u32::try_from(parameters.len()).unwrap_or(u32::MAX);
     let mut kept = Vec::new();
     for mut combination in 0..candidates.len().saturating_pow(digits).min(MOST_TRIED) {
-        budget.work(system.counters().len())?;
-        let mut parameters = Vec::new();
-        for &parameter in &start.parameters {
-            parameters.push((parameter, candidates[combination % candidates.len()].clone()));
+        budget.work(model.counters.len())?;
+        let (mut before, mut chosen) = (vec![Int::ZERO; model.counters.len()], Vec::new());
+        for &parameter in parameters {
+            before[parameter].clone_from(&candidates[combination % candidates.len()]);
+            chosen.push((model.counters[parameter], before[parameter].clone()));
             combination /= candidates.len();
         }
-        kept.extend(system.first_values_with(start, &parameters).map(|it| (parameters, it)));
+        if let Some(values) = rule.successor(&before) {
+            kept.push((beginning.clone().with_parameters(chosen), values));
+        }
         if kept.len() == MOST_KEPT {
             break;
         }

@@ -1,9 +1,9 @@
 //! A guess at how far a position is from satisfying the formula, to direct a walk by.
 
-use cltl_syntax::{Core, Literal, NormalForm};
+use cltl_syntax::{Core, Literal};
 
-use super::monitor::word;
-use crate::product::machine::{Gate, Machine};
+use crate::product::atoms::{Atoms, Gate};
+use crate::stepping::machine::Machine;
 
 /// For each literal its distance: 0 if it holds. An until is as far as its goal.
 #[derive(Default)]
@@ -14,20 +14,22 @@ impl Distances {
     /// leaves or has just left.
     pub(super) fn measure(
         &mut self,
-        formula: &NormalForm,
+        atoms: &Atoms,
         machine: &Machine,
         class: u32,
         values: &[i64],
     ) -> f32 {
+        let formula = &atoms.formula;
         self.0.clear();
-        for (index, (node, gate)) in formula.nodes().iter().zip(&machine.gates).enumerate() {
+        for (index, (node, gate)) in formula.nodes().iter().zip(&atoms.gates).enumerate() {
             let of = |literal: Literal| self.0[literal.index()];
             let sides = match (node, gate) {
-                (_, Gate::Test(test)) => {
-                    let excess = machine.tests[*test as usize].excess(values) as f32;
+                (_, Gate::Comparison(comparison)) => {
+                    let excess = machine.tests[machine.comparisons[*comparison] as usize]
+                        .excess(values) as f32;
                     [(-excess).max(0.0), (excess + 1.0).max(0.0)]
                 }
-                (Core::Proposition(_), _) if !machine.classes.has(class, index) => [1.0, 0.0],
+                (Core::Proposition(_), _) if !atoms.class_has(class, index) => [1.0, 0.0],
                 (Core::And(operands), _) => {
                     let nearest_failure =
                         operands.iter().map(|&it| of(!it)).fold(f32::MAX, f32::min);
@@ -38,7 +40,7 @@ impl Distances {
                     // A counted until is nearer for each counted formula that helps it here.
                     let (mut gained, mut missed) = (0.0, 0.0);
                     for (factor, counted) in counting.iter().flat_map(|it| &it.terms) {
-                        let factor = word(factor) as f32;
+                        let factor = factor.to_f32().value().clamp(-1e18, 1e18);
                         let helps = of(counted.negated_if(factor < 0.0)) == 0.0;
                         *(if helps { &mut gained } else { &mut missed }) += factor.abs();
                     }

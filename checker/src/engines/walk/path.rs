@@ -8,9 +8,9 @@ use rustc_hash::FxHashMap;
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Taken {
     pub(super) edge: EdgeId,
-    /// The automaton's state before the step, and its reaction.
+    /// The automaton's state before the step, and its transition.
     pub(super) obligations: u32,
-    pub(super) reaction: u32,
+    pub(super) transition: u32,
     /// A hash of the whole situation before the step; `None` within a repeated stretch.
     pub(super) situation: Option<u64>,
     /// The length of the trail before the step.
@@ -20,7 +20,7 @@ pub(super) struct Taken {
 #[derive(Default)]
 pub(super) struct Path {
     pub(super) steps: Vec<Taken>,
-    /// Each slot that was changed, with the value that it had.
+    /// Each variable that was changed, with the value that it had.
     pub(super) trail: Vec<(u32, i64)>,
     /// Stretches of steps that are taken several times in a row, in order.
     loops: Vec<(Range<usize>, i64)>,

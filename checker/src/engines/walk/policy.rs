@@ -3,7 +3,7 @@
 use counter_system::EdgeId;
 use fastrand::Rng;
 
-use crate::product::cursor::scrambled;
+use crate::stepping::cursor::scrambled;
 
 /// Of more enabled edges than this, only a sample is compared.
 const MOST_COMPARED: usize = 24;

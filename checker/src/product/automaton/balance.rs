@@ -1,16 +1,27 @@
-//! The tableau rules for a counted until, which keep its count in a balance counter.
+//! The tableau rules for a counted until `hold U[term >= bound] goal`.
 //!
-//! One balance serves all the scopes of an until that are open at once. If the until must fail,
-//! the scope with the greatest count decides, so nothing is lost. If it must hold, the oldest scope
-//! is followed and one that begins meanwhile is let go, which only admits more runs.
+//! Each position at which the until is asked for begins a *scope*, and many scopes can be open at
+//! once. They all see the same positions from here on, so they differ only in their counts so far, and
+//! one balance serves them all:
+//!
+//! - If the until must fail, it must in the scope with the greatest count, and then it does in all.
+//! - If it must hold, it must in the scope with the least count, and then it does in all.
+//!
+//! In the second case that scope has to end at some time. But new scopes may be the worst again and
+//! again, as in `G F[a >= 5] b`, so that the one that is followed never ends although each does. Each
+//! such change needs a count of at least 1, so the total count then grows beyond all bounds. It also
+//! does so along the goals, as each scope ends at one. The automaton may therefore switch to a second
+//! mode, [`Mode::Diverging`], in which `hold` holds for ever, and again and again a goal comes at which
+//! the count has grown since the last. Conversely, on such a run every scope succeeds.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use cltl_syntax::{Constraint, Core, Int, Literal};
 
 use super::branch::{Branch, Item, both, insert, only};
 use super::expand::Expansion;
+use super::obligation::Mode;
 use crate::budget::{Bounded, Halt};
 
 /// Each counted formula whose truth is open doubles the number of weights.
@@ -29,24 +40,23 @@ impl Expansion<'_> {
     pub(super) fn counted_untils(
         &mut self,
         mut branches: Vec<Branch>,
-        carried: Vec<Literal>,
+        carried: Vec<(Literal, Mode)>,
     ) -> Bounded<Vec<Branch>> {
-        let formula = Arc::clone(&self.automaton.formula);
-        let mut carried: BTreeSet<_> = carried.into_iter().collect();
+        let formula = Arc::clone(&self.tableau.formula);
+        let mut carried: BTreeMap<_, _> = carried.into_iter().collect();
         loop {
             let items = branches.iter().flat_map(|branch| &branch.items);
             let begun =
                 items.filter_map(|item| if let Item::Begin(it) = item { Some(it) } else { None });
-            let Some(&until) = begun.chain(&carried).max() else { return Ok(branches) };
-            let is_carried = carried.remove(&until);
+            let Some(&until) = begun.chain(carried.keys()).max() else { return Ok(branches) };
+            let mode = carried.remove(&until);
             let Core::Until { hold, counting: Some(counting), goal } =
                 &formula.nodes()[until.node()]
             else {
                 return Err(Halt::Inapplicable);
             };
             let counted = Counted { until, hold: *hold, counting, goal: *goal };
-            let ways =
-                [self.ways(&counted, is_carried, false)?, self.ways(&counted, is_carried, true)?];
+            let ways = [self.ways(&counted, mode, false)?, self.ways(&counted, mode, true)?];
             let mut next = Vec::new();
             for mut branch in branches {
                 let begins = branch
@@ -63,37 +73,80 @@ impl Expansion<'_> {
         }
     }
 
-    fn ways(&mut self, counted: &Counted<'_>, carried: bool, begins: bool) -> Bounded<Vec<Branch>> {
+    /// `mode` is `None` unless a scope is open, and a new one `begins` here or not.
+    fn ways(
+        &mut self,
+        counted: &Counted<'_>,
+        mode: Option<Mode>,
+        begins: bool,
+    ) -> Bounded<Vec<Branch>> {
         let (budget, until) = (self.budget, counted.until);
-        match (until.is_negated(), carried, begins) {
-            (_, false, false) => Ok(only([])),
-            (true, true, true) => {
-                let mut any = Vec::new();
-                for restart in [false, true] {
-                    let greater =
-                        Item::Balance { until, bound: Int::ZERO.into(), at_least: !restart };
-                    insert(
-                        &mut any,
-                        both(&only([greater]), &self.fails(counted, restart)?, budget)?,
-                        budget,
-                    )?;
-                }
-                Ok(any)
-            }
-            (true, ..) => self.fails(counted, begins),
-            (false, ..) => {
+        let can_rise = counted.counting.terms.iter().any(|(factor, _)| *factor > Int::ZERO);
+        let balance =
+            |bound: Int, at_least| only([Item::Balance { until, bound: bound.into(), at_least }]);
+        match mode {
+            None if !begins => Ok(only([])),
+            Some(Mode::Diverging) => self.diverges(counted),
+            // Of the open scope and the new one, whose count is 0, the worse is followed.
+            Some(_) if begins && until.is_negated() => {
                 let mut any =
-                    both(&self.literal(counted.goal)?, &enough(counted, !carried, true), budget)?;
-                let mut goes_on =
-                    both(&self.literal(counted.hold)?, &self.carry(counted, !carried)?, budget)?;
-                if carried {
-                    any = both(&any, &self.ways(counted, false, begins)?, budget)?;
-                    goes_on = both(&goes_on, &only([Item::Postponed(until)]), budget)?;
-                }
-                insert(&mut any, goes_on, budget)?;
+                    both(&balance(Int::ZERO, true), &self.fails(counted, false)?, budget)?;
+                let new = both(&balance(Int::ZERO, false), &self.fails(counted, true)?, budget)?;
+                insert(&mut any, new, budget)?;
                 Ok(any)
             }
+            Some(_) if begins && can_rise => {
+                let mut new = self.holds(counted, true, true)?;
+                insert(&mut new, self.goes_on(counted, Mode::Diverging, true, true)?, budget)?;
+                let mut any =
+                    both(&balance(Int::ONE, false), &self.holds(counted, false, true)?, budget)?;
+                insert(&mut any, both(&balance(Int::ONE, true), &new, budget)?, budget)?;
+                Ok(any)
+            }
+            _ if until.is_negated() => self.fails(counted, mode.is_none()),
+            // A count that cannot rise is least in the oldest scope, so a new one changes nothing.
+            _ => self.holds(counted, mode.is_none(), mode.is_some()),
         }
+    }
+
+    /// The scope ends here with enough, or goes on.
+    fn holds(
+        &mut self,
+        counted: &Counted<'_>,
+        restart: bool,
+        postpones: bool,
+    ) -> Bounded<Vec<Branch>> {
+        let mut any =
+            both(&self.literal(counted.goal)?, &enough(counted, restart, true), self.budget)?;
+        insert(
+            &mut any,
+            self.goes_on(counted, Mode::WorstScope, restart, postpones)?,
+            self.budget,
+        )?;
+        Ok(any)
+    }
+
+    /// This is a checkpoint, a goal at which the count has grown since the last; or it is none.
+    fn diverges(&mut self, counted: &Counted<'_>) -> Bounded<Vec<Branch>> {
+        let has_grown =
+            Item::Balance { until: counted.until, bound: Int::ONE.into(), at_least: true };
+        let checkpoint = both(&self.literal(counted.goal)?, &only([has_grown]), self.budget)?;
+        let mut any =
+            both(&checkpoint, &self.goes_on(counted, Mode::Diverging, true, false)?, self.budget)?;
+        insert(&mut any, self.goes_on(counted, Mode::Diverging, false, true)?, self.budget)?;
+        Ok(any)
+    }
+
+    fn goes_on(
+        &mut self,
+        counted: &Counted<'_>,
+        mode: Mode,
+        restart: bool,
+        postpones: bool,
+    ) -> Bounded<Vec<Branch>> {
+        let ways =
+            both(&self.literal(counted.hold)?, &self.carry(counted, mode, restart)?, self.budget)?;
+        both(&ways, &only(postpones.then_some(Item::Postponed(counted.until))), self.budget)
     }
 
     /// No scope ends here with enough, and none that goes on ever does.
@@ -101,12 +154,12 @@ impl Expansion<'_> {
         let mut here = self.literal(!counted.goal)?.to_vec();
         insert(&mut here, enough(counted, restart, false), self.budget)?;
         let mut later = self.literal(!counted.hold)?.to_vec();
-        insert(&mut later, self.carry(counted, restart)?, self.budget)?;
+        insert(&mut later, self.carry(counted, Mode::WorstScope, restart)?, self.budget)?;
         both(&here, &later, self.budget)
     }
 
     /// The ways to count this position: each counted formula holds, or fails.
-    fn carry(&mut self, counted: &Counted<'_>, restart: bool) -> Bounded<Vec<Branch>> {
+    fn carry(&mut self, counted: &Counted<'_>, mode: Mode, restart: bool) -> Bounded<Vec<Branch>> {
         let mut weights = vec![(Int::ZERO, only([]))];
         for (factor, formula) in &counted.counting.terms {
             let (holds, fails) = (self.literal(*formula)?, self.literal(!*formula)?);
@@ -123,7 +176,7 @@ impl Expansion<'_> {
         }
         let mut any = Vec::new();
         for (weight, ways) in weights {
-            let carry = Item::Carry { until: counted.until, restart, weight: weight.into() };
+            let carry = Item::Carry { until: counted.until, mode, restart, weight: weight.into() };
             insert(&mut any, both(&ways, &only([carry]), self.budget)?, self.budget)?;
         }
         Ok(any)

@@ -2,6 +2,7 @@
 
 use cltl_syntax::{Int, Literal};
 
+use super::obligation::Mode;
 use crate::budget::{Bounded, Budget, Halt};
 
 /// More branches than this for one state make the automaton useless.
@@ -11,8 +12,8 @@ const MOST_COMPARED: usize = 128;
 
 /// One thing that a branch needs or does.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) enum Item {
-    /// An atom whose truth the letter leaves open holds now.
+pub(super) enum Item {
+    /// A condition whose truth the letter leaves open holds now.
     Test(Literal),
     /// The literal holds at the next position.
     Next(Literal),
@@ -23,7 +24,7 @@ pub(crate) enum Item {
     /// The until's balance is, or is not, at least `bound`.
     Balance { until: Literal, bound: Box<Int>, at_least: bool },
     /// The until stays open; its balance, or 0 if it restarts, grows by `weight`.
-    Carry { until: Literal, restart: bool, weight: Box<Int> },
+    Carry { until: Literal, mode: Mode, restart: bool, weight: Box<Int> },
 }
 
 #[derive(Clone, Debug, Default)]

@@ -2,16 +2,44 @@
 
 use std::sync::Arc;
 
-use cltl_syntax::{Core, Literal};
+use cltl_syntax::{Core, Literal, NormalForm};
 use rustc_hash::FxHashMap;
 
+use super::alphabet::Alphabet;
 use super::branch::{Branch, Item, both, insert, only};
-use super::{Automaton, Obligation};
+use super::obligation::{Obligation, always};
 use crate::budget::{Bounded, Budget};
 
+/// What all expansions of one formula share.
+#[derive(Debug)]
+pub(super) struct Tableau {
+    pub(super) formula: Arc<NormalForm>,
+    pub(super) alphabet: Alphabet,
+    /// For each node, whether a counted until reads it.
+    counted: Vec<bool>,
+    /// The branches of each literal under each letter, as far as they have been needed.
+    branches: FxHashMap<(Literal, u32), Arc<[Branch]>>,
+}
+
+impl Tableau {
+    pub(super) fn new(formula: &Arc<NormalForm>, alphabet: Alphabet) -> Self {
+        let mut counted = vec![false; formula.nodes().len()];
+        for (index, node) in formula.nodes().iter().enumerate().rev() {
+            if counted[index] || matches!(node, Core::Until { counting: Some(_), .. }) {
+                for operand in node.operands() {
+                    counted[operand.node()] = true;
+                }
+            }
+        }
+        Self { formula: Arc::clone(formula), alphabet, counted, branches: FxHashMap::default() }
+    }
+}
+
 pub(super) struct Expansion<'a> {
-    pub(super) automaton: &'a mut Automaton,
+    pub(super) tableau: &'a mut Tableau,
+    /// The letter's number, and the letter.
     pub(super) letter: u32,
+    pub(super) truths: &'a [Option<bool>],
     pub(super) budget: &'a Budget,
 }
 
@@ -21,11 +49,11 @@ impl Expansion<'_> {
         for &obligation in obligations {
             match obligation {
                 // Its operand is an obligation of its own.
-                Obligation::Now(literal) if self.automaton.always(literal).is_some() => {
+                Obligation::Now(literal) if always(literal, &self.tableau.formula).is_some() => {
                     parts.push(only([Item::Next(literal)]).into());
                 }
                 Obligation::Now(literal) => parts.push(self.literal(literal)?),
-                Obligation::Carried(until) => carried.push(until),
+                Obligation::Carried(until, mode) => carried.push((until, mode)),
             }
         }
         let branches = self.conjunction(&parts, true)?;
@@ -34,27 +62,26 @@ impl Expansion<'_> {
     }
 
     pub(super) fn literal(&mut self, literal: Literal) -> Bounded<Arc<[Branch]>> {
-        if let Some(known) = self.automaton.branches.get(&(literal, self.letter)) {
+        if let Some(known) = self.tableau.branches.get(&(literal, self.letter)) {
             return Ok(Arc::clone(known));
         }
         let branches: Arc<[Branch]> =
             stacker::maybe_grow(128 << 10, 4 << 20, || self.rule(literal))?.into();
         self.budget.keep(64 + branches.iter().map(|it| 64 + 24 * it.items.len()).sum::<usize>())?;
-        self.automaton.branches.insert((literal, self.letter), Arc::clone(&branches));
+        self.tableau.branches.insert((literal, self.letter), Arc::clone(&branches));
         Ok(branches)
     }
 
     fn rule(&mut self, literal: Literal) -> Bounded<Vec<Branch>> {
         let (formula, negated, budget) =
-            (Arc::clone(&self.automaton.formula), literal.is_negated(), self.budget);
+            (Arc::clone(&self.tableau.formula), literal.is_negated(), self.budget);
         let known = |truth: bool| if truth == negated { Vec::new() } else { only([]) };
+        if let Some(place) = self.tableau.alphabet.place(literal.node()) {
+            return Ok(self.truths[place].map_or_else(|| only([Item::Test(literal)]), known));
+        }
         match &formula.nodes()[literal.node()] {
             Core::True => Ok(known(true)),
-            Core::Proposition(_) | Core::Constraint(_) => {
-                let atom = self.automaton.atoms.partition_point(|&atom| atom < literal.node());
-                let truth = self.automaton.letters[self.letter as usize][atom];
-                Ok(truth.map_or_else(|| only([Item::Test(literal)]), known))
-            }
+            Core::Proposition(_) | Core::Constraint(_) => unreachable!("the letter has these"),
             Core::And(operands) if negated => {
                 let mut any = Vec::new();
                 for &operand in operands {
@@ -108,7 +135,7 @@ impl Expansion<'_> {
         for (index, part) in open.iter().enumerate() {
             all = both(&all, part, self.budget)?;
             if !last_test.is_empty() {
-                let counted = &self.automaton.counted;
+                let counted = &self.tableau.counted;
                 all = self.settle(all, |atom| {
                     !counted[atom] && last_test.get(&atom).is_none_or(|&last| last <= index)
                 })?;
@@ -119,12 +146,11 @@ impl Expansion<'_> {
 
     /// Turns tests of the free propositions that are `done` into choices.
     fn settle(&self, branches: Vec<Branch>, done: impl Fn(usize) -> bool) -> Bounded<Vec<Branch>> {
-        let nodes = self.automaton.formula.nodes();
         let mut settled = Vec::new();
         for Branch { mut items, mut choices } in branches {
             items.retain(|item| match item {
                 Item::Test(atom)
-                    if matches!(nodes[atom.node()], Core::Proposition(_)) && done(atom.node()) =>
+                    if self.tableau.alphabet.is_free(atom.node()) && done(atom.node()) =>
                 {
                     choices.push(*atom);
                     false

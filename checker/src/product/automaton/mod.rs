@@ -1,59 +1,73 @@
-//! An automaton for a formula, built only as far as a search asks for it.
+//! An automaton that accepts exactly the words that satisfy a formula, built only as far as a search
+//! asks for it.
 //!
-//! A state is a set of obligations. Its transitions are worked out for one *letter* at a time: the
-//! truth of the atoms, where that is known. An atom whose truth is open becomes a test on the
+//! It is the usual tableau: a generalised Büchi automaton with acceptance on transitions. A state is
+//! a set of obligations. Its transitions are worked out for one *letter* at a time: the truths of the
+//! formula's conditions, where those are known. A condition whose truth is open becomes a test on the
 //! transition. A run is accepted if no until is postponed for ever.
 //!
-//! For plain LTL the automaton is exact. A counted until gets a balance counter, and there the
-//! automaton accepts every word that satisfies the formula and perhaps more.
+//! Each counted until has a variable, its *balance*, which the transitions test and update by a
+//! [`Rule`]. The module [`balance`] says how, and no other code knows what a counted until means.
 
+mod alphabet;
 mod balance;
 mod branch;
 mod expand;
+mod obligation;
+mod polarity;
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use cltl_syntax::{Core, Literal, NormalForm};
-use rustc_hash::{FxHashMap, FxHashSet};
+use cltl_syntax::{Constraint, Core, Int, Literal};
+use counter_system::{Condition, PropId};
+use rustc_hash::FxHashMap;
 
+use super::atoms::{Atoms, Truths};
+use super::fairness::Arcs;
+use super::rule::{Rule, Update, at_least};
+use super::transition_system::TransitionSystem;
 use crate::Table;
 use crate::budget::{Bounded, Budget};
-use crate::product::fairness::Arcs;
-use branch::Branch;
-pub(crate) use branch::Item;
-use expand::Expansion;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-enum Obligation {
-    /// The literal holds now.
-    Now(Literal),
-    /// A counted until that began earlier is still open, with its count so far in its balance.
-    Carried(Literal),
-}
+use alphabet::Alphabet;
+use branch::{Branch, Item};
+use expand::{Expansion, Tableau};
+use obligation::{Obligation, closure};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Transition {
     source: u32,
     pub(crate) target: u32,
+    /// The conditions that it needs and that its letter leaves open.
+    pub(crate) cube: Vec<Literal>,
+    /// What it asks of the balances and does to them.
+    pub(crate) rule: Rule,
     /// The untils that it postpones, in order.
     pub(crate) postponed: Vec<Literal>,
-    /// Its tests of counters and its uses of balances.
-    pub(crate) arithmetic: Vec<Item>,
+    /// Whether its target accepts every word, so that the formula holds however the run goes on.
+    pub(crate) settles: bool,
     /// The values that it needs of free propositions, in order.
-    pub(crate) choices: Vec<Literal>,
+    choices: Vec<Literal>,
+}
+
+/// The variable that holds the count of an until. It rests at 0 while no scope of that is open.
+#[derive(Clone, Debug)]
+pub(crate) struct Balance {
+    pub(crate) variable: usize,
+    /// The until, negated if it must fail.
+    pub(crate) until: Literal,
+    pub(crate) counting: Constraint<Literal>,
 }
 
 #[derive(Debug)]
 pub(crate) struct Automaton {
-    formula: Arc<NormalForm>,
-    /// The nodes that are propositions or constraints, in order.
-    atoms: Vec<usize>,
-    /// For each node, whether a counted until reads it.
-    counted: Vec<bool>,
+    pub(crate) atoms: Arc<Atoms>,
+    /// In the order of their untils, and of their variables, which come after the counters.
+    pub(crate) balances: Vec<Balance>,
+    tableau: Tableau,
     letters: Table<Box<[Option<bool>]>>,
     states: Table<Box<[Obligation]>>,
-    branches: FxHashMap<(Literal, u32), Arc<[Branch]>>,
+    /// By state and letter.
     expanded: FxHashMap<(u32, u32), Range<u32>>,
     transitions: Vec<Transition>,
 }
@@ -61,46 +75,34 @@ pub(crate) struct Automaton {
 impl Automaton {
     pub(crate) const INITIAL: u32 = 0;
 
-    pub(crate) fn new(formula: Arc<NormalForm>) -> Self {
-        let nodes = formula.nodes();
-        let is_atom =
-            |&node: &usize| matches!(nodes[node], Core::Proposition(_) | Core::Constraint(_));
-        let mut counted = vec![false; nodes.len()];
-        for (index, node) in nodes.iter().enumerate().rev() {
-            if counted[index] || matches!(node, Core::Until { counting: Some(_), .. }) {
-                node.operands().iter().for_each(|operand| counted[operand.node()] = true);
+    pub(crate) fn new(model: &TransitionSystem, atoms: &Arc<Atoms>) -> Self {
+        let formula = &atoms.formula;
+        let mut balances = Vec::new();
+        for (variable, until) in (model.counters.len()..).zip(polarity::counted_untils(formula)) {
+            if let Core::Until { counting: Some(counting), .. } = &formula.nodes()[until.node()] {
+                balances.push(Balance { variable, until, counting: counting.clone() });
             }
         }
         let mut automaton = Self {
-            atoms: (0..nodes.len()).filter(is_atom).collect(),
-            counted,
-            formula,
+            atoms: Arc::clone(atoms),
+            balances,
+            tableau: Tableau::new(formula, Alphabet::new(&model.system, atoms)),
             letters: Table::default(),
             states: Table::default(),
-            branches: FxHashMap::default(),
             expanded: FxHashMap::default(),
             transitions: Vec::new(),
         };
-        automaton.state(vec![Obligation::Now(automaton.formula.root())]);
+        automaton.state(vec![Obligation::Now(formula.root())]);
         automaton
     }
 
-    pub(crate) fn atoms(&self) -> &[usize] {
-        &self.atoms
-    }
-
-    /// The letter in which the atoms, in order, have these truths.
-    pub(crate) fn letter(&mut self, truths: &[Option<bool>], budget: &Budget) -> Bounded<u32> {
-        if let Some(known) = self.letters.get_index_of(truths) {
-            return Ok(known as u32);
-        }
-        budget.keep(64 + truths.len())?;
-        Ok(self.letters.insert_full(truths.into()).0 as u32)
-    }
-
-    /// The truths of the atoms in a letter.
-    pub(crate) fn truths(&self, letter: u32) -> &[Option<bool>] {
-        &self.letters[letter as usize]
+    /// The letter of a position with these truths. Without any, it leaves all conditions open.
+    pub(crate) fn letter(&mut self, truths: Option<&Truths>, budget: &Budget) -> Bounded<u32> {
+        let letter = self.tableau.alphabet.letter(truths);
+        let bytes = 64 + letter.len();
+        let (index, is_new) = self.letters.insert_full(letter);
+        budget.keep(if is_new { bytes } else { 0 })?;
+        Ok(index as u32)
     }
 
     /// Whether a state accepts every word.
@@ -108,14 +110,22 @@ impl Automaton {
         self.states[state as usize].iter().all(|it| *it == Obligation::Now(Literal::TRUE))
     }
 
-    pub(crate) fn transition_count(&self) -> usize {
-        self.transitions.len()
+    /// All transitions that have been built, by their id.
+    pub(crate) fn all_transitions(&self) -> &[Transition] {
+        &self.transitions
     }
 
+    #[inline]
     pub(crate) fn transition(&self, id: u32) -> &Transition {
         &self.transitions[id as usize]
     }
 
+    /// The free propositions that hold on a transition.
+    pub(crate) fn chosen(&self, id: u32) -> Vec<PropId> {
+        self.tableau.alphabet.chosen(&self.transition(id).choices)
+    }
+
+    /// The ids of the transitions from `state` under `letter`.
     #[inline]
     pub(crate) fn transitions(
         &mut self,
@@ -131,70 +141,75 @@ impl Automaton {
 
     #[cold]
     fn add_transitions(&mut self, state: u32, letter: u32, budget: &Budget) -> Bounded<Range<u32>> {
-        let obligations = self.states[state as usize].clone();
-        let branches = Expansion { automaton: self, letter, budget }.state(&obligations)?;
-        let first = self.transitions.len() as u32;
-        for Branch { items, mut choices } in branches {
-            choices.sort_unstable();
-            let (mut next, mut postponed, mut arithmetic) = (Vec::new(), Vec::new(), Vec::new());
-            let size = items.len() + choices.len();
-            for item in items {
-                match item {
-                    Item::Next(literal) => next.push(Obligation::Now(literal)),
-                    Item::Postponed(until) => postponed.push(until),
-                    Item::Carry { until, .. } => {
-                        next.push(Obligation::Carried(until));
-                        arithmetic.push(item);
-                    }
-                    _ => arithmetic.push(item),
-                }
-            }
-            let target = self.state(next);
-            budget.keep(200 + 16 * (size + self.states[target as usize].len()))?;
-            self.transitions.push(Transition {
-                source: state,
-                target,
-                postponed,
-                arithmetic,
-                choices,
-            });
+        let truths = &self.letters[letter as usize];
+        let mut expansion = Expansion { tableau: &mut self.tableau, letter, truths, budget };
+        let branches = expansion.state(&self.states[state as usize])?;
+        let mut new = Vec::new();
+        for branch in branches {
+            let size = branch.items.len() + branch.choices.len();
+            let transition = self.transition_of(state, branch);
+            budget.keep(300 + 16 * (size + self.states[transition.target as usize].len()))?;
+            new.push(transition);
         }
+        let first = self.transitions.len() as u32;
+        self.transitions.append(&mut new);
         let range = first..self.transitions.len() as u32;
         self.expanded.insert((state, letter), range.clone());
         Ok(range)
     }
 
-    /// Conjunctions are taken apart and `G a` brings `a` along, so that `G F a` alone and together
-    /// with `F a` are one state.
-    fn state(&mut self, mut pending: Vec<Obligation>) -> u32 {
-        let (mut seen, mut all) = (FxHashSet::default(), Vec::new());
-        while let Some(obligation) = pending.pop() {
-            if !seen.insert(obligation) {
-                continue;
+    fn transition_of(&mut self, source: u32, Branch { items, mut choices }: Branch) -> Transition {
+        let variable = |until: Literal| {
+            self.balances[self.balances.partition_point(|balance| balance.until < until)].variable
+        };
+        let (mut next, mut cube, mut postponed) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut tests, mut updates) = (Vec::new(), std::collections::BTreeMap::new());
+        // A balance that is not carried on goes back to 0, so that equal situations have equal values.
+        for obligation in &self.states[source as usize] {
+            if let Obligation::Carried(until, _) = obligation {
+                updates.insert(variable(*until), Some(Update::Reset(Int::ZERO)));
             }
-            if let Obligation::Now(literal) = obligation {
-                if let (Core::And(parts), false) =
-                    (&self.formula.nodes()[literal.node()], literal.is_negated())
-                {
-                    pending.extend(parts.iter().copied().map(Obligation::Now));
-                    continue;
-                }
-                pending.extend(self.always(literal).map(Obligation::Now));
-            }
-            all.push(obligation);
         }
-        all.sort_unstable();
-        self.states.insert_full(all.into()).0 as u32
+        for item in items {
+            match item {
+                Item::Test(condition) => cube.push(condition),
+                Item::Next(literal) => next.push(Obligation::Now(literal)),
+                Item::Postponed(until) => postponed.push(until),
+                Item::Balance { until, bound, at_least: is_reached } => {
+                    let reached = at_least(variable(until), *bound);
+                    tests.push(if is_reached { reached } else { reached.dual() }.into());
+                }
+                Item::Carry { until, mode, restart, weight } => {
+                    next.push(Obligation::Carried(until, mode));
+                    let update = match restart {
+                        true => Some(Update::Reset(*weight)),
+                        false => (!weight.is_zero()).then_some(Update::Add(*weight)),
+                    };
+                    updates.insert(variable(until), update);
+                }
+                Item::Begin(_) => unreachable!("the expansion replaces these"),
+            }
+        }
+        let updates =
+            updates.into_iter().filter_map(|(variable, update)| Some((variable, update?)));
+        let rule =
+            Rule { guard: Condition::all(tests), updates: updates.collect(), is_deadlock: false };
+        let target = self.state(next);
+        choices.sort_unstable();
+        Transition {
+            source,
+            target,
+            cube,
+            rule,
+            postponed,
+            settles: self.is_settled(target),
+            choices,
+        }
     }
 
-    /// The `a` of a literal `G a`.
-    fn always(&self, literal: Literal) -> Option<Literal> {
-        match self.formula.nodes()[literal.node()] {
-            Core::Until { hold: Literal::TRUE, counting: None, goal } if literal.is_negated() => {
-                Some(!goal)
-            }
-            _ => None,
-        }
+    fn state(&mut self, obligations: Vec<Obligation>) -> u32 {
+        let state = closure(obligations, &self.atoms.formula, &self.tableau.alphabet);
+        self.states.insert_full(state).0 as u32
     }
 }
 

@@ -1,6 +1,6 @@
 //! Where each slot of a node lies among its words. A field is as narrow as its values so far allow.
 
-use crate::product::cursor::scrambled;
+use crate::stepping::cursor::scrambled;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Field {

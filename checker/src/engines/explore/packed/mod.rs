@@ -1,13 +1,13 @@
 //! Breadth-first search of a large product, in packed machine words and on several threads.
 //!
-//! A *node* is a configuration with a state of the automaton. *Lanes* take batches of nodes from one
+//! A *node* is a configuration with a state of the automaton. *Workers* take batches of nodes from one
 //! frontier. Arcs are kept only where the automaton could accept, which for a safety property is nowhere.
 
+mod automaton;
 mod format;
-mod lane;
 mod store;
 mod stubborn;
-mod table;
+mod worker;
 
 use std::collections::VecDeque;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -20,18 +20,20 @@ use flatmc_backends::Cancel;
 use crate::budget::{Budget, Halt};
 use crate::engine::{Report, Slice, Task, lock};
 use crate::evidence::{Method, Proof};
-use crate::product::cursor::Layout;
+use crate::product::ProductArc;
 use crate::product::fairness::{Arcs, fair_components, fair_cycle};
 use crate::reduction::View;
 use crate::shares;
-use lane::{Interruption, Lane};
+use crate::stepping::initial;
+use crate::stepping::machine::Machine;
+use automaton::WholeAutomaton;
 use store::{Node, Store};
 use stubborn::Dependencies;
-use table::Table;
+use worker::{Interruption, Worker};
 
 const BATCH: usize = 1024;
-/// Below so many nodes, a second lane would mostly wait.
-const NODES_FOR_MORE_LANES: usize = 50_000;
+/// Below so many nodes, a second worker would mostly wait.
+const NODES_FOR_MORE_WORKERS: usize = 50_000;
 /// The arcs before the first look for a lasso, and the growth between looks.
 const FIRST_LOOK: usize = 256;
 const GROWTH: usize = 4;
@@ -40,20 +42,16 @@ const BYTES_PER_ARC: usize = 48;
 
 /// Why the search has no report.
 pub(super) enum Stop {
-    Time,
-    Memory,
-    /// A number outgrew a machine word, or the automaton is too large to build in advance.
-    Unsuited,
+    /// It does not apply if a number outgrows a machine word, or the automaton is too large.
+    Halted(Halt),
     /// A finite witness did not do, so the search has to start again and look for lassos only.
     NeedsLasso,
 }
 
-#[derive(Clone, Copy)]
-struct Move {
-    source: Node,
-    target: Node,
-    edge: EdgeId,
-    transition: u32,
+impl From<Halt> for Stop {
+    fn from(halt: Halt) -> Self {
+        Self::Halted(halt)
+    }
 }
 
 #[derive(Default)]
@@ -65,47 +63,56 @@ struct Frontier {
 
 pub(super) struct Packed {
     task: Arc<Task>,
-    layout: Layout,
-    table: Table,
+    machine: Machine,
+    automaton: WholeAutomaton,
     /// Set if only a stubborn set of edges need be followed, where the automaton is just waiting.
     dependencies: Option<Dependencies>,
     takes_finite_witnesses: bool,
     /// The write lock is for changing the format.
     store: RwLock<Store>,
-    /// Each start that is possible, with its node.
-    initial: Vec<(usize, Node)>,
+    /// Each way to begin, as a run without steps, with its node.
+    initial: Vec<(Run, Node)>,
     frontier: Mutex<Frontier>,
     /// The arcs that could be on a fair cycle, and at how many of them the next look is due.
-    arcs: Mutex<(Vec<Move>, usize)>,
+    arcs: Mutex<(Vec<ProductArc>, usize)>,
     nodes: AtomicUsize,
     cores: OnceLock<usize>,
     budget: Mutex<Budget>,
 }
 
 impl Packed {
-    /// Without counters the general search is as fast, and a count or a parameter is beyond this one.
-    pub(super) fn suits(View { system, goal, .. }: &View) -> bool {
-        let tracked = system.relevant_counters(goal);
-        let is_open = system.parameters().iter().any(|it| tracked.binary_search(it).is_ok());
-        system.kind() != Kind::Universal && !goal.counts() && !tracked.is_empty() && !is_open
+    /// Without counters the general search is as fast, and a count is beyond this one.
+    pub(super) fn suits(view: &View) -> bool {
+        let has_counters =
+            view.system.kind() != Kind::Universal && !view.model().counters.is_empty();
+        has_counters && !view.goal.counts() && initial::can_enumerate(view.model())
     }
 
     pub(super) fn new(task: &Arc<Task>, cancel: &Cancel) -> Result<Self, Stop> {
         let view = &task.reduced.simplified;
-        let layout = Layout::new(&view.system, &view.goal).ok_or(Stop::Unsuited)?;
+        let automaton = match WholeAutomaton::new(
+            view.automaton(),
+            &task.budget(cancel, shares::memory::WHOLE_AUTOMATON),
+        ) {
+            Err(Halt::OutOfMemory) => Err(Halt::Inapplicable),
+            built => built,
+        }?;
+        let atoms = Arc::clone(&automaton.automaton.atoms);
+        let machine = Machine::new(view.model(), &atoms.comparisons).ok_or(Halt::Inapplicable)?;
         let takes_finite_witnesses = task.takes_finite_witnesses();
-        let table = Table::new(&view.goal, &task.budget(cancel, shares::memory::WHOLE_AUTOMATON))
-            .map_err(|halt| if halt == Halt::Time { Stop::Time } else { Stop::Unsuited })?;
         // Another order of the steps reaches the same goal, but is a witness only if no end is dead.
         let may_reduce =
-            task.settings.reduces && takes_finite_witnesses && table.has_waiting_state();
-        let (store, initial) = Store::with_starts(&layout, table.states()).ok_or(Stop::Unsuited)?;
+            task.settings.reduces && takes_finite_witnesses && automaton.has_waiting_state();
+        let starts =
+            initial::enumerate(view.model(), &task.budget(cancel, shares::memory::EXACT_SEARCH))?;
+        let (store, initial) = Store::with_starts(view.model(), starts, automaton.states())
+            .ok_or(Halt::Inapplicable)?;
         let waiting: std::collections::BTreeSet<_> = initial.iter().map(|it| it.1).collect();
         Ok(Self {
             task: Arc::clone(task),
-            dependencies: may_reduce.then(|| Dependencies::new(&layout)).flatten(),
-            layout,
-            table,
+            dependencies: may_reduce.then(|| Dependencies::new(&machine, &atoms)).flatten(),
+            machine,
+            automaton,
             takes_finite_witnesses,
             store: store.into(),
             initial,
@@ -117,20 +124,27 @@ impl Packed {
         })
     }
 
-    pub(super) fn useful_lanes(&self) -> usize {
-        if self.nodes.load(Ordering::Relaxed) < NODES_FOR_MORE_LANES {
+    /// How many nodes have been expanded, and how many are waiting for that.
+    pub(super) fn progress(&self) -> (usize, usize) {
+        let waiting = lock(&self.frontier).waiting.len();
+        (self.nodes.load(Ordering::Relaxed).saturating_sub(waiting), waiting)
+    }
+
+    pub(super) fn useful_workers(&self) -> usize {
+        if self.nodes.load(Ordering::Relaxed) < NODES_FOR_MORE_WORKERS {
             return 1;
         }
         *self.cores.get_or_init(|| std::thread::available_parallelism().map_or(1, usize::from))
     }
 
     pub(super) fn resume(&self, slice: &Slice) -> Result<Report, Stop> {
-        let (mut lane, clock) = (Lane::new(self), slice.begin());
+        let (mut worker, clock) = (Worker::new(self), slice.begin());
         // A wide net has few nodes to a batch, so that the clock is still looked at often.
-        let most = (BATCH * 64 / self.layout.system.edge_ids().len().max(1)).clamp(16, BATCH);
+        let most =
+            (BATCH * 64 / self.machine.model.system.edge_ids().len().max(1)).clamp(16, BATCH);
         while !clock.is_cancelled() {
             let (batch, is_last) = self.take_batch(most);
-            let run = if batch.is_empty() { None } else { self.expand(&batch, &mut lane)? };
+            let run = if batch.is_empty() { None } else { self.expand(&batch, &mut worker)? };
             if let Some(run) = run.or_else(|| self.lasso(is_last)) {
                 return self
                     .task
@@ -146,11 +160,11 @@ impl Packed {
                 std::thread::yield_now();
             }
         }
-        Err(Stop::Time)
+        Err(Halt::Time.into())
     }
 
     /// Some nodes to expand, and whether all have been. A batch that leads to a witness or a stop is
-    /// never finished, so that no other lane can conclude that there is nothing to find.
+    /// never finished, so that no other worker can conclude that there is nothing to find.
     fn take_batch(&self, most: usize) -> (Vec<Node>, bool) {
         let mut frontier = lock(&self.frontier);
         let length = frontier.waiting.len().min(most);
@@ -159,12 +173,12 @@ impl Packed {
     }
 
     /// Gives a finite witness if there is one.
-    fn expand(&self, batch: &[Node], lane: &mut Lane<'_>) -> Result<Option<Run>, Stop> {
+    fn expand(&self, batch: &[Node], worker: &mut Worker<'_>) -> Result<Option<Run>, Stop> {
         loop {
             let store = self.store.read().unwrap_or_else(PoisonError::into_inner);
-            match lane.expand(batch, &store) {
+            match worker.expand(batch, &store) {
                 Ok((fresh, arcs)) => return self.finish_batch(&store, fresh, arcs).map(|()| None),
-                Err(Interruption::Overflow) => return Err(Stop::Unsuited),
+                Err(Interruption::Overflow) => return Err(Halt::Inapplicable.into()),
                 Err(Interruption::Settled(node, edge)) => {
                     return Ok(Some(self.run(&store, node, vec![edge], Repeat::ONCE)));
                 }
@@ -179,7 +193,12 @@ impl Packed {
         }
     }
 
-    fn finish_batch(&self, store: &Store, fresh: Vec<Node>, arcs: Vec<Move>) -> Result<(), Stop> {
+    fn finish_batch(
+        &self,
+        store: &Store,
+        fresh: Vec<Node>,
+        arcs: Vec<ProductArc>,
+    ) -> Result<(), Stop> {
         let nodes = self.nodes.fetch_add(fresh.len(), Ordering::Relaxed) + fresh.len();
         let all_arcs = {
             let known = &mut lock(&self.arcs).0;
@@ -188,7 +207,7 @@ impl Packed {
         };
         let bytes = nodes * store.bytes_per_node() + all_arcs * BYTES_PER_ARC;
         if nodes > store::MOST_NODES || lock(&self.budget).hold(bytes).is_err() {
-            return Err(Stop::Memory);
+            return Err(Halt::OutOfMemory.into());
         }
         let mut frontier = lock(&self.frontier);
         frontier.waiting.extend(fresh);
@@ -205,7 +224,7 @@ impl Packed {
             }
             *next_look = arcs.len() * GROWTH;
             let nodes = arcs.iter().map(|it| it.source.max(it.target) as usize + 1).max()?;
-            let graph = Graph { nodes, arcs, table: &self.table };
+            let graph = Graph { nodes, arcs, automaton: &self.automaton };
             let nearest = fair_components(&graph, 0..arcs.len() as u32).into_iter().next()?;
             let cycle = fair_cycle(&graph, &nearest).expect("a fair component has a fair cycle");
             (
@@ -224,9 +243,9 @@ impl Packed {
     /// The way to `node`, and then the `last` steps.
     fn run(&self, store: &Store, node: Node, mut last: Vec<EdgeId>, repeat: Repeat) -> Run {
         let (first, stem) = store.stem(node);
-        let edges: Vec<_> = self.layout.system.edge_ids().collect();
+        let edges: Vec<_> = self.machine.model.system.edge_ids().collect();
         let mut stem: Vec<_> = stem.into_iter().map(|it| edges[it as usize]).collect();
-        let start = self
+        let beginning = &self
             .initial
             .iter()
             .find(|it| it.1 == first)
@@ -236,15 +255,14 @@ impl Packed {
             stem.append(&mut last);
         }
         let segments = [Segment::new(stem, Repeat::ONCE), Segment::new(last, repeat)];
-        Run::new(start, Vec::new())
-            .with_segments(segments.into_iter().filter(|it| !it.steps.is_empty()).collect())
+        beginning.with_segments(segments.into_iter().filter(|it| !it.steps.is_empty()).collect())
     }
 }
 
 struct Graph<'a> {
     nodes: usize,
-    arcs: &'a [Move],
-    table: &'a Table,
+    arcs: &'a [ProductArc],
+    automaton: &'a WholeAutomaton,
 }
 
 impl Arcs for Graph<'_> {
@@ -258,6 +276,6 @@ impl Arcs for Graph<'_> {
     }
 
     fn postponed(&self, arc: u32) -> &[Literal] {
-        &self.table.transitions[self.arcs[arc as usize].transition as usize].postponed
+        self.automaton.automaton.postponed(self.arcs[arc as usize].transition)
     }
 }

@@ -1,11 +1,14 @@
-//! The nodes that have been met, in shards that lanes lock one at a time.
+//! The nodes that have been met, in shards that workers lock one at a time.
 
 use std::sync::{Mutex, PoisonError};
+
+use cltl_syntax::Int;
+use counter_system::Run;
 
 use super::format::Format;
 use crate::engine::lock;
 use crate::product::automaton::Automaton;
-use crate::product::cursor::Layout;
+use crate::product::transition_system::TransitionSystem;
 
 pub(super) const SHARDS: usize = 16;
 /// Far enough below 2^32 that a node's number fits, however uneven the shards are.
@@ -16,7 +19,7 @@ const MANY_WORDS: usize = 1 << 18;
 /// Its place in its shard, times the number of shards, plus the shard.
 pub(super) type Node = u32;
 
-/// The slots of a node are those of the machine, then the system's state, then the automaton's.
+/// The slots of a node are the variables of the model, then the system's state, then the automaton's.
 pub(super) struct Store {
     pub(super) format: Format,
     pub(super) shards: [Mutex<Shard>; SHARDS],
@@ -41,41 +44,41 @@ pub(super) fn spread(hash: u64) -> (usize, u32) {
 }
 
 impl Store {
-    /// Also gives each start that is possible, with its node. `None` if a first value is no word.
+    /// Also gives each of the `starts` with its node. `None` if a first value is no machine word.
     pub(super) fn with_starts(
-        Layout { system, machine, .. }: &Layout,
+        model: &TransitionSystem,
+        starts: Vec<(Run, Vec<Int>)>,
         automaton_states: usize,
-    ) -> Option<(Self, Vec<(usize, Node)>)> {
-        let controls = [system.states().len(), automaton_states]
-            .map(|count| (0, count.saturating_sub(1) as i64));
-        let format = Format::new(machine.counters.iter().map(|_| (0, 0)).chain(controls), 0);
-        let (mut store, mut initial) = (Self { format, shards: Default::default() }, Vec::new());
-        for (index, start) in system.starts().iter().enumerate() {
-            // No guard and no atom reads a parameter, so 0 stands for all its values.
-            let Some(first) = system.first_values(start) else { continue };
-            let mut values = machine
-                .counters
-                .iter()
-                .map(|it| i64::try_from(&first[it.index()]).ok())
-                .collect::<Option<Vec<_>>>()?;
-            values.extend([start.state.index() as i64, Automaton::INITIAL.into()]);
-            let ranges = store
-                .format
-                .fields
-                .iter()
-                .zip(&values)
-                .map(|(field, &value)| field.range_with(value));
-            store.repack(Format::new(ranges, store.format.generation + 1));
+    ) -> Option<(Self, Vec<(Run, Node)>)> {
+        let mut ranges = vec![(0, 0); model.counters.len()];
+        ranges.extend(
+            [model.system.states().len(), automaton_states]
+                .map(|count| (0, count.max(1) as i64 - 1)),
+        );
+        let mut all = Vec::new();
+        for (beginning, values) in starts {
+            let mut values: Vec<i64> =
+                values.iter().map(|it| it.try_into().ok()).collect::<Option<_>>()?;
+            values.extend([
+                model.initial[beginning.start].state.index() as i64,
+                Automaton::INITIAL.into(),
+            ]);
+            for (range, &value) in ranges.iter_mut().zip(&values) {
+                *range = (value.min(range.0), value.max(range.1));
+            }
+            all.push((beginning, values));
+        }
+        let store = Self { format: Format::new(ranges.into_iter(), 0), shards: Default::default() };
+        let mut initial = Vec::new();
+        for (beginning, values) in all {
             let (mut words, mut hash) = (vec![0; store.format.words()], 0_u64);
             for (field, value) in store.format.fields.iter().zip(values) {
-                assert!(field.set(&mut words, value), "the format has just been given room");
+                assert!(field.set(&mut words, value), "the format has room for all first values");
                 hash = hash.wrapping_add(field.weight.wrapping_mul(value as u64));
             }
             let (shard, tag) = spread(hash);
-            initial.push((
-                index,
-                node(shard, lock(&store.shards[shard]).insert(tag, &words, (NO_PARENT, 0)).0),
-            ));
+            let (place, _) = lock(&store.shards[shard]).insert(tag, &words, (NO_PARENT, 0));
+            initial.push((beginning, node(shard, place)));
         }
         Some((store, initial))
     }
@@ -85,7 +88,7 @@ impl Store {
         8 * self.format.words() + 8 + 24 + 4
     }
 
-    /// Changes the format, unless another lane has already made room for this value.
+    /// Changes the format, unless another worker has already made room for this value.
     pub(super) fn make_room(&mut self, slot: usize, value: i64) {
         if !self.format.fields[slot].set(&mut vec![0; self.format.words()], value) {
             let is_slow =
@@ -115,7 +118,7 @@ impl Store {
 
     /// The words of some nodes, one after the other.
     pub(super) fn fetch(&self, nodes: &[Node]) -> Vec<u64> {
-        // Only here does a lane hold more than one lock, and it takes them in order.
+        // Only here does a worker hold more than one lock, and it takes them in order.
         let (length, shards) = (self.format.words(), self.shards.each_ref().map(lock));
         let words =
             |&node: &Node| &shards[shard_of(node)].words[place_of(node) * length..][..length];

@@ -9,17 +9,22 @@
 //! Then the first edge of the set on such a path is enabled now, and can be taken first. What is left
 //! of the path is shorter, so following only the set's enabled edges still reaches the condition.
 
+use std::sync::Arc;
+
 use cltl_syntax::Literal;
 use counter_system::EdgeId;
 use counter_system::graph::Adjacency;
 
-use crate::product::cursor::{Cursor, Layout};
-use crate::product::machine::{Gate, Update};
+use crate::product::atoms::{Atoms, Gate, Truths};
+use crate::stepping::cursor::Cursor;
+use crate::stepping::machine::Machine;
+use crate::stepping::machine::{Signal, WordUpdate};
 
 /// No dependencies are worked out for a net that would have more.
 const MOST_DEPENDENCIES: usize = 5_000_000;
 
 pub(super) struct Dependencies {
+    atoms: Arc<Atoms>,
     /// For each test, the edges that raise its term, that lower it, and that have it in their guard.
     raisers: Adjacency<EdgeId>,
     lowerers: Adjacency<EdgeId>,
@@ -31,29 +36,28 @@ pub(super) struct Dependencies {
 impl Dependencies {
     /// `None` unless the system is one state whose edges only add, and the formula can tell no two of
     /// them apart, but for the deadlock loop.
-    pub(super) fn new(layout: &Layout) -> Option<Self> {
-        let (system, machine) = (&layout.system, &layout.machine);
+    pub(super) fn new(machine: &Machine, atoms: &Arc<Atoms>) -> Option<Self> {
+        let system = &machine.model.system;
         let edges: Vec<_> =
             system.edge_ids().filter(|&it| !system.edge(it).is_deadlock()).collect();
-        let class = machine.classes.of(*edges.first()?);
-        if system.states().len() > 1 || edges.iter().any(|&it| machine.classes.of(it) != class) {
+        let class = atoms.class(*edges.first()?);
+        if system.states().len() > 1 || edges.iter().any(|&it| atoms.class(it) != class) {
             return None;
         }
         let (mut raises, mut lowers, mut uses) = (Vec::new(), Vec::new(), Vec::new());
         for edge in edges {
-            let (effect, mut slopes) =
-                (layout.effect(edge), std::collections::BTreeMap::<u32, i128>::new());
-            for &(slot, update) in &effect.updates {
-                let Update::Add(amount) = update else { return None };
-                for &test in machine.readers.of(slot as usize) {
-                    *slopes.entry(test).or_default() +=
-                        machine.tests[test as usize].sum(|it| if it == slot { amount } else { 0 });
+            let (rule, mut slopes) =
+                (machine.rule(edge), std::collections::BTreeMap::<u32, i128>::new());
+            for (variable, update) in &rule.updates {
+                let WordUpdate::Add(amount) = *update else { return None };
+                for &(test, factor) in machine.readers.of(*variable as usize) {
+                    *slopes.entry(test).or_default() += i128::from(factor) * i128::from(amount);
                 }
             }
             for (test, slope) in slopes.into_iter().filter(|it| it.1 != 0) {
                 if slope > 0 { &mut raises } else { &mut lowers }.push((test as usize, edge));
             }
-            uses.extend(effect.alternatives.iter().flatten().map(|&test| (test as usize, edge)));
+            uses.extend(machine.tests_of(rule.guard).into_iter().map(|test| (test as usize, edge)));
             if raises.len() + lowers.len() > MOST_DEPENDENCIES {
                 return None;
             }
@@ -65,6 +69,7 @@ impl Dependencies {
             lowers.iter().map(|&(test, edge)| (edge.index(), test as u32)),
         );
         Some(Self {
+            atoms: Arc::clone(atoms),
             raisers: by_test(&raises),
             lowerers: by_test(&lowers),
             users: by_test(&uses),
@@ -125,23 +130,27 @@ impl Stubborn {
         &mut self,
         enabled: &mut Vec<EdgeId>,
         goals: impl Iterator<Item = &'a [Literal]>,
-        truths: &[bool],
+        truths: &Truths,
         cursor: &Cursor,
-        layout: &Layout,
+        machine: &Machine,
         dependencies: &Dependencies,
     ) {
-        let (machine, edges) = (&layout.machine, layout.system.edge_ids().len());
+        let atoms = &dependencies.atoms;
+        let edges = machine.model.system.edge_ids().len();
         self.members.reset(edges);
         self.enabled.reset(edges);
         self.added.reset(3 * machine.tests.len());
-        self.covered.reset(2 * machine.gates.len());
+        self.covered.reset(2 * atoms.gates.len());
         self.pending.clear();
         self.outside = enabled.iter().filter(|it| self.enabled.set(it.index())).count();
 
-        let fails = |it: &Literal| truths[it.node()] == it.is_negated();
-        let cost = |it: &Literal| match machine.gates[it.node()] {
-            Gate::Test(test) => dependencies
-                .of(test, if it.is_negated() { Role::Lowerers } else { Role::Raisers })
+        let fails = |it: &Literal| truths.of(*it) == Some(false);
+        let cost = |it: &Literal| match atoms.gates[it.node()] {
+            Gate::Comparison(index) => dependencies
+                .of(
+                    machine.comparisons[index],
+                    if it.is_negated() { Role::Lowerers } else { Role::Raisers },
+                )
                 .len(),
             _ => edges,
         };
@@ -149,10 +158,10 @@ impl Stubborn {
         // A goal with no failing literal holds now, and then nothing is left out.
         let Some(mut wanted) = goals.map(one_failing).collect::<Option<Vec<_>>>() else { return };
         while let Some(literal) = wanted.pop().filter(|_| self.outside > 0) {
-            match &machine.gates[literal.node()] {
+            match &atoms.gates[literal.node()] {
                 _ if !self.covered.set(literal.index()) => {}
-                Gate::Test(test) => self.add(
-                    *test,
+                Gate::Comparison(index) => self.add(
+                    machine.comparisons[*index],
                     if literal.is_negated() { Role::Lowerers } else { Role::Raisers },
                     dependencies,
                 ),
@@ -160,36 +169,62 @@ impl Stubborn {
                 Gate::And(all) => wanted.extend(one_failing(all)),
                 // Only a deadlock changes a proposition, which must disable the first edge too.
                 Gate::Proposition => {
-                    let tests = layout.effect(enabled[0]).alternatives.iter().flatten();
-                    tests.for_each(|&test| self.add(test, Role::Lowerers, dependencies));
+                    for test in machine.tests_of(machine.rule(enabled[0]).guard) {
+                        self.add(test, Role::Lowerers, dependencies);
+                    }
                 }
                 Gate::True | Gate::Temporal => {}
             }
         }
         while let Some(edge) = self.pending.pop().filter(|_| self.outside > 0) {
             if self.enabled.has(edge.index()) {
-                dependencies
-                    .lowered
-                    .of(edge.index())
-                    .iter()
-                    .for_each(|&test| self.add(test, Role::Users, dependencies));
-                continue;
-            }
-            for all in &layout.effect(edge).alternatives {
-                let failing = all.iter().copied().filter(|&it| !cursor.holds(it));
-                let effort = |&test: &u32| {
-                    (
-                        !self.added.has(key(test, Role::Raisers)),
-                        dependencies.of(test, Role::Raisers).len(),
-                    )
-                };
-                let scapegoat = failing
-                    .min_by_key(effort)
-                    .expect("each alternative of a disabled edge has a test that fails");
-                self.add(scapegoat, Role::Raisers, dependencies);
+                for &test in dependencies.lowered.of(edge.index()) {
+                    self.add(test, Role::Users, dependencies);
+                }
+            } else {
+                self.add_enablers(
+                    Signal::Gate(machine.rule(edge).guard),
+                    cursor,
+                    machine,
+                    dependencies,
+                );
             }
         }
         enabled.retain(|it| self.members.has(it.index()));
+    }
+
+    /// Adds edges of which one must be taken before a signal that fails can hold. For a conjunction one
+    /// failing input will do, the *scapegoat*; a disjunction needs all.
+    fn add_enablers(
+        &mut self,
+        failing: Signal,
+        cursor: &Cursor,
+        machine: &Machine,
+        dependencies: &Dependencies,
+    ) {
+        let gate = match failing {
+            Signal::Test(test) => return self.add(test, Role::Raisers, dependencies),
+            Signal::Gate(gate) => &machine.gates[gate as usize],
+        };
+        if gate.threshold < gate.inputs.len() {
+            for &input in &gate.inputs {
+                self.add_enablers(input, cursor, machine, dependencies);
+            }
+            return;
+        }
+        let effort = |input: &Signal| match *input {
+            Signal::Test(test) => (
+                !self.added.has(key(test, Role::Raisers)),
+                dependencies.of(test, Role::Raisers).len(),
+            ),
+            Signal::Gate(_) => (true, usize::MAX),
+        };
+        // A gate without inputs never holds, so it needs no edge.
+        if let Some(scapegoat) =
+            gate.inputs.iter().copied().filter(|&it| !cursor.holds(it)).min_by_key(effort)
+        {
+            self.add_enablers(scapegoat, cursor, machine, dependencies);
+        }
     }
 
     fn add(&mut self, test: u32, role: Role, dependencies: &Dependencies) {

@@ -6,33 +6,33 @@ mod elimination;
 use std::collections::BTreeSet;
 
 use cltl_syntax::{Int, Literal};
-use counter_system::Change;
 use counter_system::graph::Adjacency;
 use indexmap::IndexMap;
 
-use super::{Fact, Term};
+use super::{LinearConstraint, Term};
 use crate::budget::{Bounded, Budget};
 use crate::product::fairness::Arcs;
-use crate::product::program::{Program, Rule};
+use crate::product::program::Program;
+use crate::product::rule::Rule;
 use elimination::contradict;
 pub(super) use elimination::lower_bound;
 
 /// Invariants that are yet to be checked.
 #[derive(Clone, Debug)]
 pub(super) struct Claim {
-    pub(super) predicates: Vec<Fact>,
+    pub(super) predicates: Vec<LinearConstraint>,
     /// A *cell* is a node and an outcome of the predicates, one bit each. These are all the cells
-    /// that can be reached, each with the facts that hold there.
-    pub(super) invariants: IndexMap<(usize, u64), Vec<Fact>>,
+    /// that can be reached, each with the constraints that hold there.
+    pub(super) invariants: IndexMap<(usize, u64), Vec<LinearConstraint>>,
 }
 
 /// A transition from one cell to another.
-pub(super) struct Passage {
+pub(super) struct CellArc {
     source: usize,
     target: usize,
     pub(super) transition: u32,
     /// What holds whenever it is taken.
-    pub(super) condition: Vec<Fact>,
+    pub(super) condition: Vec<LinearConstraint>,
 }
 
 /// The cells of checked invariants, and every way to pass between them.
@@ -40,7 +40,7 @@ pub(super) struct Refined<'a> {
     program: &'a Program,
     cells: usize,
     pub(super) initial: Vec<usize>,
-    pub(super) arcs: Vec<Passage>,
+    pub(super) arcs: Vec<CellArc>,
 }
 
 /// Checks that the invariants hold at the start and that each of the `live` transitions keeps them.
@@ -66,41 +66,41 @@ pub(super) fn check_invariants<'a>(
             else {
                 return Ok(None);
             };
-            let passage = |(target, condition)| Passage { source, target, transition, condition };
-            refined.arcs.extend(arrivals.into_iter().map(passage));
+            let arc = |(target, condition)| CellArc { source, target, transition, condition };
+            refined.arcs.extend(arrivals.into_iter().map(arc));
         }
     }
     Ok(Some(refined))
 }
 
 /// A cell that a rule can lead to, and what holds whenever it does.
-type Arrival = (usize, Vec<Fact>);
+type Arrival = (usize, Vec<LinearConstraint>);
 
 /// Where at the node `next` the rule leads from `invariant`; `None` unless the claim covers it all.
 fn arrivals(
     claim: &Claim,
-    invariant: &[Fact],
+    invariant: &[LinearConstraint],
     rule: &Rule,
     next: usize,
     budget: &Budget,
 ) -> Bounded<Option<Vec<Arrival>>> {
     let mut arrivals = Vec::new();
-    let mut cases = vec![(0, 0, [invariant, &rule.guard].concat())];
+    let mut cases = vec![(0, 0, [invariant, rule.constraints()].concat())];
     while let Some((bit, outcome, condition)) = cases.pop() {
         if contradict(condition.iter().cloned(), budget)? {
             continue;
         }
         if let Some(predicate) = claim.predicates.get(bit) {
-            let holds = before(predicate, rule);
+            let holds = rule.before(predicate);
             cases.push((bit + 1, outcome, [&condition[..], &[holds.dual()]].concat()));
             cases.push((bit + 1, outcome | 1 << bit, [condition, vec![holds]].concat()));
             continue;
         }
-        let Some((target, _, facts)) = claim.invariants.get_full(&(next, outcome)) else {
+        let Some((target, _, constraints)) = claim.invariants.get_full(&(next, outcome)) else {
             return Ok(None);
         };
-        for fact in facts {
-            let needed = before(fact, rule);
+        for constraint in constraints {
+            let needed = rule.before(constraint);
             if !condition.contains(&needed)
                 && !contradict(linked(&condition, needed.dual()), budget)?
             {
@@ -113,11 +113,11 @@ fn arrivals(
     Ok(Some(arrivals))
 }
 
-/// `fact`, and those of `others` that share a variable with it, directly or through one another. To
-/// leave facts out can only lose a contradiction.
-fn linked(others: &[Fact], fact: Fact) -> Vec<Fact> {
-    let mut variables: BTreeSet<_> = fact.terms.iter().map(|term| term.1).collect();
-    let (mut chosen, mut rest) = (vec![fact], others.iter().collect::<Vec<_>>());
+/// `constraint`, and those of `others` that share a variable with it, directly or through one another. To
+/// leave constraints out can only lose a contradiction.
+fn linked(others: &[LinearConstraint], constraint: LinearConstraint) -> Vec<LinearConstraint> {
+    let mut variables: BTreeSet<_> = constraint.terms.iter().map(|term| term.1).collect();
+    let (mut chosen, mut rest) = (vec![constraint], others.iter().collect::<Vec<_>>());
     while let Some(place) =
         rest.iter().position(|it| it.terms.iter().any(|term| variables.contains(&term.1)))
     {
@@ -126,19 +126,6 @@ fn linked(others: &[Fact], fact: Fact) -> Vec<Fact> {
         chosen.push(next.clone());
     }
     chosen
-}
-
-/// What must hold before the rule for `fact` to hold after it.
-fn before(fact: &Fact, rule: &Rule) -> Fact {
-    let mut earlier = Fact { terms: Vec::new(), bound: fact.bound.clone() };
-    for (factor, variable) in &fact.terms {
-        let (Change::Add(constant) | Change::Reset(constant)) = &rule.changes[*variable];
-        earlier.bound -= factor * constant;
-        if matches!(rule.changes[*variable], Change::Add(_)) {
-            earlier.terms.push((factor.clone(), *variable));
-        }
-    }
-    earlier
 }
 
 /// What a ranking term shows about the arcs of a component.
@@ -153,17 +140,13 @@ impl Refined<'_> {
     /// The most that `term` can grow by on an arc, if there is a limit.
     pub(super) fn growth(&self, term: &Term, arc: u32, budget: &Budget) -> Bounded<Option<Int>> {
         let arc = &self.arcs[arc as usize];
-        let rule = self.program.rule(arc.transition);
-        let shift = -before(&Fact { terms: term.clone(), bound: Int::ZERO }, rule).bound;
-        let lost: Term = term
-            .iter()
-            .filter(|it| matches!(rule.changes[it.1], Change::Reset(_)))
-            .cloned()
-            .collect();
-        if lost.is_empty() {
-            return Ok(Some(shift));
+        let growth = self.program.rule(arc.transition).growth(term);
+        if let Some(constant) = growth.as_constant() {
+            return Ok(Some(constant.clone()));
         }
-        Ok(lower_bound(&arc.condition, &lost, budget)?.map(|least| shift - least))
+        let lost: Term =
+            growth.terms().iter().map(|(factor, variable)| (-factor, *variable)).collect();
+        Ok(lower_bound(&arc.condition, &lost, budget)?.map(|least| growth.constant() - least))
     }
 
     /// Checks that the rank, which is `term` less the offset of the cell, grows on none of `arcs`.
@@ -204,7 +187,7 @@ impl Arcs for Refined<'_> {
     }
 
     fn postponed(&self, arc: u32) -> &[Literal] {
-        &self.program.rule(self.arcs[arc as usize].transition).postponed
+        self.program.postponed_by(self.arcs[arc as usize].transition)
     }
 }
 

@@ -6,9 +6,9 @@
 mod cone;
 
 use cltl_syntax::Int;
-use counter_system::Change;
 
 use crate::budget::{Bounded, Budget};
+use crate::product::rule::{Rule, Update};
 pub(super) use cone::{Cone, Vector};
 
 /// Never empty.
@@ -84,7 +84,7 @@ impl Polyhedron {
 
     fn generate(&self, constraints: &mut Cone, budget: &Budget) -> Bounded<Cone> {
         let dimension = self.generators.rays[0].len();
-        constraints.rays.insert(0, (0..dimension).map(|it| Int::from(it == 0)).collect());
+        constraints.rays.insert(0, unit(0, dimension));
         constraints.dual(dimension, budget)
     }
 
@@ -103,20 +103,37 @@ impl Polyhedron {
     }
 }
 
-/// The image of generators under one change for each variable.
-pub(super) fn image<'a>(
-    generators: &Cone,
-    changes: impl Iterator<Item = &'a Change> + Clone,
-) -> Cone {
-    let map = |vector: &Vector| {
-        let moved = vector[1..].iter().zip(changes.clone()).map(|(value, change)| match change {
-            Change::Add(amount) => value + amount * &vector[0],
-            Change::Reset(constant) => constant * &vector[0],
-        });
-        [vector[0].clone()].into_iter().chain(moved).collect()
-    };
-    Cone {
-        lines: generators.lines.iter().map(map).collect(),
-        rays: generators.rays.iter().map(map).collect(),
+/// The image of generators under a rule's updates. The axes after the first are the `variables`, which
+/// are in order. One that is assigned from a variable outside them can have any value afterwards.
+pub(super) fn image(generators: &Cone, variables: &[usize], rule: &Rule) -> Cone {
+    let axis_of = |variable: &usize| Some(variables.binary_search(variable).ok()? + 1);
+    let (mut image, mut unknown) = (generators.clone(), Vec::new());
+    for (variable, update) in &rule.updates {
+        let Some(axis) = axis_of(variable) else { continue };
+        let before = generators.lines.iter().chain(&generators.rays);
+        for (old, new) in before.zip(image.lines.iter_mut().chain(&mut image.rays)) {
+            new[axis] = match update {
+                Update::Add(amount) => &old[axis] + amount * &old[0],
+                Update::Reset(constant) => constant * &old[0],
+                Update::Assign(term) => {
+                    let known = term
+                        .terms()
+                        .iter()
+                        .filter_map(|(factor, it)| Some(factor * &old[axis_of(it)?]));
+                    known.sum::<Int>() + term.constant() * &old[0]
+                }
+            };
+        }
+        if matches!(update, Update::Assign(term) if term.variables().any(|it| axis_of(it).is_none()))
+        {
+            unknown.push(unit(axis, variables.len() + 1));
+        }
     }
+    image.lines.append(&mut unknown);
+    image
+}
+
+/// The vector that is 1 on `axis` and 0 on all others.
+pub(super) fn unit(axis: usize, dimension: usize) -> Vector {
+    (0..dimension).map(|it| Int::from(it == axis)).collect()
 }

@@ -18,20 +18,20 @@ impl Walker {
     /// Shrinking leaves out steps, but cannot take another way through the control graph. So further
     /// walks are made, none longer than the best so far.
     pub(super) fn simplest(&mut self, mut best: Box<Witness>, stop: &Cancel) -> Box<Witness> {
-        let (task, layout) = (Arc::clone(&self.task), Arc::clone(&self.layout));
+        let (task, machine) = (Arc::clone(&self.task), Arc::clone(&self.machine));
         let mut length = best.run().written_steps();
-        let mut work = if layout.system.states().len() > 1 { 0 } else { MOST_WORK };
+        let mut work = if machine.model.system.states().len() > 1 { 0 } else { MOST_WORK };
         self.budget.renew(stop);
         self.steps_left = 0;
         while length > FEW_STEPS && work < MOST_WORK {
             work += 1;
             if self.steps_left == 0 || self.path.steps.len() >= length {
                 work += self.now.values().len();
-                let Ok(()) = self.restart(&layout) else { break };
+                let Ok(()) = self.restart(&machine) else { break };
                 continue;
             }
             self.steps_left -= 1;
-            let Ok(guess) = self.advance(&layout) else { break };
+            let Ok(guess) = self.advance(&machine) else { break };
             let Some(guess) = guess.filter(|it| it.is_flat()) else { continue };
             work += WORK_OF_A_GUESS;
             if let Some(Report::Witness(found)) =

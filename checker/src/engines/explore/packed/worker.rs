@@ -2,13 +2,14 @@
 
 use counter_system::{EdgeId, StateId};
 
+use super::Packed;
 use super::format::Format;
 use super::store::{self, Node, SHARDS, Store};
 use super::stubborn::Stubborn;
-use super::{Move, Packed};
 use crate::engine::lock;
-use crate::product::cursor::Cursor;
-use crate::product::machine::Update;
+use crate::product::ProductArc;
+use crate::product::atoms::Truths;
+use crate::stepping::cursor::Cursor;
 
 /// Why a batch was left with nothing added to the store.
 pub(super) enum Interruption {
@@ -29,14 +30,14 @@ struct Successor {
     transition: u32,
 }
 
-pub(super) struct Lane<'a> {
+pub(super) struct Worker<'a> {
     search: &'a Packed,
     states: Vec<StateId>,
     /// At the node that was expanded last, whose words in a format of that generation are `loaded`.
     cursor: Cursor,
     loaded: (usize, Vec<u64>),
     /// The truths of the subformulas, and the class and the cursor's version that they are for.
-    truths: Vec<bool>,
+    truths: Truths,
     truths_for: (u32, u64),
     stubborn: Stubborn,
     /// In the order in which they were made, with their words; and their places there, by shard.
@@ -45,14 +46,14 @@ pub(super) struct Lane<'a> {
     by_shard: [Vec<u32>; SHARDS],
 }
 
-impl<'a> Lane<'a> {
+impl<'a> Worker<'a> {
     pub(super) fn new(search: &'a Packed) -> Self {
         Self {
             search,
-            states: search.layout.system.states().collect(),
-            cursor: Cursor::new(&search.layout, 2),
+            states: search.machine.model.system.states().collect(),
+            cursor: Cursor::new(&search.machine, 2),
             loaded: (usize::MAX, Vec::new()),
-            truths: Vec::new(),
+            truths: Truths::default(),
             truths_for: (0, 0),
             stubborn: Stubborn::default(),
             successors: Vec::new(),
@@ -66,7 +67,7 @@ impl<'a> Lane<'a> {
         &mut self,
         batch: &[Node],
         store: &Store,
-    ) -> Result<(Vec<Node>, Vec<Move>), Interruption> {
+    ) -> Result<(Vec<Node>, Vec<ProductArc>), Interruption> {
         self.successors.clear();
         self.words.clear();
         self.by_shard.iter_mut().for_each(Vec::clear);
@@ -83,7 +84,7 @@ impl<'a> Lane<'a> {
 
     /// The new nodes keep the order in which they were made. Neighbours in that order differ in few
     /// slots and share many successors, which spares both the cursor and the cache.
-    fn look_up(&self, store: &Store) -> (Vec<Node>, Vec<Move>) {
+    fn look_up(&self, store: &Store) -> (Vec<Node>, Vec<ProductArc>) {
         let (length, mut fresh, mut arcs) =
             (store.format.words(), vec![None; self.successors.len()], Vec::new());
         for (index, places) in self.by_shard.iter().enumerate().filter(|it| !it.1.is_empty()) {
@@ -95,8 +96,8 @@ impl<'a> Lane<'a> {
                 let (place, is_new) = shard.insert(tag, words, (source, edge.index() as u32));
                 let target = store::node(index, place);
                 fresh[at] = is_new.then_some(target);
-                if self.search.table.transitions[transition as usize].recurs {
-                    arcs.push(Move { source, target, edge, transition });
+                if self.search.automaton.recurs[transition as usize] {
+                    arcs.push(ProductArc { source, target, edge, transition });
                 }
             }
         }
@@ -112,7 +113,7 @@ impl<'a> Lane<'a> {
             for slot in format.slots_in(word) {
                 let value = format.fields[slot].get(words);
                 if value != self.cursor.values()[slot] {
-                    self.cursor.set(&self.search.layout, slot as u32, value);
+                    self.cursor.set(&self.search.machine, slot as u32, value);
                 }
             }
         }
@@ -129,21 +130,21 @@ impl<'a> Lane<'a> {
     }
 
     fn edges_to_follow(&mut self, edges: &mut Vec<EdgeId>) {
-        let (Packed { layout, table, dependencies, .. }, (state, obligations)) =
+        let (Packed { machine, automaton, dependencies, .. }, (state, obligations)) =
             (self.search, self.control());
         self.cursor.enabled(state).clone_into(edges);
         match (&edges[..], dependencies) {
-            ([], _) => edges.extend(layout.system.deadlock_loop(state)),
-            ([first, _, ..], Some(dependencies)) if table.is_waiting(obligations) => {
+            ([], _) => edges.extend(machine.model.system.deadlock_loop(state)),
+            ([first, _, ..], Some(dependencies)) if automaton.is_waiting(obligations) => {
                 self.read(*first);
                 let goals =
-                    table.of(obligations).filter(|it| it.1.settles).map(|it| &it.1.cube[..]);
+                    automaton.of(obligations).filter(|it| it.1.settles).map(|it| &it.1.cube[..]);
                 self.stubborn.reduce(
                     edges,
                     goals,
                     &self.truths,
                     &self.cursor,
-                    layout,
+                    machine,
                     dependencies,
                 );
             }
@@ -153,43 +154,47 @@ impl<'a> Lane<'a> {
 
     /// Works out the truths at the position that `edge` leaves.
     fn read(&mut self, edge: EdgeId) {
-        let machine = &self.search.layout.machine;
-        let key = (machine.classes.of(edge), self.cursor.version());
+        let (machine, atoms) = (&self.search.machine, &self.search.automaton.automaton.atoms);
+        let key = (atoms.class(edge), self.cursor.version());
         if std::mem::replace(&mut self.truths_for, key) != key {
-            machine.evaluate(key.0, |test| self.cursor.holds(test), &mut self.truths);
+            self.truths = atoms.truths(key.0, |index| self.cursor.comparison(machine, index));
         }
     }
 
     fn follow(&mut self, source: Node, edge: EdgeId, format: &Format) -> Result<(), Interruption> {
         self.read(edge);
-        let (Packed { layout, table, takes_finite_witnesses, .. }, (state, obligations)) =
+        let (Packed { machine, automaton, takes_finite_witnesses, .. }, (state, obligations)) =
             (self.search, self.control());
-        let (target, controls) = (layout.system.edge(edge).target, layout.machine.counters.len());
-        for (id, transition) in table.of(obligations) {
-            if !transition.cube.iter().all(|it| self.truths[it.node()] != it.is_negated()) {
+        let (target, controls) = (machine.model.system.edge(edge).target, machine.variables());
+        for (id, transition) in automaton.of(obligations) {
+            if !self.truths.allow(&transition.cube) {
                 continue;
             }
             if transition.settles && *takes_finite_witnesses {
                 return Err(Interruption::Settled(source, edge));
             }
             let first = self.words.len();
-            self.loaded.1.iter().for_each(|&word| self.words.push(word));
+            for &word in &self.loaded.1 {
+                self.words.push(word);
+            }
             let words = &mut self.words[first..];
             let mut hash = self.cursor.hash();
-            let mut apply = |slot: usize, update: Update| {
-                let (field, old) = (&format.fields[slot], self.cursor.values()[slot]);
-                let new = update.applied(old).ok_or(Interruption::Overflow)?;
-                hash = hash.wrapping_add(field.weight.wrapping_mul(new.wrapping_sub(old) as u64));
+            let old = self.cursor.values();
+            let mut set = |slot: usize, new: i64| {
+                let field = &format.fields[slot];
+                hash = hash
+                    .wrapping_add(field.weight.wrapping_mul(new.wrapping_sub(old[slot]) as u64));
                 if field.set(words, new) { Ok(()) } else { Err(Interruption::Misfit(slot, new)) }
             };
-            layout
-                .effect(edge)
-                .updates
-                .iter()
-                .try_for_each(|&(slot, update)| apply(slot as usize, update))?;
+            for (variable, update) in &machine.rule(edge).updates {
+                set(
+                    *variable as usize,
+                    update.value(*variable, old).ok_or(Interruption::Overflow)?,
+                )?;
+            }
             if (target, transition.target) != (state, obligations) {
-                apply(controls, Update::Reset(target.index() as i64))?;
-                apply(controls + 1, Update::Reset(transition.target.into()))?;
+                set(controls, target.index() as i64)?;
+                set(controls + 1, transition.target.into())?;
             }
             let (shard, tag) = store::spread(hash);
             self.by_shard[shard].push(self.successors.len() as u32);

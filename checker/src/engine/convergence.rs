@@ -1,0 +1,51 @@
+//! How much time a search through the configurations deserves, by how near it seems to its end.
+//!
+//! Such a search answers exactly if it ends, and is worthless if it does not. So it gets a thread of
+//! its own while an end is in sight, and the usual small weight otherwise.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use crate::reduction::Reduced;
+use crate::shares::weight;
+
+/// With at most 2 to this power of configurations, the search is sure to end soon.
+const FEW_BITS: f64 = 24.0;
+/// Until it has stored so many values, the search has not shown how it grows.
+const VALUES_OF_A_TRIAL: usize = 20_000_000;
+/// A breadth-first search that still branches has more than this part of its nodes waiting.
+const WIDE_FRONTIER: usize = 5;
+
+#[derive(Debug)]
+pub(crate) struct Convergence {
+    bits: Option<f64>,
+    variables: usize,
+    expanded: AtomicUsize,
+    waiting: AtomicUsize,
+}
+
+impl Convergence {
+    pub(crate) fn new(reduced: &Reduced) -> Self {
+        let variables = reduced.simplified.model().counters.len();
+        Self { bits: reduced.configuration_bits, variables, expanded: 0.into(), waiting: 0.into() }
+    }
+
+    /// Takes note of how many nodes have been expanded, and how many are waiting for that.
+    pub(crate) fn record(&self, (expanded, waiting): (usize, usize)) {
+        self.expanded.store(expanded, Ordering::Relaxed);
+        self.waiting.store(waiting, Ordering::Relaxed);
+    }
+
+    /// The scheduling weight, which is `otherwise` if no end is in sight.
+    pub(crate) fn weight(&self, otherwise: f64) -> f64 {
+        let [expanded, waiting] =
+            [&self.expanded, &self.waiting].map(|it| it.load(Ordering::Relaxed));
+        let is_on_trial = (expanded + waiting) * self.variables < VALUES_OF_A_TRIAL;
+        match self.bits {
+            Some(bits) if bits <= FEW_BITS => weight::SEARCH_SURE_TO_END,
+            Some(_) if is_on_trial || waiting * WIDE_FRONTIER < expanded => {
+                weight::SEARCH_LIKELY_TO_END
+            }
+            _ => otherwise,
+        }
+    }
+}
