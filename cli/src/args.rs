@@ -113,13 +113,13 @@ pub(crate) enum Command {
 
 #[derive(Clone, Debug, Args)]
 pub(crate) struct Model {
-    /// A file in DOT, PNML, mist's .spec or ByMC's .ta or .eta, or - for standard input
+    /// A file in PRISM's language, DOT, PNML, mist's .spec or ByMC's .ta or .eta, or - for standard input
     #[arg(value_name = "MODEL")]
     pub(crate) path: PathBuf,
     /// The model's format [default: by its extension, or else dot]
     #[arg(long, value_parser = format(), help_heading = "Model")]
     pub(crate) format: Option<Format>,
-    /// Fix a parameter; may be repeated
+    /// Fix a parameter or a constant; may be repeated
     #[arg(long, value_name = "NAME=N", value_delimiter = ',', value_parser = setting, help_heading = "Model")]
     pub(crate) set: Vec<(String, String)>,
     /// Begin in this state, whatever the file says
@@ -255,7 +255,7 @@ fn depth() -> RangedU64ValueParser<usize> {
 }
 
 fn format() -> impl TypedValueParser<Value = Format> {
-    let names = PossibleValuesParser::new(["dot", "pnml", "spec", "ta", "eta"]);
+    let names = PossibleValuesParser::new(["dot", "prism", "pnml", "spec", "ta", "eta"]);
     names.try_map(|name| name.parse::<Format>())
 }
 

@@ -120,6 +120,11 @@ impl Formula {
         &self.nodes
     }
 
+    /// The ids of the [`nodes`](Self::nodes), in order.
+    pub fn node_ids(&self) -> impl ExactSizeIterator<Item = NodeId> + use<> {
+        (0..self.nodes.len() as u32).map(NodeId)
+    }
+
     /// The whole formula.
     pub fn root(&self) -> NodeId {
         self.root

@@ -17,6 +17,7 @@
 //! ```
 
 mod ambiguity;
+mod builder;
 mod derived;
 mod diagnostic;
 mod encoding;
@@ -34,6 +35,7 @@ mod template;
 mod words;
 
 pub use ambiguity::{Ambiguity, Grouping};
+pub use builder::FormulaBuilder;
 /// An integer of any size.
 pub use dashu_int::IBig as Int;
 pub use diagnostic::{Diagnostic, Span};

@@ -48,6 +48,13 @@ pub struct Comparison<V> {
     pub bound: Int,
 }
 
+impl<V> Comparison<V> {
+    /// The comparison of the sum of `terms` with `bound`.
+    pub fn new(terms: Vec<(Int, V)>, relation: Relation, bound: Int) -> Self {
+        Self { terms, relation, bound }
+    }
+}
+
 impl<V: Clone> Comparison<V> {
     /// The same condition as alternatives, each a conjunction of constraints.
     pub fn alternatives(&self) -> Vec<Vec<Constraint<V>>> {
@@ -76,6 +83,12 @@ impl Counting {
     /// The inequality as written; its relation is never `=` or `!=`.
     pub fn comparison(&self) -> &Comparison<NodeId> {
         &self.0
+    }
+
+    /// The same relation between another sum and another bound.
+    #[must_use]
+    pub fn with_sum(&self, terms: Vec<(Int, NodeId)>, bound: Int) -> Self {
+        Self(Comparison::new(terms, self.0.relation, bound))
     }
 
     /// The inequality in the form `τ ≥ b`.

@@ -33,6 +33,11 @@ impl Pattern {
         Self::new(vec![canonical_name(name).into_owned()])
     }
 
+    /// `enabled(name)`, in which a `*` is a character like any other.
+    pub fn enabled(name: &str) -> Self {
+        Self::named(name).into_enabledness()
+    }
+
     /// `enabled(t)`, for this as `t`.
     pub(crate) fn into_enabledness(self) -> Self {
         Self { role: Role::Enabledness, ..self }

@@ -39,6 +39,16 @@ pub enum FormulaOddity {
         /// The output, as the formula spells it.
         output: String,
     },
+    /// A name of a PRISM model that has two bearers with different meanings.
+    #[error("`{name}` is read as the {taken}, not as the {other} of that name")]
+    SharedName {
+        /// The name.
+        name: String,
+        /// The sort of bearer that it is taken for, such as `action`.
+        taken: &'static str,
+        /// The sort of the other.
+        other: &'static str,
+    },
 }
 
 impl FormulaOddity {
@@ -50,6 +60,7 @@ impl FormulaOddity {
             Self::WholeWord(_) => "whole_word",
             Self::InputAndOutput(_) => "input_and_output",
             Self::SamePosition { .. } => "same_position",
+            Self::SharedName { .. } => "shared_name",
         }
     }
 }
@@ -66,6 +77,9 @@ impl System {
             let alphabets = Alphabets::of(self);
             warnings.extend(alphabets.shared_symbols(formula));
             warnings.extend(alphabets.clashes(formula));
+        }
+        if let Some(model) = self.prism() {
+            warnings.extend(model.ambiguous_names(formula));
         }
         warnings
     }

@@ -24,3 +24,9 @@ pub const EXPANDED_TERMS: usize = 20_000_000;
 
 /// Inner loops inside one another in a segment of a run.
 pub const LOOP_NESTING: usize = 6;
+
+/// Edges of a PRISM model: the combinations of commands, branches and cases that fire together.
+pub const COMBINATIONS: usize = 100_000;
+
+/// Terms into which one command, label or formula of a PRISM model is split, so that each is linear.
+pub const CASE_TERMS: usize = 1_000_000;

@@ -82,6 +82,9 @@ pub enum Oddity {
     /// A name without quotes that has a no-break space or the like in it.
     #[error("the name `{0}` has a space in it that is no separator in DOT")]
     SpaceInName(String),
+    /// A variable whose first value is in its range only for some values of the open constants.
+    #[error("for some values of the open constants, `{0}` would start outside its range")]
+    InitialOutOfRange(String),
 }
 
 impl Oddity {
@@ -102,6 +105,7 @@ impl Oddity {
             Self::Probabilities => "probabilities",
             Self::DroppedEdge => "dropped_edge",
             Self::SpaceInName(_) => "space_in_name",
+            Self::InitialOutOfRange(_) => "initial_out_of_range",
         }
     }
 }

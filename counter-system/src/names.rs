@@ -1,6 +1,8 @@
 //! Names that a formula uses and its model lacks.
 
-use cltl_syntax::{Ambiguity, Diagnostic, Formula, Mention, Node, Pattern, Relation, quote_name};
+use cltl_syntax::{
+    Ambiguity, Diagnostic, Formula, Mention, Node, Pattern, Relation, Span, quote_name,
+};
 
 use crate::{Kind, System};
 
@@ -29,21 +31,23 @@ pub enum NameCause {
     /// Counters and patterns get their meaning from a model.
     #[error("`{0}` needs a model: without one, a formula has only plain propositions")]
     NeedsModel(String),
+    /// A name of a PRISM model that cannot stand where it does.
+    #[error("`{name}` cannot stand here: {why}")]
+    Unusable {
+        /// The name.
+        name: String,
+        /// The reason.
+        why: String,
+    },
 }
 
 impl System {
-    /// `formula` as it reads on this system: `TRUE`, `False`, `1` and the like are constants, unless
-    /// the system has a proposition of that name. Every subformula keeps its id.
-    ///
-    /// The checker and [`Trace`](crate::Trace) do this themselves. Call it before taking a formula's
-    /// normal form for anything else.
-    pub fn resolve(&self, formula: &Formula) -> Formula {
-        formula.resolve(|word| self.kind != Kind::Universal && self.proposition(word).is_some())
-    }
-
     /// The names in `formula` that neither the system nor `declared` has. If the formula is checked
     /// all the same, such a proposition never holds and such a counter stays 0.
     pub fn unknown_names(&self, formula: &Formula, declared: &[String]) -> Vec<NameError> {
+        if let Some(model) = self.prism() {
+            return model.name_errors(&self.resolve_truth_values(formula), declared);
+        }
         let (mut errors, mut split_ends) = (Vec::new(), Vec::new());
         for (mention, span) in formula.mentions() {
             let (cause, text) = match mention {
@@ -52,15 +56,7 @@ impl System {
                         && (self.proposition(word).is_some() || self.counter(word).is_some()) =>
                 {
                     split_ends.push(span.end);
-                    let help = format!(
-                        "write `{}` for the name, or a space after the operator",
-                        quote_name(word)
-                    );
-                    errors.push(
-                        NameError::new(NameCause::Split(word.clone()))
-                            .with_help(help)
-                            .at(span.clone()),
-                    );
+                    errors.push(split_name(word, span));
                     continue;
                 }
                 Mention::Counter(name) if self.counter(name).is_some() => continue,
@@ -176,22 +172,35 @@ impl System {
             Mention::Counter(_) => (&self.counters, "counters; `updates` on an edge makes one"),
             _ => (&self.propositions, "propositions; `props` on a node or an edge gives it some"),
         };
-        let (text, names) = (text.replace('*', ""), || names.iter().map(|name| &**name));
-        match nearest(&text, names()) {
-            Some(name) if is_alike(&text, name) => format!("did you mean `{}`?", quote_name(name)),
-            Some(_) => {
-                let some: Vec<_> =
-                    names().take(LISTED).map(|name| format!("`{}`", quote_name(name))).collect();
-                let more = if names().nth(LISTED).is_some() { " and more" } else { "" };
-                format!("the model has {}{more}", some.join(", "))
-            }
-            None => format!("the model has no {what}"),
-        }
+        offer_names(text, names.iter().map(|name| &**name))
+            .unwrap_or_else(|| format!("the model has no {what}"))
     }
 }
 
+/// The error for a name of the model that a formula reads as operators and a shorter name.
+pub(crate) fn split_name(word: &str, span: &Span) -> NameError {
+    let help = format!("write `{}` for the name, or a space after the operator", quote_name(word));
+    NameError::new(NameCause::Split(word.to_owned())).with_help(help).at(span.clone())
+}
+
+/// Offers the one of `names` that `text` may be a slip for, or else lists some. `None` if there is none.
+pub(crate) fn offer_names<'a>(
+    text: &str,
+    mut names: impl Iterator<Item = &'a str> + Clone,
+) -> Option<String> {
+    let text = text.replace('*', "");
+    let name = nearest(&text, names.clone())?;
+    if is_alike(&text, name) {
+        return Some(format!("did you mean `{}`?", quote_name(name)));
+    }
+    let some: Vec<_> =
+        names.by_ref().take(LISTED).map(|name| format!("`{}`", quote_name(name))).collect();
+    let more = if names.next().is_some() { " and more" } else { "" };
+    Some(format!("the model has {}{more}", some.join(", ")))
+}
+
 /// A suggestion compares a name with all of the model's, so only the first errors get one.
-const SUGGESTIONS: usize = 20;
+pub(crate) const SUGGESTIONS: usize = 20;
 /// Where no name is alike, so many are listed.
 const LISTED: usize = 6;
 

@@ -51,9 +51,8 @@ impl Pump {
     ///
     /// With general assignments the counters need not be linear in `n`, so that is checked first.
     pub fn beats_every_value(&self, system: &System, run: &Run, template: &Template) -> bool {
-        let Some(bits) =
-            self.bits_beyond_all_constants(system, run, &template.instantiate(&Int::ZERO))
-        else {
+        let at_zero = system.resolve(&template.instantiate(&Int::ZERO));
+        let Some(bits) = self.bits_beyond_all_constants(system, run, &at_zero) else {
             return false;
         };
         let n = Int::ONE << bits;

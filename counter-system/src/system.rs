@@ -1,9 +1,12 @@
 //! The counter system and what can be looked up in it.
 
+use std::sync::Arc;
+
 use cltl_syntax::{Core, Formula, Int, Mention, NormalForm, Pattern, Span};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use crate::formats::PrismModel;
 use crate::graph::Adjacency;
 use crate::{
     Action, ActionId, CounterId, EdgeId, LabelId, PropId, StateId, SystemBuilder, Warning,
@@ -134,6 +137,7 @@ pub struct System {
     pub(crate) aliases: Aliases,
     /// Whether its file names each proposition by itself, not in lists that can lack a comma.
     pub(crate) names_stand_alone: bool,
+    pub(crate) prism: Option<Arc<PrismModel>>,
 }
 
 /// Second names, which formulas may use: the ids of a net's nodes that have names of their own.

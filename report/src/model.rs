@@ -5,7 +5,9 @@ use std::path::Path;
 use std::sync::Arc;
 
 use cltl_syntax::Int;
-use counter_system::formats::{Document, Format, ModelProperty};
+use counter_system::formats::{
+    ConstantValue, Constants, Document, Format, ModelProperty, read_prism,
+};
 use counter_system::{ParameterError, System};
 
 use crate::{Error, Message, Source, Warning, WarningLevel};
@@ -65,7 +67,8 @@ impl ModelOptions {
         self
     }
 
-    /// Fixes a parameter. The value is a whole number of any size, or its text.
+    /// Fixes a parameter to a whole number of any size, or its text. A constant of a PRISM model
+    /// also takes values such as `0.7` and `true`.
     #[must_use]
     pub fn set(mut self, name: &str, value: impl ToString) -> Self {
         self.set.push((cltl_syntax::canonical_name(name).into_owned(), value.to_string()));
@@ -81,7 +84,7 @@ pub(crate) struct Reading {
     pub(crate) format_is_given: bool,
     pub(crate) initial: Option<String>,
     pub(crate) stutter: Option<Stutter>,
-    pub(crate) set: BTreeMap<String, Int>,
+    pub(crate) set: Constants,
 }
 
 impl Model {
@@ -149,7 +152,7 @@ impl Reading {
     pub(crate) fn new(options: &ModelOptions, source: &Source) -> Result<Self, Message> {
         let mut set = BTreeMap::new();
         for (name, value) in &options.set {
-            let value = whole_number(name, value)?;
+            let value = constant_value(name, value)?;
             if set.insert(name.clone(), value.clone()).is_some_and(|earlier| earlier != value) {
                 return Err(Message::new(format!("--set gives `{name}` two values")));
             }
@@ -165,7 +168,9 @@ impl Reading {
 
     pub(crate) fn read(&self, source: &Source) -> Result<(System, Vec<ModelProperty>), Message> {
         let (mut system, properties) = self.parse(source)?;
-        for (name, value) in &self.set {
+        // A PRISM model has been read with its constants.
+        for (name, value) in self.set.iter().filter(|_| self.format != Format::Prism) {
+            let value = value.as_integer().ok_or_else(|| needs_whole_number(name))?;
             system =
                 system.with_parameter(name, value).map_err(|error| not_set(&error, &self.set))?;
         }
@@ -179,6 +184,8 @@ impl Reading {
 
     fn parse(&self, source: &Source) -> Result<(System, Vec<ModelProperty>), Message> {
         let parsed = match (&self.initial, self.format) {
+            (None, Format::Prism) => read_prism(source.text(), &self.set)
+                .map(|Document { system, properties, .. }| (system, properties)),
             (None, format) => format
                 .read(source.text())
                 .map(|Document { system, properties, .. }| (system, properties)),
@@ -193,20 +200,25 @@ impl Reading {
         parsed.map_err(|error| match source.message(&error) {
             message if self.format == Format::Dot && is_plainly_not_dot(source.text()) => message
                 .with_help(
-                    "this was read as DOT; for another format use --format pnml, spec, ta or eta",
+                    "this was read as DOT; for another format use --format prism, pnml, spec, ta or eta",
                 ),
             message => message,
         })
     }
 }
 
-fn whole_number(name: &str, value: &str) -> Result<Int, Message> {
+fn constant_value(name: &str, value: &str) -> Result<ConstantValue, Message> {
     if value.len() > cltl_syntax::limits::DIGITS {
         return Err(Message::new(format!("--set: the value of `{name}` has too many digits")));
     }
-    value.parse().map_err(|_| {
-        Message::new(format!("--set: `{name}` needs a whole number, such as {name}=4"))
+    value.parse::<Int>().map(ConstantValue::from).or_else(|_| value.parse()).map_err(|_| {
+        needs_whole_number(name)
+            .with_help("a constant of a PRISM model may also be 0.7, 1/3 or true")
     })
+}
+
+fn needs_whole_number(name: &str) -> Message {
+    Message::new(format!("--set: `{name}` needs a whole number, such as {name}=4"))
 }
 
 fn format_of(source: &Source) -> Option<Format> {
@@ -216,10 +228,10 @@ fn format_of(source: &Source) -> Option<Format> {
 fn is_plainly_not_dot(text: &str) -> bool {
     let has_keyword = text.as_bytes().windows(7).any(|it| it.eq_ignore_ascii_case(b"digraph"));
     text.trim_start().starts_with('<')
-        || !has_keyword && ["vars", "rules"].iter().any(|it| text.contains(it))
+        || !has_keyword && ["vars", "rules", "endmodule"].iter().any(|it| text.contains(it))
 }
 
-fn not_set(error: &ParameterError, set: &BTreeMap<String, Int>) -> Message {
+fn not_set(error: &ParameterError, set: &Constants) -> Message {
     let message = Message::new(format!("--set: {error}"));
     match error {
         ParameterError::Unknown { nearest: Some(name), .. } => {

@@ -3,12 +3,14 @@
 mod assignments;
 mod brute;
 mod families;
+mod modules;
 mod naive;
 mod nested;
 mod random;
 
 pub use brute::{lassos, schemas};
 pub use fastrand::Rng;
+pub use modules::{Modules, Move};
 pub use naive::{NoWord, Word, without_inner_loops};
 pub use nested::nested_run;
 pub use random::{Language, Problem, formula, run, system};

@@ -72,7 +72,7 @@ impl Inquiry<'_> {
         if formula.nodes().len() > MOST_NODES {
             return Vec::new();
         }
-        let formula = self.system.resolve(formula);
+        let formula = self.system.resolve_truth_values(formula);
         let occurrences = occurrences(&formula);
         let premise = |it: &Occurrence| match formula.nodes()[it.node.index()] {
             Node::Implies(premise, _) => Some((premise, it.only_at_start)),

@@ -37,6 +37,8 @@ impl Trace<'_> {
     /// Follows the reason for the truth value of `formula` down to its atoms, outermost first. An
     /// operator that speaks of all positions is followed to one of them, for its counts alone.
     pub fn explain(&self, formula: &Formula) -> Vec<Finding> {
+        let resolution = self.system.resolution(formula);
+        let formula = &resolution.formula;
         let signals = self.signals(formula);
         let truth = |node: NodeId, position: &Int| self.truth_at(&signals, node, position);
         let (mut findings, mut visited) = (Vec::new(), FxHashSet::default());
@@ -52,11 +54,14 @@ impl Trace<'_> {
             let finding =
                 |scope, met| Finding { node: id, position: position.clone(), holds, scope, met };
             let here = |operand: &NodeId| (*operand, position.clone(), decisive);
+            let is_atom = matches!(node, Node::Proposition(_) | Node::Comparison(_))
+                || resolution.is_expanded_atom(id);
             match node {
-                Node::Proposition(_) | Node::Comparison(_) if decisive && atoms < MOST_FINDINGS => {
+                _ if is_atom && decisive && atoms < MOST_FINDINGS => {
                     findings.push(finding(None, false));
                     atoms += 1;
                 }
+                _ if is_atom => {}
                 Node::Not(a) => pending.push(here(a)),
                 Node::And(all) | Node::Or(all) => {
                     let one_decides = matches!(node, Node::And(_)) != holds;
@@ -108,7 +113,7 @@ impl Trace<'_> {
                 counts += 1;
             }
         }
-        findings
+        findings.into_iter().filter_map(|finding| resolution.as_written(finding)).collect()
     }
 
     /// A telling position from `from` on: for an implication, the first at which its premise holds.

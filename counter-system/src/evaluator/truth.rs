@@ -63,7 +63,8 @@ impl Trace<'_> {
     /// if the truth rests on a comparison or a count that tips over at another round of an inner
     /// loop in each of very many outer rounds.
     pub fn truth(&self, formula: &Formula) -> Option<bool> {
-        self.truth_at(&self.signals(formula), formula.root(), &Int::ZERO)
+        let formula = self.system.resolve(formula);
+        self.truth_at(&self.signals(&formula), formula.root(), &Int::ZERO)
     }
 
     pub(super) fn truth_at(&self, signals: &Signals, node: NodeId, position: &Int) -> Option<bool> {
@@ -72,10 +73,11 @@ impl Trace<'_> {
         (surely == possibly).then_some(surely)
     }
 
+    /// `formula` must be resolved.
     pub(super) fn signals(&self, formula: &Formula) -> Signals {
         let mut signals = Signals::default();
         let has_two_truths = self.end.is_some() || !self.run.is_flat();
-        for node in self.system.resolve(formula).nodes() {
+        for node in formula.nodes() {
             let possibly = has_two_truths.then(|| self.signal(node, Side::Possibly, &signals));
             signals.surely.push(self.signal(node, Side::Surely, &signals));
             signals.possibly.extend(possibly);

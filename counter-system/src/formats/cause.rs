@@ -51,11 +51,32 @@ pub enum ContentCause {
         cltl_syntax::limits::FORMULA_BYTES >> 20
     )]
     FormulaTooLarge,
+    /// A constant that was given a value and that the model does not declare.
+    #[error("the model has no constant `{0}` to set")]
+    NoConstant(String),
+    /// A constant that is left open where it cannot be.
+    #[error("the constant `{name}` needs a value: {why}")]
+    NeedsValue {
+        /// The constant.
+        name: String,
+        /// Why it cannot be a parameter.
+        why: String,
+    },
+    /// See [`limits::CASE_TERMS`].
+    #[error("the cases of this expression exceed the limit of {} terms", limits::CASE_TERMS)]
+    TooManyCases,
+    /// See [`limits::COMBINATIONS`].
+    #[error("with {0}, the model multiplies out beyond the limit of {limit} edges", limit = limits::COMBINATIONS)]
+    TooManyCombinations(String),
 }
 
 impl ContentCause {
     pub(super) fn at(self, span: Span) -> ModelError {
-        ModelError::new(ModelCause::Content(self)).at(span)
+        self.without_place().at(span)
+    }
+
+    pub(super) fn without_place(self) -> ModelError {
+        ModelError::new(ModelCause::Content(self))
     }
 }
 

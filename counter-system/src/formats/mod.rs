@@ -18,15 +18,21 @@ mod common;
 mod document;
 mod dot;
 mod pnml;
+pub(crate) mod prism;
 mod spec;
 mod ta;
 
 use std::str::FromStr;
 
 pub use cause::ContentCause;
+pub(crate) use common::descend;
 pub use document::{Document, ModelProperty, Question, RefusedProperty};
 pub use dot::{ModelCause, ModelError};
 pub use pnml::{is_contest_xml, read_contest_properties};
+pub use prism::{
+    Branch, ConstantValue, Constants, Fault, FaultKind, NotAValue, Participant, PrismModel,
+    Transition, Variable,
+};
 
 use crate::{System, limits};
 
@@ -43,6 +49,8 @@ pub enum Format {
     Spec,
     /// The `.ta` files of ByMC and the `.eta` files of TACO.
     ThresholdAutomaton,
+    /// The modelling language of PRISM, without its probabilities.
+    Prism,
 }
 
 impl Format {
@@ -53,6 +61,7 @@ impl Format {
             "pnml" => Some(Self::Pnml),
             "spec" => Some(Self::Spec),
             "ta" | "eta" => Some(Self::ThresholdAutomaton),
+            "prism" | "pm" | "nm" | "sm" => Some(Self::Prism),
             _ => None,
         }
     }
@@ -64,6 +73,7 @@ impl Format {
             Self::Pnml => "pnml",
             Self::Spec => "spec",
             Self::ThresholdAutomaton => "ta",
+            Self::Prism => "prism",
         }
     }
 
@@ -75,13 +85,35 @@ impl Format {
             Self::Pnml => pnml::read(text),
             Self::Spec => spec::read(text),
             Self::ThresholdAutomaton => ta::read(text),
+            Self::Prism => prism::read(text, &Constants::new()),
         }
     }
 }
 
+/// Reads a model in PRISM's language, with values for some of its constants. These take the place of
+/// any that the file gives. An integer constant that is left without a value is a parameter.
+///
+/// ```
+/// use counter_system::formats::{Constants, read_prism};
+///
+/// let text = "const int N; const double loss;
+///             module sender
+///                 sent : [0..N];
+///                 [send] sent < N -> loss : true + 1 - loss : (sent' = sent + 1);
+///             endmodule";
+/// let constants = Constants::from([("loss".to_owned(), "0.1".parse()?)]);
+/// let system = read_prism(text, &constants)?.system;
+/// assert_eq!(system.parameters(), [system.counter("N").unwrap()]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn read_prism(text: &str, constants: &Constants) -> Result<Document, ModelError> {
+    check_size(text)?;
+    prism::read(text, constants)
+}
+
 /// A word that is the name of no [`Format`].
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("`{0}` is no format; the formats are dot, pnml, spec and ta")]
+#[error("`{0}` is no format; the formats are dot, prism, pnml, spec and ta")]
 pub struct UnknownFormat(String);
 
 impl FromStr for Format {

@@ -15,7 +15,7 @@ const INSERTS: [&str; 16] =
     ["", "é", "\u{feff}", "0", "-", "(", ")", "'", "\"", "*", "/*", "<", "/>", "&#0;", ";", "\n"];
 
 /// `text` with a few short stretches replaced by signs, or by other stretches of it.
-fn damage(rng: &mut Rng, text: &str) -> String {
+pub(crate) fn damage(rng: &mut Rng, text: &str) -> String {
     let mut characters: Vec<char> = text.chars().collect();
     for _ in 0..rng.usize(1..3) {
         let mut stretch = || {
@@ -33,7 +33,7 @@ fn damage(rng: &mut Rng, text: &str) -> String {
     characters.into_iter().collect()
 }
 
-fn check_error(error: &ModelError, text: &str) {
+pub(crate) fn check_error(error: &ModelError, text: &str) {
     assert!(error.span().is_some_and(|span| text.get(span).is_some()), "{error} in {text}");
 }
 

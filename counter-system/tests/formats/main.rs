@@ -5,6 +5,7 @@ mod damaged;
 mod editors;
 mod guards;
 mod pnml;
+mod prism;
 mod spec;
 mod ta;
 

@@ -157,7 +157,7 @@ impl Examiner<'_> {
             let message = self.message(&property.source, &warning);
             property.warnings.push(Warning::new(warning.cause().kind(), message));
         }
-        property.formula = system.resolve(&property.formula);
+        property.formula = system.resolve_truth_values(&property.formula);
         Some(property)
     }
 

@@ -28,7 +28,7 @@ impl<'a> Story<'a> {
     pub(super) fn new(witness: &'a Witness, formula: &'a Formula, whole: bool) -> Self {
         let (system, trace) = (witness.system(), witness.trace());
         let segments = with_whole_mealy_loops(system, &witness.run().segments);
-        let read = system.compared_counters(&formula.normal_form());
+        let read = system.compared_counters(&system.resolve(formula).normal_form());
         let relevant =
             in_order(segments.iter().flat_map(|it| updated(system, &it.steps)).chain(read));
         let always = if relevant.len() <= MOST_VALUES { &relevant[..] } else { &[] };

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use cltl_syntax::{Diagnostic, Formula, Int, Template};
 use counter_system::Repeat;
+use counter_system::formats::{ConstantValue, Constants};
 use serde::de::Error;
 use serde::{Deserialize, Deserializer};
 
@@ -28,8 +29,8 @@ pub(super) struct Claim {
     pub(super) stutter: bool,
     #[serde(default)]
     pub(super) stutter_all: bool,
-    #[serde(default, deserialize_with = "values")]
-    pub(super) set: BTreeMap<String, Int>,
+    #[serde(default, deserialize_with = "constants")]
+    pub(super) set: Constants,
     pub(super) format: Option<String>,
     pub(super) witness: Option<Witness>,
     #[serde(default, deserialize_with = "value")]
@@ -150,6 +151,15 @@ fn values<'de, D: Deserializer<'de>>(input: D) -> Result<BTreeMap<String, Int>, 
     let texts = BTreeMap::<String, String>::deserialize(input)?;
     let expected = "a parameter or a number of rounds is a whole number";
     texts.into_iter().map(|(name, text)| Ok((name, number(&text, expected)?))).collect()
+}
+
+fn constants<'de, D: Deserializer<'de>>(input: D) -> Result<Constants, D::Error> {
+    let value = |text: String| {
+        let expected = "a value in `set` is a number or a truth value";
+        text.parse().or_else(|_| number(&text, expected).map(ConstantValue::from))
+    };
+    let texts = BTreeMap::<String, String>::deserialize(input)?;
+    texts.into_iter().map(|(name, text)| Ok((name, value(text)?))).collect()
 }
 
 fn number<E: Error>(text: &str, expected: &str) -> Result<Int, E> {

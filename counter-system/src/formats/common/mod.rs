@@ -23,6 +23,6 @@ pub(super) use tokens::{Comments, Word};
 pub(super) type Read<T = ()> = Result<T, crate::ModelError>;
 
 /// Runs `recursion` with enough stack for one more level of a nested expression.
-pub(super) fn descend<T>(recursion: impl FnOnce() -> T) -> T {
+pub(crate) fn descend<T>(recursion: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(128 << 10, 4 << 20, recursion)
 }
