@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use cltl_syntax::{Constraint, Int};
-use counter_system::{Change, CounterId, Start, StateId, System};
+use counter_system::{CounterId, StateId, System};
 
 use crate::query::{Model, Query, Sum, TermId};
 use crate::subject::Subject;
@@ -33,9 +33,10 @@ impl Beginning {
         let mut this = Self { starts: Vec::new(), parameters, values: Vec::new() };
         let mut cases = vec![Vec::new(); subject.counters.len()];
         for start in system.starts() {
-            let allowed = query.guard(&system.start_condition(start), |test, query| {
-                this.parameters_satisfy(test, query)
-            });
+            let allowed = query
+                .condition(system.start_condition(start).condition(), &mut |test, query| {
+                    this.parameters_satisfy(test, query)
+                });
             if allowed == TermId::FALSE || is_at(start.state) == TermId::FALSE {
                 this.starts.push(TermId::FALSE);
                 continue;
@@ -45,7 +46,8 @@ impl Beginning {
             query.imply(&[chosen], is_at(start.state));
             query.imply(&[chosen], allowed);
             for (cases, &counter) in cases.iter_mut().zip(&subject.counters) {
-                cases.push((chosen, this.first_value(system, start, counter)));
+                let term = system.first_term(start, counter);
+                cases.push((chosen, Sum::of_term(&term, |read| this.parameters[read].clone())));
             }
             this.starts.push(chosen);
         }
@@ -55,18 +57,8 @@ impl Beginning {
     }
 
     fn parameters_satisfy(&self, test: &Constraint<CounterId>, query: &mut Query) -> TermId {
-        let term = test.terms.iter().map(|(factor, it)| &self.parameters[it] * factor).sum();
+        let term = Sum::weighted(&test.terms, |read| self.parameters[read].clone());
         query.ge(&term, &Sum::constant(test.bound.clone()))
-    }
-
-    fn first_value(&self, system: &System, start: &Start, counter: CounterId) -> Sum {
-        let is_parameter = start.parameters.binary_search(&counter).is_ok();
-        let before = if is_parameter { self.parameters[&counter].clone() } else { Sum::ZERO };
-        match system.action(start.action).change(counter) {
-            None => before,
-            Some(Change::Add(amount)) => before + &Sum::constant(amount.clone()),
-            Some(Change::Reset(value)) => Sum::constant(value.clone()),
-        }
     }
 
     /// The start that a model chooses, and the values of its parameters.

@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use counter_system::{Change, CounterId, EdgeId, StateId};
+use counter_system::{CounterId, EdgeId, StateId};
 use indexmap::IndexMap;
 
 use crate::query::{Query, TermId};
 use crate::subject::Subject;
+use crate::update::Update;
 
 /// The effects that do one thing to one counter.
 #[derive(Clone, Debug, Default)]
@@ -24,7 +25,7 @@ pub(crate) struct Choice {
     /// elsewhere none. So a counter stays as it is unless one of its own causes is selected.
     pub(crate) effects: BTreeMap<usize, TermId>,
     /// For each counter that some effect changes, the ways in which it can change.
-    pub(crate) changes: BTreeMap<CounterId, IndexMap<Change, Causes>>,
+    updates: BTreeMap<CounterId, IndexMap<Update, Causes>>,
 }
 
 /// Between which states an edge is to be chosen, each with the term that says that it is the one.
@@ -57,9 +58,9 @@ impl Choice {
         for (effect, is_cyclic) in is_cyclic {
             let selector = if has_one_effect { needed } else { query.flag("effect", position) };
             choice.effects.insert(effect, selector);
-            for (counter, change) in &subject.effects[effect].updates {
-                let ways = choice.changes.entry(*counter).or_default();
-                let causes = ways.entry(change.clone()).or_default();
+            for (counter, update) in &subject.effects[effect].updates {
+                let ways = choice.updates.entry(*counter).or_default();
+                let causes = ways.entry(update.clone()).or_default();
                 causes.selectors.push(selector);
                 causes.cyclic.extend(is_cyclic.then_some(selector));
             }
@@ -81,6 +82,14 @@ impl Choice {
             query.imply_any(&[needed, here], ways);
         }
         choice
+    }
+
+    /// The ways in which the edge can change `counter`.
+    pub(crate) fn updates_of(
+        &self,
+        counter: CounterId,
+    ) -> impl Iterator<Item = (&Update, &Causes)> {
+        self.updates.get(&counter).into_iter().flatten()
     }
 
     /// The term that says that an edge is taken which has the proposition at `node` as its own.

@@ -36,6 +36,7 @@ mod schema;
 mod skeleton;
 mod subject;
 mod sweep;
+mod update;
 
 pub use brake::EncodeError;
 pub use encoder::Encoder;

@@ -51,7 +51,7 @@ impl Skeleton {
         let possible = system
             .starts()
             .iter()
-            .filter(|it| !system.start_condition(it).alternatives().is_empty());
+            .filter(|start| system.start_condition(start).condition().as_constant() != Some(false));
         let initial = possible.map(|start| start.state).collect();
         Self { outgoing, cyclic, recurrent, component, remaining, initial }
     }

@@ -1,20 +1,26 @@
 //! What is encoded: a system and a formula, with what is worked out about them once for all sizes.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use cltl_syntax::{Core, NormalForm};
-use counter_system::{Change, CounterId, EdgeId, Guard, PropId, StateId, System};
+use cltl_syntax::{Core, Int, NormalForm};
+use counter_system::{Action, Affine, CounterId, EdgeId, Guard, PropId, StateId, System};
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::skeleton::{Skeleton, Usage};
+use crate::update::Update;
+
+/// So many of the amounts that edges add are [allowed slopes](Subject::assigned_slopes), besides 1
+/// and 2. Each costs a case for each assigned counter at each position.
+const MOST_AMOUNTS_AS_SLOPES: usize = 4;
 
 /// An edge without its ends, as far as the guards and the formula can tell it from others.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Effect {
     pub(crate) precondition: Guard,
     /// In the order of the counters. None of them adds 0.
-    pub(crate) updates: Vec<(CounterId, Change)>,
+    pub(crate) updates: Vec<(CounterId, Update)>,
     /// The nodes of the formula that the edge's own propositions make true, in order.
     pub(crate) propositions: Vec<usize>,
     /// For a deadlock loop, the state whose other edges must all be blocked.
@@ -26,8 +32,13 @@ pub(crate) struct Subject {
     pub(crate) system: Arc<System>,
     /// It has no `enabled(t)`.
     pub(crate) formula: Arc<NormalForm>,
-    /// The counters that a guard or the formula reads, in order.
+    /// The counters that a guard or the formula reads, and the linked ones, in order.
     pub(crate) counters: Vec<CounterId>,
+    /// The counters that a general assignment on an edge reads or writes, in order.
+    pub(crate) linked: Vec<CounterId>,
+    /// What a round of a loop may add to a counter that it assigns. The product of any other slope
+    /// and the loop's count would not be linear.
+    pub(crate) assigned_slopes: Vec<Int>,
     pub(crate) effects: IndexSet<Effect, FxBuildHasher>,
     /// For each edge, its place in `effects`.
     effect_of: Vec<u32>,
@@ -46,7 +57,9 @@ impl Subject {
             _ => Vec::new(),
         });
         let mut subject = Self {
-            counters: system.relevant_counters(&formula),
+            counters: tracked_counters(&system, &formula),
+            linked: Vec::new(),
+            assigned_slopes: Vec::new(),
             effects: IndexSet::default(),
             effect_of: Vec::new(),
             matching: matching.collect(),
@@ -56,6 +69,7 @@ impl Subject {
             formula: formula.into(),
         };
         subject.collect_effects();
+        subject.collect_links();
         subject.restrict(|_| Usage::Any);
         subject
     }
@@ -66,16 +80,14 @@ impl Subject {
         for (node, propositions) in self.matching.iter().enumerate() {
             propositions.iter().for_each(|it| nodes_of[it.index()].push(node));
         }
+        let constants = constants(&system);
         let mut known = FxHashMap::default();
         for id in system.edge_ids() {
             let (edge, own) = (system.edge(id), system.edge_props(id));
             let deadlock = edge.is_deadlock().then_some(edge.source);
             let place = *known.entry((edge.action, own, deadlock)).or_insert_with(|| {
                 let action = system.action(edge.action);
-                let mut updates = action.updates().to_vec();
-                updates.retain(|(counter, change)| {
-                    self.counters.binary_search(counter).is_ok() && *change != Change::Add(0.into())
-                });
+                let updates = self.updates(action, &constants);
                 let mut propositions: Vec<_> =
                     own.iter().flat_map(|it| &nodes_of[it.index()]).copied().collect();
                 propositions.sort_unstable();
@@ -87,9 +99,51 @@ impl Subject {
         }
     }
 
+    /// What `action` does to the counters that are tracked.
+    fn updates(&self, action: &Action, constants: &[Option<Int>]) -> Vec<(CounterId, Update)> {
+        let mut updates = Vec::new();
+        for (counter, term) in action.assignments() {
+            if self.counters.binary_search(&counter).is_ok() {
+                // With a constant in place of `rate`, `x+=rate` can be accelerated like any sum.
+                let term = term.substituted(|&read| match &constants[read.index()] {
+                    Some(value) => value.clone().into(),
+                    None => Affine::increment(read, Int::ZERO),
+                });
+                updates.extend(Update::new(&counter, term).map(|update| (counter, update)));
+            }
+        }
+        updates
+    }
+
+    fn collect_links(&mut self) {
+        let updates = || self.effects.iter().flat_map(|effect| &effect.updates);
+        let mut linked = BTreeSet::new();
+        for (counter, update) in updates().filter(|(_, update)| matches!(update, Update::Assign(_)))
+        {
+            linked.extend(update.sources().chain([counter]));
+        }
+        let mut amounts = BTreeSet::new();
+        for (counter, update) in updates() {
+            if let (Update::Add(amount), true) = (update, linked.contains(counter)) {
+                amounts.insert(amount.clone().max(-amount));
+            }
+        }
+        let others = amounts.split_off(&3.into()).into_iter().take(MOST_AMOUNTS_AS_SLOPES);
+        self.assigned_slopes = vec![Int::ZERO];
+        for amount in [Int::ONE, 2.into()].into_iter().chain(others) {
+            self.assigned_slopes.extend([-&amount, amount]);
+        }
+        self.linked = linked.into_iter().collect();
+    }
+
+    pub(crate) fn is_linked(&self, counter: CounterId) -> bool {
+        self.linked.binary_search(&counter).is_ok()
+    }
+
     /// Uses each edge only as `usage` allows, and never one whose guard plainly cannot hold.
     pub(crate) fn restrict(&mut self, usage: impl Fn(EdgeId) -> Usage) {
-        let is_dead = |edge| self.effect(edge).precondition.alternatives().is_empty();
+        let is_dead =
+            |edge| self.effect(edge).precondition.condition().as_constant() == Some(false);
         let usage = |edge| if is_dead(edge) { Usage::Never } else { usage(edge) };
         self.skeleton = Skeleton::new(&self.system, usage);
     }
@@ -131,4 +185,39 @@ impl Effect {
     pub(crate) fn has(&self, node: usize) -> bool {
         self.propositions.binary_search(&node).is_ok()
     }
+}
+
+/// A counter that is assigned is tracked even if nothing reads it, as the evaluator can judge a run
+/// only if all its counters move linearly.
+fn tracked_counters(system: &System, formula: &NormalForm) -> Vec<CounterId> {
+    let mut counters = system.relevant_counters(formula);
+    for (counter, term) in system.actions().flat_map(Action::general_assignments) {
+        counters.extend(term.variables().chain([counter]));
+    }
+    counters.sort_unstable();
+    counters.dedup();
+    counters
+}
+
+/// For each counter, its value if no edge changes it and all runs begin with the same. Only general
+/// assignments make use of that.
+fn constants(system: &System) -> Vec<Option<Int>> {
+    if !system.has_general_assignments() {
+        return vec![None; system.counters().len()];
+    }
+    let mut constants: Vec<_> =
+        system.counters().map(|counter| first_value(system, counter)).collect();
+    for edge in system.edge_ids() {
+        for (counter, _) in system.action(system.edge(edge).action).assignments() {
+            constants[counter.index()] = None;
+        }
+    }
+    constants
+}
+
+/// A counter's value at position 0, if every run has the same.
+pub(crate) fn first_value(system: &System, counter: CounterId) -> Option<Int> {
+    let mut terms = system.starts().iter().map(|start| system.first_term(start, counter));
+    let first = terms.next()?;
+    first.as_constant().filter(|_| terms.all(|other| other == first)).cloned()
 }

@@ -1,7 +1,7 @@
 //! The idioms from which the encoding is written.
 
 use cltl_syntax::Constraint;
-use counter_system::{CounterId, Guard};
+use counter_system::Condition;
 
 use super::{Query, Sort, Sum, Term, TermId};
 
@@ -90,32 +90,48 @@ impl Query {
         }
     }
 
-    /// The term that says that all tests of some alternative of `guard` hold.
-    pub(crate) fn guard(
+    /// The term that says that `condition` holds, given the term for each of its constraints.
+    pub(crate) fn condition<V>(
         &mut self,
-        guard: &Guard,
-        mut holds: impl FnMut(&Constraint<CounterId>, &mut Self) -> TermId,
+        condition: &Condition<V>,
+        holds: &mut impl FnMut(&Constraint<V>, &mut Self) -> TermId,
     ) -> TermId {
-        let mut alternatives = Vec::new();
-        for tests in guard.alternatives() {
-            let parts: Vec<_> = tests.iter().map(|test| holds(test, self)).collect();
-            alternatives.push(self.and(parts));
-        }
-        self.or(alternatives)
+        let conjuncts = self.conjuncts(condition, holds);
+        self.and(conjuncts)
     }
 
-    /// Asserts that the premises imply that `guard` fails: one clause for each alternative.
-    pub(crate) fn refute_guard(
+    /// Asserts that the premises imply that `condition` fails: one clause for each operand if it is a
+    /// disjunction, and otherwise just one.
+    pub(crate) fn refute<V>(
         &mut self,
         premises: &[TermId],
-        guard: &Guard,
-        mut holds: impl FnMut(&Constraint<CounterId>, &mut Self) -> TermId,
+        condition: &Condition<V>,
+        holds: &mut impl FnMut(&Constraint<V>, &mut Self) -> TermId,
     ) {
-        for tests in guard.alternatives() {
-            let mut all: Vec<_> = tests.iter().map(|test| holds(test, self)).collect();
+        let operands = match (condition.constraints(), condition.disjunctions()) {
+            ([], [operands]) => operands,
+            _ => std::slice::from_ref(condition),
+        };
+        for operand in operands {
+            let mut all = self.conjuncts(operand, holds);
             all.extend(premises);
             self.imply(&all, TermId::FALSE);
         }
+    }
+
+    fn conjuncts<V>(
+        &mut self,
+        condition: &Condition<V>,
+        holds: &mut impl FnMut(&Constraint<V>, &mut Self) -> TermId,
+    ) -> Vec<TermId> {
+        let mut all: Vec<_> =
+            condition.constraints().iter().map(|test| holds(test, self)).collect();
+        for operands in condition.disjunctions() {
+            let any: Vec<_> =
+                operands.iter().map(|operand| self.condition(operand, holds)).collect();
+            all.push(self.or(any));
+        }
+        all
     }
 
     /// A variable that implies `term`, unless the term is as small as one. This keeps terms shallow.

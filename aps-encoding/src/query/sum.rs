@@ -3,6 +3,7 @@
 use std::ops::{Add, AddAssign, Mul, Sub};
 
 use cltl_syntax::Int;
+use counter_system::Affine;
 
 use super::Variable;
 
@@ -23,6 +24,16 @@ impl Sum {
     /// A sum with no variable.
     pub fn constant(constant: impl Into<Int>) -> Self {
         Self { terms: Vec::new(), constant: constant.into() }
+    }
+
+    /// The sum of `terms`, with a sum in place of each of their variables.
+    pub(crate) fn weighted<V>(terms: &[(Int, V)], mut value: impl FnMut(&V) -> Self) -> Self {
+        terms.iter().map(|(factor, variable)| &value(variable) * factor).sum()
+    }
+
+    /// The value of `term`, with a sum in place of each of its variables.
+    pub(crate) fn of_term<V: Clone + Ord>(term: &Affine<V>, value: impl FnMut(&V) -> Self) -> Self {
+        Self::weighted(term.terms(), value) + &Self::constant(term.constant().clone())
     }
 
     pub(crate) fn as_constant(&self) -> Option<&Int> {

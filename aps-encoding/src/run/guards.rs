@@ -1,5 +1,6 @@
 //! The paper's `guards`. A term moves by a constant each round, so a constraint that holds at the
-//! first and at the last visit holds in between. Both visits must satisfy the same alternative.
+//! first and at the last visit holds in between. A guard has no negation, so it holds at
+//! every visit if it does with only such constraints counted as true.
 
 use cltl_syntax::Constraint;
 use counter_system::{CounterId, StateId};
@@ -23,7 +24,7 @@ impl RunVariables {
         for (&effect, &selected) in &slot.forward.effects {
             let effect = &subject.effects[effect];
             // The edge that leaves a loop is taken at the last visit only.
-            let holds = query.guard(&effect.precondition, |test, query| {
+            let holds = query.condition(effect.precondition.condition(), &mut |test, query| {
                 let at_first = self.holds_from_first(test, position, slot, query);
                 let at_last = self.holds(test, position, Valuation::last, query);
                 let on_the_way = query.implication(slot.continues, at_first);
@@ -38,8 +39,8 @@ impl RunVariables {
         }
         for (&effect, &selected) in &slot.backward.effects {
             let effect = &subject.effects[effect];
-            let holds = query.guard(&effect.precondition, |test, query| {
-                let last_but_one = self.holds(test, position, |it| &it.last() - &it.drift, query);
+            let holds = query.condition(effect.precondition.condition(), &mut |test, query| {
+                let last_but_one = self.holds(test, position, |it| &it.last() - &it.slope, query);
                 let parts = [last_but_one, self.holds_from_first(test, position, slot, query)];
                 query.and(parts)
             });
@@ -66,8 +67,8 @@ impl RunVariables {
             return;
         }
         for rival in subject.rivals_of_deadlock(state) {
-            let guard = &subject.effect(rival).precondition;
-            query.refute_guard(premises, guard, |test, query| {
+            let guard = subject.effect(rival).precondition.condition();
+            query.refute(premises, guard, &mut |test, query| {
                 self.holds(test, position, visit, query)
             });
         }
@@ -114,8 +115,6 @@ impl RunVariables {
     }
 
     fn term(&self, test: &Test, position: usize, value: impl Fn(&Valuation) -> Sum) -> Sum {
-        let summands =
-            test.terms.iter().map(|(factor, c)| &value(&self.valuations[c][position]) * factor);
-        summands.sum()
+        Sum::weighted(&test.terms, |counter| value(&self.valuations[counter][position]))
     }
 }

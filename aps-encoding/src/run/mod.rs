@@ -12,7 +12,7 @@ use crate::beginning::Beginning;
 use crate::brake::{Brake, EncodeError};
 use crate::query::{Query, Sum, TermId};
 use crate::subject::Subject;
-use valuations::{Track, Valuation};
+use valuations::{Track, Valuation, encode_together};
 
 #[derive(Clone, Debug)]
 pub(crate) struct RunVariables {
@@ -34,11 +34,18 @@ impl RunVariables {
         let is_at = |state| aps.slots[0].states.get(&state).copied().unwrap_or(TermId::FALSE);
         let beginning = Beginning::encode(subject, is_at, query);
         let tested = tested_on_loops(subject);
-        let mut valuations = BTreeMap::new();
+        let measured = measured_turns(subject, aps, &turns, query);
+        let (mut valuations, mut linked) = (BTreeMap::new(), Vec::new());
         for (&counter, first) in subject.counters.iter().zip(&beginning.values) {
-            let track = Track::new(aps, &turns, counter, tested.contains(&counter));
-            valuations.insert(counter, track.encode(first.clone(), query, brake)?);
+            let is_tested = tested.contains(&counter);
+            let track = Track::new((subject, aps, &measured), counter, first.clone(), is_tested);
+            if subject.is_linked(counter) {
+                linked.push(track);
+            } else {
+                valuations.extend(encode_together(vec![track], query, brake)?);
+            }
         }
+        valuations.extend(encode_together(linked, query, brake)?);
         let run = Self { turns, beginning, valuations };
         for (position, slot) in aps.slots.iter().enumerate() {
             brake.check(query)?;
@@ -77,4 +84,18 @@ fn turns(subject: &Subject, aps: &Aps, query: &mut Query) -> Vec<Sum> {
         turns.push(count);
     }
     turns
+}
+
+/// The turns over which the gaps of the counters are measured. One turn of the last loop shows all that
+/// matters of them, and with one turn an assigned counter may have any slope.
+fn measured_turns(subject: &Subject, aps: &Aps, turns: &[Sum], query: &mut Query) -> Vec<Sum> {
+    if subject.linked.is_empty() || !subject.formula.counts() {
+        return turns.to_vec();
+    }
+    let mut measured = Vec::new();
+    for (position, (slot, turns)) in aps.slots.iter().zip(turns).enumerate() {
+        let cases = vec![(slot.last, Sum::constant(1)), (query.not(slot.last), turns.clone())];
+        measured.push(query.select("turns", position, cases));
+    }
+    measured
 }

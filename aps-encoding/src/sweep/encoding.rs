@@ -197,13 +197,10 @@ impl Sweeps {
             let is_here = here.states[state.index()];
             blocked_states.push(is_here);
             for rival in subject.rivals_of_deadlock(state).filter(|_| is_here != TermId::FALSE) {
-                query.refute_guard(
-                    &[is_deadlock, is_here],
-                    &subject.effect(rival).precondition,
-                    |test, query| {
-                        here.satisfies(&test.map(|counter| Some(counter.index())), Sum::ZERO, query)
-                    },
-                );
+                let guard = subject.effect(rival).precondition.condition();
+                query.refute(&[is_deadlock, is_here], guard, &mut |test, query| {
+                    here.satisfies(&test.map(|counter| Some(counter.index())), Sum::ZERO, query)
+                });
             }
         }
         query.imply_any(&[is_deadlock], blocked_states);

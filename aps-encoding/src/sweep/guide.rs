@@ -4,9 +4,11 @@
 //! solution uses few edges. Sweeps of those alone are small enough to be taken many times over.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::OnceLock;
 
 use cltl_syntax::Int;
 use counter_system::EdgeId;
+use counter_system::graph::Adjacency;
 
 use super::encoding::Sweeps;
 use super::plan::{Plan, Style};
@@ -24,6 +26,8 @@ const MOST_TURNS_IN_A_ROUND: usize = 8;
 pub struct Guide {
     whole: Plan,
     flow: Sweeps,
+    /// For each edge, those that first make it possible in the whole plan.
+    enablers: OnceLock<Adjacency<EdgeId>>,
     /// The edges of all suggestions so far.
     kept: BTreeSet<EdgeId>,
 }
@@ -32,7 +36,7 @@ impl Guide {
     /// A guide to the edges of `plan`. It has no models until it is [grown](Self::grown_to).
     pub fn new(plan: Plan) -> Self {
         let flow = Sweeps::new(Plan { style: Style::Flow, ..plan.clone() });
-        Self { whole: plan, flow, kept: BTreeSet::new() }
+        Self { whole: plan, flow, enablers: OnceLock::new(), kept: BTreeSet::new() }
     }
 
     /// The guide whose flow has at least so many parts, between which the formula's labels may change.
@@ -70,11 +74,13 @@ impl Guide {
 
     fn keep_with_enablers(&mut self, used: &[EdgeId]) {
         self.kept.extend(used);
-        let causes = self.whole.causes(&self.whole.edges().collect::<Vec<_>>());
         let mut stuck = self.stuck(&self.kept.iter().copied().collect::<Vec<_>>());
-        while !stuck.is_empty() {
-            let enablers = stuck.iter().flat_map(|&edge| causes.enablers(edge));
-            stuck = enablers.filter(|&edge| self.kept.insert(edge)).collect();
+        while let Some(edge) = stuck.pop() {
+            let edges = || self.whole.edges().collect::<Vec<_>>();
+            let enablers = self.enablers.get_or_init(|| self.whole.causes(&edges()).enablers());
+            stuck.extend(
+                enablers.of(edge.index()).iter().filter(|&&enabler| self.kept.insert(enabler)),
+            );
         }
     }
 
@@ -116,21 +122,28 @@ impl Guide {
         let system = &self.whole.ground.subject.system;
         let mut cycles = Vec::new();
         for of_state in order.chunk_by(|a, b| system.edge(*a).source == system.edge(*b).source) {
-            let loops =
-                of_state.iter().filter(|&&it| system.edge(it).source == system.edge(it).target);
-            let mut frequent: Vec<_> =
-                loops.filter_map(|edge| Some((*edge, rounds.get(edge)?))).collect();
-            frequent.retain(|(_, count)| **count >= MANY_ROUNDS.into());
+            let mut frequent = Vec::new();
+            for &edge in of_state {
+                let is_loop = system.edge(edge).source == system.edge(edge).target;
+                let count =
+                    rounds.get(&edge).filter(|&count| is_loop && *count >= MANY_ROUNDS.into());
+                frequent.extend(count.map(|count| (edge, count)));
+            }
             // Each cycle leaves out the edges that the one before it took least often.
-            while let Some(least) = frequent.iter().map(|it| it.1).min() {
+            while let Some(least) = frequent.iter().map(|&(_, count)| count).min() {
                 let turns = |count: &Int| {
                     usize::try_from((2 * count + least) / (2 * least)).unwrap_or(usize::MAX)
                 };
-                let in_proportion = (0..MOST_TURNS_IN_A_ROUND)
-                    .flat_map(|turn| frequent.iter().filter(move |it| turn < turns(it.1)));
-                cycles.push(in_proportion.map(|it| it.0).collect());
-                cycles.push(frequent.iter().filter(|it| turns(it.1) == 1).map(|it| it.0).collect());
-                frequent.retain(|it| turns(it.1) > 1);
+                let mut in_proportion = Vec::new();
+                for turn in 0..MOST_TURNS_IN_A_ROUND {
+                    for &(edge, count) in &frequent {
+                        if turn < turns(count) {
+                            in_proportion.push(edge);
+                        }
+                    }
+                }
+                let rarest = frequent.extract_if(.., |(_, count)| turns(count) == 1);
+                cycles.extend([in_proportion, rarest.map(|(edge, _)| edge).collect()]);
             }
         }
         cycles.retain(|cycle: &Vec<_>| cycle.len() > 1);

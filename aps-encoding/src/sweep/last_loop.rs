@@ -105,9 +105,17 @@ impl LastLoop {
         query.implication(self.includes_sweep, rises)
     }
 
-    /// A loop that resets a quantity must be entered with the value that it leaves.
-    pub(super) fn note_reset(&self, taken: TermId, quantity: Quantity, query: &mut Query) {
-        query.imply_eq(&[taken, self.includes_sweep], &self.drifts[quantity], &Sum::ZERO);
+    /// Takes note that a move sets `quantity` to a constant plus these `terms`. If each such update
+    /// maps the drift to itself, each round is the one before shifted by the drift, at every step.
+    pub(super) fn note_overwriting(
+        &self,
+        taken: TermId,
+        quantity: Quantity,
+        terms: &[(Int, Quantity)],
+        query: &mut Query,
+    ) {
+        let image = Sum::weighted(terms, |&read| self.drifts[read].clone());
+        query.imply_eq(&[taken, self.includes_sweep], &self.drifts[quantity], &image);
     }
 }
 

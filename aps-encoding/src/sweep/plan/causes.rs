@@ -7,10 +7,11 @@ use std::cmp::Reverse;
 
 use cltl_syntax::{Constraint, Int};
 use counter_system::graph::{self, Adjacency};
-use counter_system::{Change, CounterId, EdgeId};
+use counter_system::{CounterId, EdgeId};
 
 use super::quantities::Traits;
 use crate::subject::Subject;
+use crate::update::Update;
 
 /// Something that an edge can bring about and another can wait for: that a counter rises or falls,
 /// or that a state is entered.
@@ -94,9 +95,14 @@ impl<'a> Causes<'a> {
         ranks.into_iter().map(|rank| self.possible[rank]).collect()
     }
 
-    /// The edges that first did what `edge` waits for.
-    pub(in crate::sweep) fn enablers(&self, edge: EdgeId) -> impl Iterator<Item = EdgeId> {
-        self.awaited_by(edge).filter_map(|signal| self.first_cause[signal])
+    /// For each possible edge, the edges that first did what it waits for.
+    pub(in crate::sweep) fn enablers(&self) -> Adjacency<EdgeId> {
+        let mut pairs = Vec::new();
+        for &edge in &self.possible {
+            let causes = self.awaited_by(edge).filter_map(|signal| self.first_cause[signal]);
+            pairs.extend(causes.map(|cause| (edge.index(), cause)));
+        }
+        Adjacency::new(self.subject.system.edge_ids().len(), pairs.into_iter())
     }
 
     /// Those of `others` that would do something for which one of the `stuck` edges waits in vain.
@@ -116,9 +122,9 @@ impl<'a> Causes<'a> {
         let is_possible = |test: &Constraint<CounterId>| {
             self.may_hold_at_first(test) || helping(test).any(|signal| self.is_raised[signal])
         };
-        let alternatives = self.subject.effect(edge).precondition.alternatives();
+        let guard = self.subject.effect(edge).precondition.condition();
         self.is_raised[self.source_of(edge)]
-            && alternatives.iter().any(|it| it.iter().all(is_possible))
+            && guard.truth(&|test| Some(is_possible(test))) == Some(true)
     }
 
     fn may_hold_at_first(&self, test: &Constraint<CounterId>) -> bool {
@@ -129,14 +135,17 @@ impl<'a> Causes<'a> {
     }
 
     fn tests(&self, edge: EdgeId) -> impl Iterator<Item = &'a Constraint<CounterId>> + use<'a> {
-        self.subject.effect(edge).precondition.alternatives().iter().flatten()
+        self.subject.effect(edge).precondition.condition().leaves()
     }
 
     fn read_by(&self, edge: EdgeId) -> impl Iterator<Item = Signal> + use<'a> {
-        self.tests(edge).flat_map(helping).chain([self.source_of(edge)])
+        let updates = self.subject.effect(edge).updates.iter();
+        let sources =
+            updates.flat_map(|(_, update)| update.sources()).copied().flat_map(either_way);
+        self.tests(edge).flat_map(helping).chain(sources).chain([self.source_of(edge)])
     }
 
-    /// Like `read_by`, but without the tests that need no help.
+    /// Like `read_by`, but without the assignments and the tests that need no help.
     fn awaited_by(&self, edge: EdgeId) -> impl Iterator<Item = Signal> {
         let unmet = self.tests(edge).filter(|test| !self.may_hold_at_first(test));
         unmet.flat_map(helping).chain([self.source_of(edge)])
@@ -144,12 +153,10 @@ impl<'a> Causes<'a> {
 
     fn raised_by(&self, id: EdgeId) -> Vec<Signal> {
         let (edge, mut signals) = (self.subject.system.edge(id), Vec::new());
-        for (counter, change) in &self.subject.effect(id).updates {
-            match change {
-                Change::Add(amount) => signals.push(moving(*counter, amount)),
-                Change::Reset(_) => {
-                    signals.extend([Int::ONE, Int::NEG_ONE].map(|it| moving(*counter, &it)))
-                }
+        for (counter, update) in &self.subject.effect(id).updates {
+            match update {
+                Update::Add(amount) => signals.push(moving(*counter, amount)),
+                Update::Reset(_) | Update::Assign(_) => signals.extend(either_way(*counter)),
             }
         }
         signals.extend((edge.source != edge.target).then(|| self.entering(edge.target.index())));
@@ -167,6 +174,10 @@ impl<'a> Causes<'a> {
 
 fn moving(counter: CounterId, direction: &Int) -> Signal {
     2 * counter.index() + usize::from(*direction < Int::ZERO)
+}
+
+fn either_way(counter: CounterId) -> [Signal; 2] {
+    [moving(counter, &Int::ONE), moving(counter, &Int::NEG_ONE)]
 }
 
 fn helping(test: &Constraint<CounterId>) -> impl Iterator<Item = Signal> {

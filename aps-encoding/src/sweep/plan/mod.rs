@@ -87,7 +87,7 @@ impl Plan {
         cycles.extend(cycles::shortest(subject, &order));
         let mut beginning_with: BTreeMap<_, Vec<_>> = BTreeMap::new();
         for cycle in cycles.into_iter().map(|edges| Move::new(subject, quantities, edges)) {
-            if cycle.is_worth_repeating(subject) {
+            if cycle.is_repeatable {
                 beginning_with.entry(cycle.edges[0]).or_default().push(cycle);
             }
         }

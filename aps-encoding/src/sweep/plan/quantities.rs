@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 
 use cltl_syntax::{Constraint, Core, Int};
-use counter_system::{Change, CounterId, Guard, Start, System};
+use counter_system::{Affine, Condition, CounterId};
 use indexmap::IndexSet;
 
-use crate::subject::Subject;
+use crate::subject::{Subject, first_value};
 use crate::sweep::demands::Demand;
+use crate::update::Update;
 
 /// A counter by its index, or one of the long sums that are numbered after them.
 pub(in crate::sweep) type Quantity = usize;
@@ -24,7 +25,7 @@ pub(in crate::sweep) struct Traits {
     pub(in crate::sweep) changes: bool,
     /// Whether it is at least 0 on every run, as the tokens of a net are.
     pub(in crate::sweep) is_natural: bool,
-    /// Whether it begins as 0 or 1 and moves by 1, and no test asks for more than 1.
+    /// Whether it begins as 0 or 1 and moves by 1, is not linked, and no test asks for more than 1.
     pub(in crate::sweep) may_be_bit: bool,
 }
 
@@ -33,26 +34,24 @@ pub(in crate::sweep) struct Quantities {
     pub(in crate::sweep) traits: Vec<Traits>,
     pub(in crate::sweep) sums: IndexSet<Vec<(Int, CounterId)>>,
     /// For each effect, what it does to the quantities.
-    pub(in crate::sweep) updates: Vec<Vec<(Quantity, Change)>>,
+    pub(in crate::sweep) updates: Vec<Vec<(Quantity, Update<Quantity>)>>,
     /// The comparisons of the formula, by the index of their literal.
     pub(in crate::sweep) comparisons: BTreeMap<usize, Test>,
 }
 
 impl Quantities {
     pub(super) fn new(subject: &Subject, demands: &[Demand]) -> Self {
-        let on_counters = |updates: &[(CounterId, Change)]| {
-            updates.iter().map(|(counter, change)| (counter.index(), change.clone())).collect()
-        };
         let mut this = Self {
             traits: counter_traits(subject),
             sums: IndexSet::new(),
-            updates: subject.effects.iter().map(|it| on_counters(&it.updates)).collect(),
+            updates: subject.effects.iter().map(|effect| on_quantities(&effect.updates)).collect(),
             comparisons: BTreeMap::new(),
         };
         this.collect_comparisons(subject, demands);
         this.collect_sums();
-        let guards = subject.effects.iter().flat_map(|it| it.precondition.alternatives());
-        let tests = guards.flatten().map(|test| test.map(|it| Some(it.index())));
+        let guards =
+            subject.effects.iter().flat_map(|effect| effect.precondition.condition().leaves());
+        let tests = guards.map(|test| test.map(|it| Some(it.index())));
         for test in tests.chain(this.comparisons.values().cloned()) {
             if let Some((quantity, _)) = lower_bound(&test).filter(|(_, least)| **least > Int::ONE)
             {
@@ -64,16 +63,16 @@ impl Quantities {
 
     fn collect_comparisons(&mut self, subject: &Subject, demands: &[Demand]) {
         let counters = subject.system.counters().len();
-        let mut is_reset = vec![false; counters];
-        for (counter, change) in self.updates.iter().flatten() {
-            is_reset[*counter] |= matches!(change, Change::Reset(_));
+        let mut is_overwritten = vec![false; counters];
+        for (counter, update) in self.updates.iter().flatten() {
+            is_overwritten[*counter] |= !matches!(update, Update::Add(_));
         }
         for demand in demands.iter().filter(|it| it.is_read()) {
             let Core::Constraint(written) = &subject.formula.nodes()[demand.literal.node()] else {
                 continue;
             };
             let written = written.map(|name| subject.system.counter(name)).simplified();
-            let is_additive = written.terms.iter().all(|(_, it)| !is_reset[it.index()]);
+            let is_additive = written.terms.iter().all(|(_, it)| !is_overwritten[it.index()]);
             let test = if demand.at_steps && is_additive && written.terms.len() > LONGEST_PLAIN_SUM
             {
                 let quantity = counters + self.sums.insert_full(written.terms).0;
@@ -92,13 +91,13 @@ impl Quantities {
             let factors: BTreeMap<_, _> =
                 sum.iter().map(|(factor, it)| (it.index(), factor)).collect();
             for updates in &mut self.updates {
-                let parts = updates.iter().filter_map(|(counter, change)| match change {
-                    Change::Add(amount) => Some(*factors.get(counter)? * amount),
-                    Change::Reset(_) => None,
+                let parts = updates.iter().filter_map(|(counter, update)| match update {
+                    Update::Add(amount) => Some(*factors.get(counter)? * amount),
+                    Update::Reset(_) | Update::Assign(_) => None,
                 });
                 let amount: Int = parts.sum();
                 traits.changes |= !amount.is_zero();
-                updates.extend((!amount.is_zero()).then_some((quantity, Change::Add(amount))));
+                updates.extend((!amount.is_zero()).then_some((quantity, Update::Add(amount))));
             }
             self.traits.push(traits);
         }
@@ -113,62 +112,97 @@ pub(in crate::sweep) fn lower_bound<V: Copy>(test: &Constraint<V>) -> Option<(V,
     }
 }
 
-/// Whether every alternative of `guard` plainly says that `counter` is at least `least`.
-fn ensures(guard: &Guard, counter: CounterId, least: &Int) -> bool {
-    let says_so = |test| lower_bound(test).is_some_and(|it| it.0 == counter && it.1 >= least);
-    guard.alternatives().iter().all(|tests| tests.iter().any(says_so))
+fn on_quantities(updates: &[(CounterId, Update)]) -> Vec<(Quantity, Update<Quantity>)> {
+    let renamed = |(counter, update): &(CounterId, Update)| {
+        let update = match update {
+            Update::Add(amount) => Update::Add(amount.clone()),
+            Update::Reset(value) => Update::Reset(value.clone()),
+            Update::Assign(term) => {
+                Update::Assign(term.substituted(|read| Affine::increment(read.index(), Int::ZERO)))
+            }
+        };
+        (counter.index(), update)
+    };
+    updates.iter().map(renamed).collect()
+}
+
+/// A value that `counter` plainly has at least, wherever `guard` holds.
+fn least_value(guard: &Condition, counter: CounterId) -> Option<&Int> {
+    let bounds = guard.constraints().iter().filter_map(lower_bound);
+    let direct = bounds.filter(|(bounded, _)| *bounded == counter).map(|(_, least)| least);
+    // `None` is less than any value, so an operand without a bound leaves its disjunction none.
+    let by_cases = guard.disjunctions().iter().filter_map(|operands| {
+        operands.iter().map(|operand| least_value(operand, counter)).min().flatten()
+    });
+    direct.chain(by_cases).max()
+}
+
+/// Whether `term` is plainly at least 0 wherever `guard` holds and the natural counters are.
+fn is_never_negative(
+    term: &Affine,
+    guard: &Condition,
+    is_natural: impl Fn(CounterId) -> bool,
+) -> bool {
+    let mut least = term.constant().clone();
+    for (factor, counter) in term.terms() {
+        let by_sign = is_natural(*counter).then_some(Int::ZERO);
+        match least_value(guard, *counter).cloned().max(by_sign) {
+            Some(value) if *factor > Int::ZERO => least += factor * value,
+            _ => return guard.as_constant() == Some(false),
+        }
+    }
+    least >= Int::ZERO || guard.as_constant() == Some(false)
 }
 
 fn counter_traits(subject: &Subject) -> Vec<Traits> {
     let system = &subject.system;
-    let starts: Vec<_> =
-        system.starts().iter().map(|it| (it, system.start_condition(it))).collect();
+    let conditions: Vec<_> =
+        system.starts().iter().map(|start| system.start_condition(start)).collect();
     let mut all = vec![Traits::default(); system.counters().len()];
     for &counter in &subject.counters {
-        let mut firsts = starts.iter().map(|(start, _)| fixed_first_value(system, start, counter));
-        let first =
-            firsts.next().flatten().filter(|it| firsts.all(|other| other.as_ref() == Some(it)));
-        let begins_natural = |(start, condition): &(&Start, Guard)| match (
-            fixed_first_value(system, start, counter),
-            system.action(start.action).change(counter),
-        ) {
-            (Some(value), _) => value >= Int::ZERO,
-            (None, Some(Change::Add(amount))) => ensures(condition, counter, &-amount),
-            (None, _) => ensures(condition, counter, &Int::ZERO),
-        };
-        let (is_natural, may_be_bit) =
-            (starts.iter().all(begins_natural), first.as_ref().is_some_and(is_bit));
+        let first = first_value(system, counter);
+        let is_natural = system.starts().iter().zip(&conditions).all(|(start, guard)| {
+            is_never_negative(&system.first_term(start, counter), guard.condition(), |_| false)
+        });
+        let may_be_bit = first.as_ref().is_some_and(is_bit) && !subject.is_linked(counter);
         all[counter.index()] = Traits { first, changes: false, is_natural, may_be_bit };
     }
-    for effect in &subject.effects {
-        for (counter, change) in &effect.updates {
-            let (stays_natural, suits_a_bit) = match change {
-                Change::Add(amount) => (
-                    *amount > Int::ZERO || ensures(&effect.precondition, *counter, &-amount),
-                    (amount * amount).is_one(),
-                ),
-                Change::Reset(value) => (*value >= Int::ZERO, is_bit(value)),
-            };
-            let traits = &mut all[counter.index()];
-            traits.changes = true;
-            traits.is_natural &= stays_natural;
-            traits.may_be_bit &= suits_a_bit;
+    for (counter, update) in subject.effects.iter().flat_map(|effect| &effect.updates) {
+        let traits = &mut all[counter.index()];
+        traits.changes = true;
+        traits.may_be_bit &= match update {
+            Update::Add(amount) => (amount * amount).is_one(),
+            Update::Reset(value) => is_bit(value),
+            Update::Assign(_) => false,
+        };
+    }
+    keep_inductive_signs(subject, &mut all);
+    for traits in &mut all {
+        traits.may_be_bit &= traits.is_natural && traits.changes;
+    }
+    all
+}
+
+/// Leaves those counters natural of which no edge makes one negative while they all are.
+fn keep_inductive_signs(subject: &Subject, traits: &mut [Traits]) {
+    let mut is_stable = false;
+    while !std::mem::replace(&mut is_stable, true) {
+        for effect in &subject.effects {
+            for (counter, update) in &effect.updates {
+                let is_natural = |read: CounterId| traits[read.index()].is_natural;
+                let guard = effect.precondition.condition();
+                if is_natural(*counter)
+                    && !is_never_negative(&update.term(*counter), guard, is_natural)
+                {
+                    traits[counter.index()].is_natural = false;
+                    // Only a general assignment can rest on the sign of another counter.
+                    is_stable &= !subject.is_linked(*counter);
+                }
+            }
         }
     }
-    all.iter_mut().for_each(|it| it.may_be_bit &= it.is_natural && it.changes);
-    all
 }
 
 fn is_bit(value: &Int) -> bool {
     value.is_zero() || value.is_one()
-}
-
-/// A counter's value at position 0, unless it depends on a parameter.
-fn fixed_first_value(system: &System, start: &Start, counter: CounterId) -> Option<Int> {
-    match system.action(start.action).change(counter) {
-        Some(Change::Reset(value)) => Some(value.clone()),
-        _ if start.parameters.binary_search(&counter).is_ok() => None,
-        Some(Change::Add(amount)) => Some(amount.clone()),
-        None => Some(Int::ZERO),
-    }
 }
