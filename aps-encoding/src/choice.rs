@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use counter_system::{CounterId, EdgeId, StateId};
 use indexmap::IndexMap;
 
+use crate::instance::Instance;
 use crate::query::{Query, TermId};
-use crate::subject::Subject;
 use crate::update::Update;
 
 /// The effects that do one thing to one counter.
@@ -37,28 +37,28 @@ pub(crate) struct Ends<'a> {
 impl Choice {
     /// Demands that, where `needed`, an edge lead from the source to a target and be `allowed`.
     pub(crate) fn encode(
-        subject: &Subject,
+        instance: &Instance,
         position: usize,
         needed: TermId,
         Ends { sources, targets }: Ends<'_>,
         allowed: impl Fn(EdgeId) -> TermId,
         query: &mut Query,
     ) -> Self {
-        let Subject { system, skeleton, .. } = subject;
+        let Instance { system, control, .. } = instance;
         let options = |state| {
-            let edges = skeleton.outgoing(state).iter().filter(|&&it| allowed(it) != TermId::FALSE);
+            let edges = control.outgoing(state).iter().filter(|&&it| allowed(it) != TermId::FALSE);
             edges.filter_map(|&edge| Some((edge, *targets.get(&system.edge(edge).target)?)))
         };
         let mut is_cyclic: BTreeMap<usize, bool> = BTreeMap::new();
         for (edge, _) in sources.keys().flat_map(|&state| options(state)) {
-            *is_cyclic.entry(subject.effect_index(edge)).or_default() |= skeleton.is_cyclic(edge);
+            *is_cyclic.entry(instance.effect_index(edge)).or_default() |= control.is_cyclic(edge);
         }
         let has_one_effect = is_cyclic.len() == 1;
         let mut choice = Self::default();
         for (effect, is_cyclic) in is_cyclic {
             let selector = if has_one_effect { needed } else { query.flag("effect", position) };
             choice.effects.insert(effect, selector);
-            for (counter, update) in &subject.effects[effect].updates {
+            for (counter, update) in &instance.effects[effect].updates {
                 let ways = choice.updates.entry(*counter).or_default();
                 let causes = ways.entry(update.clone()).or_default();
                 causes.selectors.push(selector);
@@ -73,7 +73,7 @@ impl Choice {
         for (&state, &here) in sources {
             let mut ways = Vec::new();
             for (edge, there) in options(state) {
-                let effect = choice.effects[&subject.effect_index(edge)];
+                let effect = choice.effects[&instance.effect_index(edge)];
                 let effect = if has_one_effect { TermId::TRUE } else { effect };
                 let way = query.and([there, effect, allowed(edge)]);
                 choice.edges.push((edge, way));
@@ -93,8 +93,8 @@ impl Choice {
     }
 
     /// The term that says that an edge is taken which has the proposition at `node` as its own.
-    pub(crate) fn has(&self, subject: &Subject, node: usize, query: &mut Query) -> TermId {
-        let with = self.effects.iter().filter(|&(&effect, _)| subject.effects[effect].has(node));
+    pub(crate) fn has(&self, instance: &Instance, node: usize, query: &mut Query) -> TermId {
+        let with = self.effects.iter().filter(|&(&effect, _)| instance.effects[effect].has(node));
         query.or(with.map(|(_, &selector)| selector))
     }
 }

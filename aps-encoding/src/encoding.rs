@@ -5,14 +5,14 @@ use std::sync::Arc;
 use counter_system::{EdgeId, Repeat, StateId, System};
 
 use crate::aps::Aps;
-use crate::brake::{Brake, EncodeError};
+use crate::cancellation::{Cancellation, EncodeError};
 use crate::choice::Choice;
 use crate::consistency::Labels;
+use crate::instance::Instance;
 use crate::query::{Model, Query, TermId};
 use crate::redundancy::forbid_idle_loops;
 use crate::run::RunVariables;
 use crate::schema::{Loop, Position, Schema};
-use crate::subject::Subject;
 
 /// A query, and what is needed to read a model of it as a schema.
 #[derive(Clone, Debug)]
@@ -26,17 +26,17 @@ pub struct Encoding {
 
 impl Encoding {
     pub(crate) fn new(
-        subject: &Subject,
+        instance: &Instance,
         depth: usize,
-        brake: &Brake<'_>,
+        cancellation: &Cancellation<'_>,
     ) -> Result<Self, EncodeError> {
         let mut query = Query::default();
-        let aps = Aps::encode(subject, depth, &mut query, brake)?;
-        let run = RunVariables::encode(subject, &aps, &mut query, brake)?;
-        let labels = Labels::encode(subject, &aps, &run, &mut query, brake)?;
-        forbid_idle_loops(subject, &aps, &labels, &mut query);
-        query.imply(&[], labels.at(subject.formula.root(), 0));
-        Ok(Self { system: Arc::clone(&subject.system), query, aps, run, labels })
+        let aps = Aps::encode(instance, depth, &mut query, cancellation)?;
+        let run = RunVariables::encode(instance, &aps, &mut query, cancellation)?;
+        let labels = Labels::encode(instance, &aps, &run, &mut query, cancellation)?;
+        forbid_idle_loops(instance, &aps, &labels, &mut query);
+        query.imply(&[], labels.at(instance.formula.root(), 0));
+        Ok(Self { system: Arc::clone(&instance.system), query, aps, run, labels })
     }
 
     /// The query. It is satisfiable exactly if some schema of its depth is a witness.
@@ -48,7 +48,7 @@ impl Encoding {
     pub fn decode(&self, model: &Model) -> Option<Schema> {
         let truths = self.query.truths(model)?;
         let holds = |term: TermId| truths[term.index()];
-        let (start, parameters) = self.run.beginning.decode(&self.system, model, &truths)?;
+        let (start, parameters) = self.run.initial.decode(&self.system, model, &truths)?;
         let mut schema = Schema { start, parameters, positions: Vec::new(), loops: Vec::new() };
         let mut begin = 0;
         for (position, slot) in self.aps.slots.iter().enumerate() {

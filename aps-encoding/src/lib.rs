@@ -21,27 +21,28 @@
 //! ```
 
 mod aps;
-mod beginning;
-mod brake;
+mod cancellation;
 mod choice;
 mod consistency;
+mod control_graph;
 mod encoder;
 mod encoding;
-mod homes;
+mod initial_state;
+mod instance;
 pub mod limits;
+mod loop_heads;
 mod query;
 mod redundancy;
 mod run;
 mod schema;
-mod skeleton;
-mod subject;
 mod sweep;
 mod update;
 
-pub use brake::EncodeError;
+pub use cancellation::EncodeError;
+pub use control_graph::Usage;
 pub use encoder::Encoder;
 pub use encoding::Encoding;
+pub use instance::needs_arithmetic;
 pub use query::{Model, Query, Sort, Sum, Term, TermId, Value, Variable};
 pub use schema::{Loop, Position, Schema};
-pub use skeleton::Usage;
 pub use sweep::{Guide, Plan, Sweeps, SweptRun};

@@ -7,21 +7,26 @@
 use crate::aps::Aps;
 use crate::choice::Choice;
 use crate::consistency::Labels;
+use crate::instance::Instance;
 use crate::query::{Query, TermId};
-use crate::subject::Subject;
 
-pub(crate) fn forbid_idle_loops(subject: &Subject, aps: &Aps, labels: &Labels, query: &mut Query) {
+pub(crate) fn forbid_idle_loops(
+    instance: &Instance,
+    aps: &Aps,
+    labels: &Labels,
+    query: &mut Query,
+) {
     if aps.slots.iter().all(|slot| slot.looped == slot.last) {
         return;
     }
     // Implies that the loop has done something from its beginning up to this position.
     let mut is_useful = TermId::FALSE;
     for (position, slot) in aps.slots.iter().enumerate() {
-        let forward = changes_a_counter(subject, &slot.forward, query);
+        let forward = changes_a_counter(instance, &slot.forward, query);
         let mut reasons = vec![
             query.and([slot.continued, is_useful]),
             query.and([slot.continues, forward]),
-            changes_a_counter(subject, &slot.backward, query),
+            changes_a_counter(instance, &slot.backward, query),
         ];
         reasons.extend(labels.gainful.iter().map(|&it| labels.at(it, position)));
         let any = query.or(reasons);
@@ -30,8 +35,8 @@ pub(crate) fn forbid_idle_loops(subject: &Subject, aps: &Aps, labels: &Labels, q
     }
 }
 
-fn changes_a_counter(subject: &Subject, choice: &Choice, query: &mut Query) -> TermId {
+fn changes_a_counter(instance: &Instance, choice: &Choice, query: &mut Query) -> TermId {
     let changing =
-        choice.effects.iter().filter(|&(&it, _)| !subject.effects[it].updates.is_empty());
+        choice.effects.iter().filter(|&(&it, _)| !instance.effects[it].updates.is_empty());
     query.or(changing.map(|(_, &selector)| selector))
 }

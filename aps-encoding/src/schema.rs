@@ -75,13 +75,14 @@ impl Schema {
     /// The run. The last visit of an inner loop is written as a row, since it leaves by another edge.
     pub fn run(&self) -> Run {
         let steps = |positions: Range<usize>, closing: Option<EdgeId>| {
-            let last = positions.end.wrapping_sub(1);
-            let step = |(index, position): (usize, &Position)| {
-                let edge = closing.filter(|_| index == last).or(position.forward)?;
-                Some(Step::choosing(edge, position.chosen.iter().copied()))
-            };
-            let all = self.positions.iter().enumerate();
-            all.take(positions.end).skip(positions.start).filter_map(step).collect::<Vec<_>>()
+            let mut steps = Vec::new();
+            for index in positions.clone() {
+                let Some(position) = self.positions.get(index) else { break };
+                let edge = closing.filter(|_| index + 1 == positions.end).or(position.forward);
+                steps
+                    .extend(edge.map(|edge| Step::choosing(edge, position.chosen.iter().copied())));
+            }
+            steps
         };
         let (mut segments, mut row_start) = (Vec::new(), 0);
         for Loop { positions, backward, visits } in &self.loops {

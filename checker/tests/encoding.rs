@@ -6,7 +6,7 @@ use aps_encoding::{Encoder, Schema};
 use cltl_syntax::{Formula, Int};
 use counter_system::{Repeat, Run, Segment, Trace};
 use flatmc_backends::{Answer, Cancel, from_spec};
-use flatmc_testkit::{Language, Problem, Word, formula, lassos, seeds};
+use flatmc_testkit::{Language, Problem, formula, least_small_witness, seeds};
 
 /// The schema that the solver finds. Its run must pass the evaluator as it is.
 fn solve(problem: &Problem, depth: usize) -> Option<Schema> {
@@ -36,14 +36,7 @@ fn each_witness_replays_and_each_small_run_is_found() {
     let mut seen = [0; 2];
     for mut rng in seeds(500) {
         let problem = Problem::of_any_family(&mut rng);
-        let runs = lassos(&problem.system, 4);
-        let words =
-            runs.iter().filter_map(|run| Word::unroll(&problem.system, run, &problem.formula));
-        let least = words
-            .filter(Word::satisfies)
-            .map(|word| word.positions.len())
-            .filter(|&it| it <= 10)
-            .min();
+        let least = least_small_witness(&problem, 10);
         let depth = least.unwrap_or_else(|| rng.usize(1..=5));
         let found = solve(&problem, depth);
         assert!(found.is_some() || least.is_none(), "{problem} --depth {}", depth);

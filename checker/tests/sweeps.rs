@@ -5,7 +5,7 @@ use aps_encoding::{Encoder, Guide, Plan, Sweeps, SweptRun};
 use cltl_syntax::{Formula, Int};
 use counter_system::{Repeat, Run, Segment, Trace};
 use flatmc_backends::{Answer, Cancel, Session, from_spec, open_session};
-use flatmc_testkit::{Language, Problem, Word, formula, lassos, seeds};
+use flatmc_testkit::{Language, Problem, formula, least_small_witness, seeds};
 
 fn session() -> Box<dyn Session> {
     open_session(&from_spec("z3").unwrap(), 0)
@@ -44,11 +44,7 @@ fn each_witness_replays_and_each_small_run_is_found() {
     let mut seen = [0; 2];
     for mut rng in seeds(400) {
         let problem = Problem::of_any_family(&mut rng);
-        let runs = lassos(&problem.system, 4);
-        let words =
-            runs.iter().filter_map(|run| Word::unroll(&problem.system, run, &problem.formula));
-        let lengths = words.filter(Word::satisfies).map(|word| word.positions.len());
-        let least = lengths.filter(|&it| it <= 8).min();
+        let least = least_small_witness(&problem, 8);
         let found = solve(&problem, encoder(&problem).plan(), &[1, 2, least.unwrap_or(2)]);
         assert!(found.is_some() || least.is_none(), "{problem} --sweeps {least:?}");
         seen[usize::from(found.is_some())] += 1;

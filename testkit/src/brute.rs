@@ -3,8 +3,24 @@
 use cltl_syntax::Int;
 use counter_system::{CounterId, EdgeId, Repeat, Run, Segment, Start, StateId, System, Trace};
 
+use crate::{Problem, Word};
+
 /// Of the values of a start's parameters, so many are tried.
 const MOST_VALUATIONS: usize = 6;
+
+/// The fewest positions, up to `most`, with which the naive evaluator writes out a witness that is a
+/// lasso of at most four steps. From there on its rounds are alike, so a schema needs no more.
+pub fn least_small_witness(problem: &Problem, most: usize) -> Option<usize> {
+    let Problem { system, formula, .. } = problem;
+    let mut lengths = Vec::new();
+    for run in lassos(system, 4) {
+        let Some(word) = Word::unroll(system, &run, formula) else { continue };
+        if word.positions.len() <= most && word.satisfies() {
+            lengths.push(word.positions.len());
+        }
+    }
+    lengths.into_iter().min()
+}
 
 /// Every run that is a row and then a loop, with at most so many steps in all.
 pub fn lassos(system: &System, steps: usize) -> Vec<Run> {

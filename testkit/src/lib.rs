@@ -8,7 +8,7 @@ mod naive;
 mod nested;
 mod random;
 
-pub use brute::{lassos, schemas};
+pub use brute::{lassos, least_small_witness, schemas};
 pub use fastrand::Rng;
 pub use modules::{Modules, Move};
 pub use naive::{NoWord, Word, without_inner_loops};

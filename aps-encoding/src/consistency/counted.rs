@@ -8,7 +8,7 @@
 use cltl_syntax::{Constraint, Int, Literal};
 
 use super::Labeller;
-use crate::brake::EncodeError;
+use crate::cancellation::EncodeError;
 use crate::query::{Sum, TermId};
 
 /// If `made` holds, the best value (or its negative) is at least `value`.
@@ -54,7 +54,7 @@ impl Labeller<'_> {
             Rules { labeller: self, hold, goal, negated, never_falls, weights: Vec::new() };
         let (mut first, mut last) = (Vec::new(), Vec::new());
         for (position, slot) in slots.iter().enumerate() {
-            rules.brake()?;
+            rules.cancellation()?;
             let weight = rules.weight(&counting, position, &Sum::constant(1));
             rules.weights.push(weight);
             first.push(rules.claim("maxFst", position, true));
@@ -70,7 +70,7 @@ impl Labeller<'_> {
 
         let (mut skipped, mut second_at_begin) = (Claim::NONE, Claim::NONE);
         for (position, slot) in slots.iter().enumerate() {
-            rules.brake()?;
+            rules.cancellation()?;
             let query = &mut *rules.labeller.query;
             let (goes_on, begins) = (query.not(slot.ends), query.not(slot.continued));
             if let Some(next) = first.get(position + 1) {
@@ -129,8 +129,8 @@ impl Labeller<'_> {
 }
 
 impl Rules<'_, '_> {
-    fn brake(&self) -> Result<(), EncodeError> {
-        self.labeller.brake.check(self.labeller.query)
+    fn cancellation(&self) -> Result<(), EncodeError> {
+        self.labeller.cancellation.check(self.labeller.query)
     }
 
     fn claim(&mut self, role: &'static str, position: usize, needed: bool) -> Claim {

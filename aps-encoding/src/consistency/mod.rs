@@ -10,10 +10,10 @@ use cltl_syntax::{Core, Int, Literal, NormalForm};
 use counter_system::{Kind, PropId};
 
 use crate::aps::Aps;
-use crate::brake::{Brake, EncodeError};
+use crate::cancellation::{Cancellation, EncodeError};
+use crate::instance::Instance;
 use crate::query::{Query, TermId};
 use crate::run::RunVariables;
-use crate::subject::Subject;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Labels {
@@ -27,32 +27,32 @@ pub(crate) struct Labels {
 
 /// What the rules for one subformula need.
 struct Labeller<'a> {
-    subject: &'a Subject,
+    instance: &'a Instance,
     aps: &'a Aps,
     run: &'a RunVariables,
     query: &'a mut Query,
-    brake: &'a Brake<'a>,
+    cancellation: &'a Cancellation<'a>,
     labels: Labels,
 }
 
 impl Labels {
     pub(crate) fn encode(
-        subject: &Subject,
+        instance: &Instance,
         aps: &Aps,
         run: &RunVariables,
         query: &mut Query,
-        brake: &Brake<'_>,
+        cancellation: &Cancellation<'_>,
     ) -> Result<Self, EncodeError> {
-        let Subject { system, formula, .. } = subject;
+        let Instance { system, formula, .. } = instance;
         let mut labels = Self { rows: Vec::new(), free: Vec::new(), gainful: Vec::new() };
         for proposition in system.propositions().filter(|_| system.kind() == Kind::Universal) {
-            brake.check(query)?;
+            cancellation.check(query)?;
             labels.free.push((
                 proposition,
                 (0..aps.slots.len()).map(|it| query.flag("prop", it)).collect(),
             ));
         }
-        let mut labeller = Labeller { subject, aps, run, query, brake, labels };
+        let mut labeller = Labeller { instance, aps, run, query, cancellation, labels };
         for (index, needed) in demands(formula, aps.slots.len()).into_iter().enumerate() {
             let literal = Literal::positive(index / 2).negated_if(index % 2 == 1);
             let row = if needed == 0 { Vec::new() } else { labeller.label(literal, needed)? };
@@ -102,12 +102,12 @@ fn demands(formula: &NormalForm, depth: usize) -> Vec<usize> {
 
 impl Labeller<'_> {
     fn label(&mut self, literal: Literal, needed: usize) -> Result<Vec<TermId>, EncodeError> {
-        let (subject, negated) = (self.subject, literal.is_negated());
-        match &subject.formula.nodes()[literal.node()] {
+        let (instance, negated) = (self.instance, literal.is_negated());
+        match &instance.formula.nodes()[literal.node()] {
             Core::True => Ok(vec![if negated { TermId::FALSE } else { TermId::TRUE }; needed]),
             Core::Proposition(_) => self.proposition(literal, needed),
             Core::Constraint(constraint) => {
-                let test = constraint.map(|name| subject.system.counter(name));
+                let test = constraint.map(|name| instance.system.counter(name));
                 let test = if negated { test.dual() } else { test };
                 self.each(needed, |this, position| {
                     this.run.always(&test, position, &this.aps.slots[position], this.query)
@@ -136,7 +136,7 @@ impl Labeller<'_> {
         mut meaning: impl FnMut(&mut Self, usize) -> TermId,
     ) -> Result<Vec<TermId>, EncodeError> {
         let label = |position| {
-            self.brake.check(self.query)?;
+            self.cancellation.check(self.query)?;
             let meaning = meaning(self, position);
             Ok(self.query.one_sided("lbl", position, meaning))
         };
@@ -144,10 +144,10 @@ impl Labeller<'_> {
     }
 
     fn proposition(&mut self, literal: Literal, needed: usize) -> Result<Vec<TermId>, EncodeError> {
-        let is_on_edges = self.subject.is_on_edges(literal.node());
+        let is_on_edges = self.instance.is_on_edges(literal.node());
         let mut row = Vec::new();
         for position in 0..needed {
-            self.brake.check(self.query)?;
+            self.cancellation.check(self.query)?;
             let by_state = self.by_state(literal.node(), position);
             let by_state = if literal.is_negated() { self.query.not(by_state) } else { by_state };
             row.push(match (is_on_edges, literal.is_negated()) {
@@ -169,11 +169,11 @@ impl Labeller<'_> {
     fn by_state(&mut self, node: usize, position: usize) -> TermId {
         let states = self.aps.slots[position].states.iter();
         let (with, without): (Vec<_>, Vec<_>) =
-            states.partition(|&(&state, _)| self.subject.state_has(state, node));
+            states.partition(|&(&state, _)| self.instance.state_has(state, node));
         if without.is_empty() {
             return TermId::TRUE;
         }
-        let free = self.subject.matching[node].iter();
+        let free = self.instance.matching[node].iter();
         let free = free.filter_map(|it| Some(self.labels.free.get(it.index())?.1[position]));
         self.query.or(with.iter().map(|it| *it.1).chain(free))
     }
@@ -182,12 +182,12 @@ impl Labeller<'_> {
     /// at its last. A label is about all of them.
     fn every_edge_has(&mut self, node: usize, position: usize) -> TermId {
         let (slot, query) = (&self.aps.slots[position], &mut *self.query);
-        let backward = slot.backward.has(self.subject, node, query);
+        let backward = slot.backward.has(self.instance, node, query);
         if position + 1 == self.aps.slots.len() {
             return backward;
         }
         let both =
-            [slot.forward.has(self.subject, node, query), query.implication(slot.ends, backward)];
+            [slot.forward.has(self.instance, node, query), query.implication(slot.ends, backward)];
         query.and(both)
     }
 
@@ -195,7 +195,7 @@ impl Labeller<'_> {
     fn no_edge_has(&mut self, node: usize, position: usize) -> TermId {
         let (slot, query) = (&self.aps.slots[position], &mut *self.query);
         let [forward, backward] =
-            [&slot.forward, &slot.backward].map(|it| it.has(self.subject, node, query));
+            [&slot.forward, &slot.backward].map(|it| it.has(self.instance, node, query));
         let possible = query.or([forward, backward, slot.open]);
         query.not(possible)
     }

@@ -3,7 +3,7 @@
 use cltl_syntax::Literal;
 
 use super::Labeller;
-use crate::brake::EncodeError;
+use crate::cancellation::EncodeError;
 use crate::query::TermId;
 
 impl Labeller<'_> {
@@ -29,7 +29,7 @@ impl Labeller<'_> {
         let row: Vec<_> = (0..depth).map(|position| self.query.flag("lbl", position)).collect();
         let mut at_begin = TermId::FALSE;
         for (position, &label) in row.iter().enumerate() {
-            self.brake.check(self.query)?;
+            self.cancellation.check(self.query)?;
             let later = self.at_successors(&row, position, &mut at_begin);
             let (hold, goal) = (self.labels.at(hold, position), self.labels.at(goal, position));
             if negated {

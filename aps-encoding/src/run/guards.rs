@@ -7,22 +7,22 @@ use counter_system::{CounterId, StateId};
 
 use super::{RunVariables, Valuation};
 use crate::aps::Slot;
+use crate::instance::Instance;
 use crate::query::{Query, Sum, TermId};
-use crate::subject::Subject;
 
 type Test = Constraint<CounterId>;
 
 impl RunVariables {
     pub(super) fn guards(
         &self,
-        subject: &Subject,
+        instance: &Instance,
         position: usize,
         slot: &Slot,
         query: &mut Query,
     ) {
         let leaves = query.not(slot.continues);
         for (&effect, &selected) in &slot.forward.effects {
-            let effect = &subject.effects[effect];
+            let effect = &instance.effects[effect];
             // The edge that leaves a loop is taken at the last visit only.
             let holds = query.condition(effect.precondition.condition(), &mut |test, query| {
                 let at_first = self.holds_from_first(test, position, slot, query);
@@ -32,13 +32,13 @@ impl RunVariables {
             });
             query.imply(&[selected], holds);
             if let Some(state) = effect.deadlock {
-                self.block(subject, state, position, Valuation::last, &[selected, leaves], query);
+                self.block(instance, state, position, Valuation::last, &[selected, leaves], query);
                 let stays = [selected, slot.continues];
-                self.block(subject, state, position, Valuation::first, &stays, query);
+                self.block(instance, state, position, Valuation::first, &stays, query);
             }
         }
         for (&effect, &selected) in &slot.backward.effects {
-            let effect = &subject.effects[effect];
+            let effect = &instance.effects[effect];
             let holds = query.condition(effect.precondition.condition(), &mut |test, query| {
                 let last_but_one = self.holds(test, position, |it| &it.last() - &it.slope, query);
                 let parts = [last_but_one, self.holds_from_first(test, position, slot, query)];
@@ -46,7 +46,7 @@ impl RunVariables {
             });
             query.imply(&[selected], holds);
             if let Some(state) = effect.deadlock {
-                self.block(subject, state, position, Valuation::first, &[selected], query);
+                self.block(instance, state, position, Valuation::first, &[selected], query);
             }
         }
     }
@@ -56,7 +56,7 @@ impl RunVariables {
     /// same loop or fails its own guard, so the counters stay as they are.
     fn block(
         &self,
-        subject: &Subject,
+        instance: &Instance,
         state: StateId,
         position: usize,
         visit: fn(&Valuation) -> Sum,
@@ -66,8 +66,8 @@ impl RunVariables {
         if premises.contains(&TermId::FALSE) {
             return;
         }
-        for rival in subject.rivals_of_deadlock(state) {
-            let guard = subject.effect(rival).precondition.condition();
+        for edge in instance.proper_edges(state) {
+            let guard = instance.effect(edge).precondition.condition();
             query.refute(premises, guard, &mut |test, query| {
                 self.holds(test, position, visit, query)
             });

@@ -14,10 +14,10 @@ use counter_system::CounterId;
 use indexmap::IndexMap;
 
 use crate::aps::{Aps, Slot};
-use crate::brake::{Brake, EncodeError};
+use crate::cancellation::{Cancellation, EncodeError};
 use crate::choice::Causes;
+use crate::instance::Instance;
 use crate::query::{Query, Sum, TermId};
-use crate::subject::Subject;
 use crate::update::Update;
 
 /// One counter at one position.
@@ -28,7 +28,7 @@ pub(super) struct Valuation {
     /// What the last visit has more than the first; 0 on a row.
     pub(super) gap: Sum,
     /// What each visit has more than the one before. Unless the counter is
-    /// [linked](Subject::linked), that is so only where a loop ends.
+    /// [linked](Instance::linked), that is so only where a loop ends.
     pub(super) slope: Sum,
 }
 
@@ -53,12 +53,12 @@ type Updates = IndexMap<Update, TermId>;
 pub(super) fn encode_together(
     mut tracks: Vec<Track<'_>>,
     query: &mut Query,
-    brake: &Brake<'_>,
+    cancellation: &Cancellation<'_>,
 ) -> Result<BTreeMap<CounterId, Vec<Valuation>>, EncodeError> {
     let mut all = BTreeMap::<_, Vec<_>>::new();
     let slots = tracks.first().map_or(&[][..], |track| &track.aps.slots);
     for (position, slot) in slots.iter().enumerate() {
-        brake.check(query)?;
+        cancellation.check(query)?;
         let on_row = |track: &Track<'_>| {
             (
                 track.counter,
@@ -92,7 +92,7 @@ pub(super) fn encode_together(
 
 /// One counter along the schema. It looks only at the effects that change this counter.
 pub(super) struct Track<'a> {
-    subject: &'a Subject,
+    instance: &'a Instance,
     aps: &'a Aps,
     turns: &'a [Sum],
     counter: CounterId,
@@ -125,7 +125,7 @@ struct Carried {
 
 impl<'a> Track<'a> {
     pub(super) fn new(
-        (subject, aps, turns): (&'a Subject, &'a Aps, &'a [Sum]),
+        (instance, aps, turns): (&'a Instance, &'a Aps, &'a [Sum]),
         counter: CounterId,
         first: Sum,
         is_tested: bool,
@@ -150,7 +150,18 @@ impl<'a> Track<'a> {
             next_gap: Sum::ZERO,
             next_slope: Sum::ZERO,
         };
-        Self { subject, aps, turns, counter, grows, resets, is_assigned, is_tested, first, carried }
+        Self {
+            instance,
+            aps,
+            turns,
+            counter,
+            grows,
+            resets,
+            is_assigned,
+            is_tested,
+            first,
+            carried,
+        }
     }
 
     /// The valuation at a position that may be on a loop. Of `here` it reads the first visits only.
@@ -164,7 +175,7 @@ impl<'a> Track<'a> {
         let slot = &self.aps.slots[position];
         let (moves, may_be_overwritten) =
             (self.grows || self.is_assigned, self.resets || self.is_assigned);
-        let has_slope = moves && self.subject.is_linked(self.counter);
+        let has_slope = moves && self.instance.is_linked(self.counter);
         if may_be_overwritten || has_slope || self.is_tested && self.grows {
             let steps = updates.iter().map(|(update, &taken)| match update {
                 Update::Add(amount) => (taken, Sum::constant(amount.clone())),
@@ -185,7 +196,7 @@ impl<'a> Track<'a> {
             let before = std::mem::replace(&mut carried.slope, query.number("slope", position));
             query.imply_eq(&[slot.continued], &carried.slope, &before);
             query.imply_eq(&[slot.ends], &carried.slope, &carried.drift);
-        } else if !self.subject.is_linked(self.counter) {
+        } else if !self.instance.is_linked(self.counter) {
             carried.slope = carried.drift.clone();
         }
         let (mut gap, mut slope) = (carried.gap.clone(), carried.slope.clone());
@@ -232,7 +243,7 @@ impl<'a> Track<'a> {
         query.imply_eq(&[row], gap, &Sum::ZERO);
         if self.is_assigned {
             let mut cases = vec![[query.eq(turns, &Sum::constant(1)), query.eq(gap, drift)]];
-            for slope in &self.subject.assigned_slopes {
+            for slope in &self.instance.assigned_slopes {
                 let adds_that = query.eq(drift, &Sum::constant(slope.clone()));
                 cases.push([adds_that, query.eq(gap, &(turns * slope))]);
             }

@@ -4,7 +4,7 @@ use cltl_syntax::Int;
 use rustc_hash::FxHashMap;
 
 use super::plan::{Plan, Quantity, Test};
-use crate::beginning::Beginning;
+use crate::initial_state::InitialState;
 use crate::query::{Query, Sum, TermId};
 
 /// A sum of more variables than this gets a name before it is read.
@@ -34,25 +34,26 @@ pub(super) struct Configuration {
 }
 
 impl Configuration {
-    pub(super) fn first(plan: &Plan, beginning: &Beginning, query: &mut Query) -> Self {
-        let (subject, quantities) = (&plan.ground.subject, &plan.ground.quantities);
+    pub(super) fn first(plan: &Plan, initial: &InitialState, query: &mut Query) -> Self {
+        let (instance, quantities) = (&plan.shared.instance, &plan.shared.quantities);
         // Two starts would put the run in two states at once.
-        query.at_most_one(0, &beginning.starts);
-        let mut states = vec![TermId::FALSE; subject.system.states().len()];
-        for (start, &chosen) in subject.system.starts().iter().zip(&beginning.starts) {
+        query.at_most_one(0, &initial.starts);
+        let mut states = vec![TermId::FALSE; instance.system.states().len()];
+        for (start, &chosen) in instance.system.starts().iter().zip(&initial.starts) {
             states[start.state.index()] = query.or([states[start.state.index()], chosen]);
         }
-        let mut numbers = vec![Sum::ZERO; subject.system.counters().len()];
-        for (counter, value) in subject.counters.iter().zip(&beginning.values) {
+        let mut numbers = vec![Sum::ZERO; instance.system.counters().len()];
+        for (counter, value) in instance.counters.iter().zip(&initial.values) {
             numbers[counter.index()] = value.clone();
         }
         for sum in &quantities.sums {
             numbers.push(sum.iter().map(|(factor, it)| &numbers[it.index()] * factor).sum());
         }
-        let value = |(quantity, number): (Quantity, Sum)| match &quantities.traits[quantity].first {
-            Some(first) if plan.is_bit(quantity) => Value::Bit(TermId::of(first.is_one())),
-            _ => Value::Number(number),
-        };
+        let value =
+            |(quantity, number): (Quantity, Sum)| match &quantities.attributes[quantity].first {
+                Some(first) if plan.is_bit(quantity) => Value::Bit(TermId::of(first.is_one())),
+                _ => Value::Number(number),
+            };
         let values: Vec<_> = numbers.into_iter().enumerate().map(value).collect();
         let has_fallen = vec![false; values.len()];
         Self { states, values, has_fallen, numbers: FxHashMap::default(), sweep: 0 }

@@ -1,13 +1,13 @@
 //! The query for some sweeps in a row, which can be given more.
 
 use super::configuration::Configuration;
+use super::decoding::{Occurrence, Solution, SweptRun};
 use super::firing::Firing;
 use super::labels::{Ending, Labels};
 use super::last_loop::LastLoop;
 use super::plan::{Plan, Style};
-use super::trail::{Offer, Solution, SweptRun};
-use crate::beginning::Beginning;
-use crate::brake::{Brake, EncodeError};
+use crate::cancellation::{Cancellation, EncodeError};
+use crate::initial_state::InitialState;
 use crate::limits;
 use crate::query::{Model, Query, Sum, TermId};
 
@@ -33,12 +33,12 @@ use crate::query::{Model, Query, Sum, TermId};
 pub struct Sweeps {
     pub(super) plan: Plan,
     pub(super) query: Query,
-    beginning: Beginning,
+    initial: InitialState,
     /// The configuration after all sweeps.
     here: Configuration,
     last_loop: LastLoop,
     labels: Labels,
-    pub(super) offers: Vec<Offer>,
+    pub(super) occurrences: Vec<Occurrence>,
     goal: TermId,
     ending: Ending,
 }
@@ -47,22 +47,22 @@ impl Sweeps {
     /// The query for no sweep at all, whose goal is `false`.
     pub fn new(plan: Plan) -> Self {
         let mut query = Query::default();
-        let subject = &plan.ground.subject;
-        let beginning = Beginning::encode(subject, |_| TermId::TRUE, &mut query);
-        let mut here = Configuration::first(&plan, &beginning, &mut query);
+        let instance = &plan.shared.instance;
+        let initial = InitialState::encode(instance, |_| TermId::TRUE, &mut query);
+        let mut here = Configuration::first(&plan, &initial, &mut query);
         let last_loop = LastLoop::new(&plan, &mut query);
         let labels = Labels::new(&plan, &mut here, &last_loop, &mut query);
-        query.assert(labels.latest.at(subject.formula.root()));
+        query.assert(labels.latest.at(instance.formula.root()));
         let no = TermId::FALSE;
         let ending = Ending { loops: no, stops: no, is_deadlock: no };
         Self {
             plan,
             query,
-            beginning,
+            initial,
             here,
             last_loop,
             labels,
-            offers: Vec::new(),
+            occurrences: Vec::new(),
             goal: no,
             ending,
         }
@@ -88,8 +88,8 @@ impl Sweeps {
         }
         let mut last_sweep = 0;
         while self.here.sweep < sweeps {
-            last_sweep = self.offers.len();
-            self.add_sweep(&Brake { stop })?;
+            last_sweep = self.occurrences.len();
+            self.add_sweep(&Cancellation { stop })?;
         }
         self.end(last_sweep);
         Ok(self)
@@ -116,30 +116,35 @@ impl Sweeps {
         debug_assert_ne!(self.plan.style, Style::Flow, "a flow is no run");
         let solution = self.solution(model)?;
         let start =
-            self.beginning.decode(&self.plan.ground.subject.system, model, &solution.truths)?;
-        solution.run(&self.plan, start, &self.offers, self.ending)
+            self.initial.decode(&self.plan.shared.instance.system, model, &solution.truths)?;
+        solution.run(&self.plan, start, &self.occurrences, self.ending)
     }
 
     pub(super) fn solution<'a>(&self, model: &'a Model) -> Option<Solution<'a>> {
         Some(Solution { model, truths: self.query.truths(model)? }).filter(|it| it.holds(self.goal))
     }
 
-    fn add_sweep(&mut self, brake: &Brake<'_>) -> Result<(), EncodeError> {
-        let Self { plan, query, here, last_loop, labels, offers, .. } = self;
+    fn add_sweep(&mut self, cancellation: &Cancellation<'_>) -> Result<(), EncodeError> {
+        let Self { plan, query, here, last_loop, labels, occurrences, .. } = self;
         let (in_loop, mut length) = (last_loop.includes_sweep, Sum::ZERO);
         labels.enter_loop(last_loop.enter(here, query), query);
         let (moves, stretch_length) = (plan.moves.len(), plan.stretch_length());
         for first in (0..moves.max(1)).step_by(stretch_length) {
-            brake.check(query)?;
+            cancellation.check(query)?;
             let (mut stretch, end) =
                 (labels.begin_stretch(plan, here.sweep, query), moves.min(first + stretch_length));
             for action in first..end {
-                brake.check(query)?;
+                cancellation.check(query)?;
                 if let Some(mut firing) =
                     Firing::begin(plan, &plan.moves[action], here, last_loop, query)
                 {
                     let chosen = stretch.read(&mut firing, query);
-                    offers.push(Offer { action, count: firing.finish(query), in_loop, chosen });
+                    occurrences.push(Occurrence {
+                        action,
+                        count: firing.finish(query),
+                        in_loop,
+                        chosen,
+                    });
                 }
             }
             length += &stretch.length();
@@ -154,17 +159,17 @@ impl Sweeps {
         Ok(())
     }
 
-    /// Writes how the run ends, given the first offer of the last sweep.
+    /// Writes how the run ends, given the first occurrence of the last sweep.
     fn end(&mut self, last_sweep: usize) {
         let Self { plan, query, here, last_loop, .. } = self;
-        let subject = &plan.ground.subject;
+        let instance = &plan.shared.instance;
         let mut flag =
             |role, possible| if possible { query.flag(role, here.sweep) } else { TermId::FALSE };
-        let can_deadlock = subject.system.stutters_when_blocked() && plan.needs_deadlock();
+        let can_deadlock = instance.system.stutters_when_blocked() && plan.needs_deadlock();
         self.goal = flag("goal", true);
         self.ending = Ending {
             loops: flag("loops", plan.needs_last_loop()),
-            stops: flag("stops", subject.allows_finite || can_deadlock),
+            stops: flag("stops", instance.allows_finite || can_deadlock),
             is_deadlock: flag("deadlock", can_deadlock),
         };
         let Ending { loops, stops, is_deadlock } = self.ending;
@@ -174,10 +179,10 @@ impl Sweeps {
         // The loop needs a step. Sweeps without one can as well come first, so the last has it.
         query.imply_any(
             &[loops],
-            self.offers[last_sweep..].iter().map(|it| it.count.taken).collect(),
+            self.occurrences[last_sweep..].iter().map(|it| it.count.taken).collect(),
         );
         last_loop.close(loops, here, query);
-        if !subject.allows_finite {
+        if !instance.allows_finite {
             query.imply(&[stops], is_deadlock);
         }
         self.labels.end(plan, self.ending, here, query);
@@ -189,15 +194,15 @@ impl Sweeps {
     /// Demands, where `is_deadlock`, that no edge can be taken after the last sweep.
     fn block(&mut self, is_deadlock: TermId) {
         let Self { plan, query, here, .. } = self;
-        let subject = &plan.ground.subject;
+        let instance = &plan.shared.instance;
         let mut blocked_states = Vec::new();
         for state in
-            subject.system.states().filter(|&it| subject.system.deadlock_loop(it).is_some())
+            instance.system.states().filter(|&it| instance.system.deadlock_loop(it).is_some())
         {
             let is_here = here.states[state.index()];
             blocked_states.push(is_here);
-            for rival in subject.rivals_of_deadlock(state).filter(|_| is_here != TermId::FALSE) {
-                let guard = subject.effect(rival).precondition.condition();
+            for edge in instance.proper_edges(state).filter(|_| is_here != TermId::FALSE) {
+                let guard = instance.effect(edge).precondition.condition();
                 query.refute(&[is_deadlock, is_here], guard, &mut |test, query| {
                     here.satisfies(&test.map(|counter| Some(counter.index())), Sum::ZERO, query)
                 });

@@ -46,7 +46,7 @@ impl<'a> Firing<'a> {
         }
         let count = Self::count(plan, action, here.sweep, query);
         query.imply(&[count.taken], here.states[action.source.index()]);
-        if !action.edges.iter().all(|&edge| plan.ground.subject.skeleton.is_recurrent(edge)) {
+        if !action.edges.iter().all(|&edge| plan.shared.instance.control.is_recurrent(edge)) {
             query.imply(&[count.taken, last_loop.includes_sweep], TermId::FALSE);
         }
         let mut this = Self { plan, action, count, here, last_loop };
@@ -57,7 +57,7 @@ impl<'a> Firing<'a> {
     }
 
     fn count(plan: &Plan, action: &Move, sweep: usize, query: &mut Query) -> Count {
-        let subject = &plan.ground.subject;
+        let instance = &plan.shared.instance;
         let (mut adds_to_bit, mut adds_to_number) = (false, false);
         for (&quantity, update) in &action.round.0 {
             if matches!(update, Update::Add(_)) || !action.slopes.of(quantity).is_zero() {
@@ -65,7 +65,7 @@ impl<'a> Firing<'a> {
                     true;
             }
         }
-        if !adds_to_number && !subject.formula.counts() {
+        if !adds_to_number && !instance.formula.counts() {
             return Count {
                 taken: query.flag("taken", sweep),
                 repeated: TermId::FALSE,
@@ -97,7 +97,7 @@ impl<'a> Firing<'a> {
                 Some(Update::Add(amount)) => (-amount).max(Int::ZERO),
                 _ => Int::ZERO,
             };
-            self.plan.ground.quantities.traits[quantity].is_natural && *least <= taken_away
+            self.plan.shared.quantities.attributes[quantity].is_natural && *least <= taken_away
         })
     }
 
@@ -150,7 +150,7 @@ impl<'a> Firing<'a> {
     fn add(&mut self, quantity: Quantity, amount: &Int, query: &mut Query) {
         if *amount < Int::ZERO {
             self.here.has_fallen[quantity] =
-                self.plan.ground.quantities.traits[quantity].is_natural;
+                self.plan.shared.quantities.attributes[quantity].is_natural;
         } else if self.plan.style != Style::Flow {
             self.here.settle(quantity, query);
         }
@@ -194,7 +194,8 @@ impl<'a> Firing<'a> {
 
     /// A flow has no order, so it does not know what a quantity is overwritten with.
     fn any_value(&mut self, quantity: Quantity, query: &mut Query) -> Sum {
-        self.here.has_fallen[quantity] = self.plan.ground.quantities.traits[quantity].is_natural;
+        self.here.has_fallen[quantity] =
+            self.plan.shared.quantities.attributes[quantity].is_natural;
         query.number("value", self.here.sweep)
     }
 

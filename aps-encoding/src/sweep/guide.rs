@@ -12,7 +12,7 @@ use counter_system::graph::Adjacency;
 
 use super::encoding::Sweeps;
 use super::plan::{Plan, Style};
-use crate::brake::EncodeError;
+use crate::cancellation::EncodeError;
 use crate::query::{Model, Query, TermId};
 
 /// Edges that a flow takes at least so often may have to take turns, as one cycle.
@@ -59,9 +59,9 @@ impl Guide {
     pub fn suggest(&mut self, model: &Model) -> Option<Plan> {
         let solution = self.flow.solution(model)?;
         let mut rounds: BTreeMap<EdgeId, Int> = BTreeMap::new();
-        for offer in self.flow.offers.iter().filter(|it| solution.holds(it.count.taken)) {
-            for &edge in &self.whole.moves[offer.action].edges {
-                *rounds.entry(edge).or_default() += solution.rounds(&offer.count);
+        for occurrence in self.flow.occurrences.iter().filter(|it| solution.holds(it.count.taken)) {
+            for &edge in &self.whole.moves[occurrence.action].edges {
+                *rounds.entry(edge).or_default() += solution.rounds(&occurrence.count);
             }
         }
         let used: Vec<_> = rounds.keys().copied().collect();
@@ -93,14 +93,14 @@ impl Guide {
     /// If some of the used edges cannot get possible, the first of them to be taken needs help from
     /// outside. Otherwise nothing is known to be wrong, and the next flow must do without one of them.
     fn rule_out(&mut self, used: &[EdgeId]) {
-        let mut offers: BTreeMap<EdgeId, Vec<TermId>> = BTreeMap::new();
-        for offer in &self.flow.offers {
-            for &edge in &self.whole.moves[offer.action].edges {
-                offers.entry(edge).or_default().push(offer.count.taken);
+        let mut occurrences: BTreeMap<EdgeId, Vec<TermId>> = BTreeMap::new();
+        for occurrence in &self.flow.occurrences {
+            for &edge in &self.whole.moves[occurrence.action].edges {
+                occurrences.entry(edge).or_default().push(occurrence.count.taken);
             }
         }
         let any_of = |edges: &[EdgeId], query: &mut Query| {
-            query.or(edges.iter().filter_map(|edge| offers.get(edge)).flatten().copied())
+            query.or(edges.iter().filter_map(|edge| occurrences.get(edge)).flatten().copied())
         };
         let (stuck, goal) = (self.stuck(used), self.goal());
         let others = self.whole.edges().filter(|edge| used.binary_search(edge).is_err());
@@ -119,7 +119,7 @@ impl Guide {
     /// Cycles of the loops that are taken often: of each group with about the same count, and of all in
     /// proportion. In a net these come close to its transition invariants.
     fn cycles(&self, order: &[EdgeId], rounds: &BTreeMap<EdgeId, Int>) -> Vec<Vec<EdgeId>> {
-        let system = &self.whole.ground.subject.system;
+        let system = &self.whole.shared.instance.system;
         let mut cycles = Vec::new();
         for of_state in order.chunk_by(|a, b| system.edge(*a).source == system.edge(*b).source) {
             let mut frequent = Vec::new();

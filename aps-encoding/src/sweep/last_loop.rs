@@ -26,23 +26,27 @@ pub(super) struct LastLoop {
 
 impl LastLoop {
     pub(super) fn new(plan: &Plan, query: &mut Query) -> Self {
-        let traits = &plan.ground.quantities.traits;
+        let attributes = &plan.shared.quantities.attributes;
         let mut this = Self {
             includes_sweep: TermId::FALSE,
             includes_previous: TermId::FALSE,
             states: Vec::new(),
             values: Vec::new(),
-            drifts: vec![Sum::ZERO; traits.len()],
-            never_falls: traits.iter().map(|it| it.is_natural).collect(),
+            drifts: vec![Sum::ZERO; attributes.len()],
+            never_falls: attributes.iter().map(|it| it.is_natural).collect(),
         };
         if !plan.needs_last_loop() {
             return this;
         }
         this.includes_sweep = query.flag("last", 0);
-        this.states = plan.ground.subject.system.states().map(|_| query.flag("home", 0)).collect();
-        let mut is_changed = vec![false; traits.len()];
-        plan.moves.iter().flat_map(|it| it.round.0.keys()).for_each(|&it| is_changed[it] = true);
-        for quantity in (0..traits.len()).filter(|&it| is_changed[it]) {
+        this.states = plan.shared.instance.system.states().map(|_| query.flag("head", 0)).collect();
+        let mut is_changed = vec![false; attributes.len()];
+        for action in plan.moves.iter() {
+            for &quantity in action.round.0.keys() {
+                is_changed[quantity] = true;
+            }
+        }
+        for quantity in (0..attributes.len()).filter(|&it| is_changed[it]) {
             if plan.is_bit(quantity) {
                 this.values.push((quantity, Value::Bit(query.flag("entry", 0))));
                 continue;
@@ -62,8 +66,8 @@ impl LastLoop {
         let is_first = query.not(self.includes_previous);
         let begins = query.and([self.includes_sweep, is_first]);
         let begins = query.named("begins", here.sweep, begins);
-        for (&home, &state) in self.states.iter().zip(&here.states) {
-            query.imply(&[begins, home], state);
+        for (&head, &state) in self.states.iter().zip(&here.states) {
+            query.imply(&[begins, head], state);
         }
         for (quantity, entry) in &self.values {
             equate(begins, here, *quantity, entry, &Sum::ZERO, query);
@@ -82,10 +86,10 @@ impl LastLoop {
 
     /// Demands, where `closes`, that `here` be where the loop began, one drift further.
     pub(super) fn close(&self, closes: TermId, here: &mut Configuration, query: &mut Query) {
-        let homes =
-            self.states.iter().zip(&here.states).map(|(&home, &state)| query.and([home, state]));
-        let homes = homes.collect();
-        query.imply_any(&[closes], homes);
+        let heads =
+            self.states.iter().zip(&here.states).map(|(&head, &state)| query.and([head, state]));
+        let heads = heads.collect();
+        query.imply_any(&[closes], heads);
         for (quantity, entry) in &self.values {
             equate(closes, here, *quantity, entry, &self.drifts[*quantity], query);
         }

@@ -6,6 +6,7 @@
 //! a new value only where a move changes it, so a sweep costs what its edges touch.
 
 mod configuration;
+mod decoding;
 mod demands;
 mod encoding;
 mod firing;
@@ -13,9 +14,8 @@ mod guide;
 mod labels;
 mod last_loop;
 mod plan;
-mod trail;
 
+pub use decoding::SweptRun;
 pub use encoding::Sweeps;
 pub use guide::Guide;
 pub use plan::Plan;
-pub use trail::SweptRun;

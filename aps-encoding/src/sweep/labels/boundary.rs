@@ -38,7 +38,7 @@ pub(in crate::sweep) struct Boundary {
 impl Boundary {
     /// The promises alone.
     pub(super) fn promising(plan: &Plan, sweep: usize, query: &mut Query) -> Self {
-        let demands = &plan.ground.demands;
+        let demands = &plan.shared.demands;
         let labels = vec![TermId::FALSE; demands.len()];
         let mut this = Self { labels, promises: Vec::new(), claims: BTreeMap::new() };
         for Demand { literal, form, .. } in demands.iter().filter(|it| it.at_boundaries) {
@@ -73,11 +73,11 @@ impl Boundary {
         query: &mut Query,
     ) -> Self {
         let mut this = Self::promising(plan, here.sweep, query);
-        for Demand { literal, form, .. } in plan.ground.demands.iter().filter(|it| needed(it)) {
+        for Demand { literal, form, .. } in plan.shared.demands.iter().filter(|it| needed(it)) {
             let meaning = match form {
                 Form::Constant(value) => TermId::of(*value),
                 Form::Comparison => {
-                    let test = &plan.ground.quantities.comparisons[&literal.index()];
+                    let test = &plan.shared.quantities.comparisons[&literal.index()];
                     let both =
                         [here.satisfies(test, Sum::ZERO, query), last_loop.keeps(test, query)];
                     query.and(both)

@@ -63,7 +63,7 @@ impl Labels {
     fn stop(&self, plan: &Plan, ending: Ending, here: &Configuration, query: &mut Query) {
         let (end, Ending { stops, is_deadlock, .. }) = (&self.latest, ending);
         for &literal in &end.promises {
-            let kept = match plan.ground.demands[literal.index()].form {
+            let kept = match plan.shared.demands[literal.index()].form {
                 Form::Next(operand) => query.and([is_deadlock, end.at(operand)]),
                 Form::Until { goal, .. } => end.at(goal),
                 Form::Release { release, invariant } => {
@@ -99,7 +99,7 @@ impl Labels {
 }
 
 fn counted(plan: &Plan, literal: Literal) -> &Counted {
-    match &plan.ground.demands[literal.index()].form {
+    match &plan.shared.demands[literal.index()].form {
         Form::Counted(counted) => counted,
         _ => unreachable!("only a counted until has claims"),
     }
@@ -123,13 +123,13 @@ fn last_proposition(
     here: &Configuration,
     query: &mut Query,
 ) -> TermId {
-    let (subject, node) = (&plan.ground.subject, literal.node());
-    let is_on_edges = subject.is_on_edges(node);
+    let (instance, node) = (&plan.shared.instance, literal.node());
+    let is_on_edges = instance.is_on_edges(node);
     let mut ways = Vec::new();
-    for (state, &is_here) in subject.system.states().zip(&here.states) {
-        let by_state = subject.state_has(state, node);
+    for (state, &is_here) in instance.system.states().zip(&here.states) {
+        let by_state = instance.state_has(state, node);
         let by_deadlock =
-            subject.system.deadlock_loop(state).is_some_and(|it| subject.effect(it).has(node));
+            instance.system.deadlock_loop(state).is_some_and(|it| instance.effect(it).has(node));
         let (anyhow, in_deadlock) = match literal.is_negated() {
             false => (by_state, by_deadlock),
             true => (!by_state && !is_on_edges, !by_state && !by_deadlock),

@@ -48,7 +48,7 @@ pub(in crate::sweep) struct Stretch<'a> {
 
 impl<'a> Stretch<'a> {
     pub(super) fn new(plan: &'a Plan, start: &Boundary, sweep: usize, query: &mut Query) -> Self {
-        let demands = &plan.ground.demands;
+        let demands = &plan.shared.demands;
         let mut this = Self {
             plan,
             sweep,
@@ -92,13 +92,13 @@ impl<'a> Stretch<'a> {
         firing: &mut Firing<'_>,
         query: &mut Query,
     ) -> Vec<(PropId, TermId)> {
-        let ground = &self.plan.ground;
+        let shared = &self.plan.shared;
         let (action, count) = (firing.action, firing.count.clone());
-        let free = ground
-            .subject
+        let free = shared
+            .instance
             .system
             .propositions()
-            .filter(|_| ground.subject.system.kind() == Kind::Universal);
+            .filter(|_| shared.instance.system.kind() == Kind::Universal);
         let chosen: Vec<_> = free.map(|it| (it, query.flag("prop", self.sweep))).collect();
         for index in 0..self.pending.len() {
             let holds =
@@ -116,7 +116,7 @@ impl<'a> Stretch<'a> {
         for &edge in &action.edges {
             self.read_step(firing, edge, &so_far, &chosen, query);
             self.note_step(&count, query);
-            so_far.append(&ground.quantities.updates[ground.subject.effect_index(edge)]);
+            so_far.append(&shared.quantities.updates[shared.instance.effect_index(edge)]);
         }
         self.counts.push((count, action.edges.len()));
         chosen
@@ -131,10 +131,10 @@ impl<'a> Stretch<'a> {
         chosen: &[(PropId, TermId)],
         query: &mut Query,
     ) {
-        let ground = &self.plan.ground;
+        let shared = &self.plan.shared;
         let moving: Vec<_> = firing.action.round.0.keys().chain(so_far.0.keys()).copied().collect();
         let moved = self.touched.replace(moving.clone());
-        for Demand { literal, form, .. } in ground.demands.iter().filter(|it| it.at_steps) {
+        for Demand { literal, form, .. } in shared.demands.iter().filter(|it| it.at_steps) {
             let (index, old) = (literal.index(), self.truths[literal.index()]);
             let any_new = |parts: &[Literal]| {
                 moved.is_none() || parts.iter().any(|it| self.is_new[it.index()])
@@ -145,7 +145,7 @@ impl<'a> Stretch<'a> {
                 Form::Proposition => self.proposition(*literal, edge, chosen, query),
                 Form::Comparison if self.plan.style == Style::Flow => TermId::TRUE,
                 Form::Comparison => {
-                    let test = &ground.quantities.comparisons[&index];
+                    let test = &shared.quantities.comparisons[&index];
                     let reads =
                         |these: &[usize]| test.terms.iter().any(|(_, it)| these.contains(it));
                     let is_stale = reads(&moving) || moved.as_deref().is_none_or(reads);
@@ -160,7 +160,7 @@ impl<'a> Stretch<'a> {
     }
 
     fn note_step(&mut self, count: &Count, query: &mut Query) {
-        for demand in self.plan.ground.demands.iter().filter(|it| it.is_local && it.over_stretches)
+        for demand in self.plan.shared.demands.iter().filter(|it| it.is_local && it.over_stretches)
         {
             let index = demand.literal.index();
             let [unlabelled, skipped] = [self.over[index], count.taken].map(|it| query.not(it));
@@ -181,10 +181,10 @@ impl<'a> Stretch<'a> {
         chosen: &[(PropId, TermId)],
         query: &mut Query,
     ) -> TermId {
-        let (subject, node) = (&self.plan.ground.subject, literal.node());
-        let fixed = subject.effect(edge).has(node)
-            || subject.state_has(subject.system.edge(edge).source, node);
-        let free = subject.matching[node].iter().filter_map(|it| Some(chosen.get(it.index())?.1));
+        let (instance, node) = (&self.plan.shared.instance, literal.node());
+        let fixed = instance.effect(edge).has(node)
+            || instance.state_has(instance.system.edge(edge).source, node);
+        let free = instance.matching[node].iter().filter_map(|it| Some(chosen.get(it.index())?.1));
         let holds = query.or(free.chain([TermId::of(fixed)]));
         if literal.is_negated() { query.not(holds) } else { holds }
     }

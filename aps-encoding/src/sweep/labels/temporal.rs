@@ -76,7 +76,7 @@ impl Labels {
         let (is_empty, sweep) = (stretch.is_empty(query), here.sweep);
         let mut passage =
             Passage { start: &self.latest, stretch, end: &end, is_empty, is_short, in_loop, sweep };
-        for demand in plan.ground.demands.iter().filter(|it| it.is_read() && !it.is_local) {
+        for demand in plan.shared.demands.iter().filter(|it| it.is_read() && !it.is_local) {
             let literal = demand.literal;
             if let Form::Until { goal, .. } = demand.form {
                 let reached = self.reached.entry(literal).or_insert(TermId::FALSE);

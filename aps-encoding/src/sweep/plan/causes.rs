@@ -9,42 +9,42 @@ use cltl_syntax::{Constraint, Int};
 use counter_system::graph::{self, Adjacency};
 use counter_system::{CounterId, EdgeId};
 
-use super::quantities::Traits;
-use crate::subject::Subject;
+use super::quantities::Attributes;
+use crate::instance::Instance;
 use crate::update::Update;
 
 /// Something that an edge can bring about and another can wait for: that a counter rises or falls,
 /// or that a state is entered.
-type Signal = usize;
+type Event = usize;
 
 pub(in crate::sweep) struct Causes<'a> {
-    subject: &'a Subject,
-    traits: &'a [Traits],
+    instance: &'a Instance,
+    attributes: &'a [Attributes],
     /// The edges that get possible, in the order in which they do.
     pub(in crate::sweep) possible: Vec<EdgeId>,
     is_raised: Vec<bool>,
-    /// For each signal, the edge that first raised it.
+    /// For each event, the edge that first raised it.
     first_cause: Vec<Option<EdgeId>>,
 }
 
 impl<'a> Causes<'a> {
     /// Follows `edges` alone.
     pub(in crate::sweep) fn new(
-        subject: &'a Subject,
-        traits: &'a [Traits],
+        instance: &'a Instance,
+        attributes: &'a [Attributes],
         edges: &[EdgeId],
     ) -> Self {
-        let system = &subject.system;
-        let signals = 2 * system.counters().len() + system.states().len();
-        let (is_raised, first_cause) = (vec![false; signals], vec![None; signals]);
-        let mut this = Self { subject, traits, possible: Vec::new(), is_raised, first_cause };
+        let system = &instance.system;
+        let events = 2 * system.counters().len() + system.states().len();
+        let (is_raised, first_cause) = (vec![false; events], vec![None; events]);
+        let mut this = Self { instance, attributes, possible: Vec::new(), is_raised, first_cause };
         for start in system.starts() {
-            let signal = this.entering(start.state.index());
-            this.is_raised[signal] = true;
+            let event = this.entering(start.state.index());
+            this.is_raised[event] = true;
         }
         let waits: Vec<_> =
             edges.iter().flat_map(|&edge| this.read_by(edge).map(move |it| (it, edge))).collect();
-        let waiting = Adjacency::new(signals, waits.iter().copied());
+        let waiting = Adjacency::new(events, waits.iter().copied());
         let mut is_possible = vec![false; system.edge_ids().len()];
         let mut woken = vec![edges];
         let mut applied = 0;
@@ -58,10 +58,10 @@ impl<'a> Causes<'a> {
             // First come, first served: so an edge stands after all that need fewer steps.
             let Some(&edge) = this.possible.get(applied) else { return this };
             applied += 1;
-            for signal in this.raised_by(edge) {
-                if !std::mem::replace(&mut this.is_raised[signal], true) {
-                    this.first_cause[signal] = Some(edge);
-                    woken.push(waiting.of(signal));
+            for event in this.raised_by(edge) {
+                if !std::mem::replace(&mut this.is_raised[event], true) {
+                    this.first_cause[event] = Some(edge);
+                    woken.push(waiting.of(event));
                 }
             }
         }
@@ -71,7 +71,7 @@ impl<'a> Causes<'a> {
     /// round in a circle, as they first get possible. All edges of a state stand together, with its
     /// loops before the edges that leave it.
     pub(super) fn order(&self) -> Vec<EdgeId> {
-        let system = &self.subject.system;
+        let system = &self.instance.system;
         let (states, edges) = (system.states().len(), self.possible.len());
         let ends = |edge| (system.edge(edge).source.index(), system.edge(edge).target.index());
         let onward = Adjacency::new(states, self.possible.iter().map(|&edge| ends(edge)));
@@ -80,8 +80,8 @@ impl<'a> Causes<'a> {
         let mut arcs = Vec::new();
         for (rank, &edge) in self.possible.iter().enumerate() {
             state_rank[ends(edge).0] = rank.min(state_rank[ends(edge).0]);
-            arcs.extend(self.read_by(edge).map(|signal| (edges + signal, rank)));
-            arcs.extend(self.raised_by(edge).into_iter().map(|signal| (rank, edges + signal)));
+            arcs.extend(self.read_by(edge).map(|event| (edges + event, rank)));
+            arcs.extend(self.raised_by(edge).into_iter().map(|event| (rank, edges + event)));
         }
         let nodes = edges + self.is_raised.len();
         let arcs = Adjacency::new(nodes, arcs.iter().copied());
@@ -99,10 +99,10 @@ impl<'a> Causes<'a> {
     pub(in crate::sweep) fn enablers(&self) -> Adjacency<EdgeId> {
         let mut pairs = Vec::new();
         for &edge in &self.possible {
-            let causes = self.awaited_by(edge).filter_map(|signal| self.first_cause[signal]);
+            let causes = self.awaited_by(edge).filter_map(|event| self.first_cause[event]);
             pairs.extend(causes.map(|cause| (edge.index(), cause)));
         }
-        Adjacency::new(self.subject.system.edge_ids().len(), pairs.into_iter())
+        Adjacency::new(self.instance.system.edge_ids().len(), pairs.into_iter())
     }
 
     /// Those of `others` that would do something for which one of the `stuck` edges waits in vain.
@@ -112,74 +112,74 @@ impl<'a> Causes<'a> {
         others: impl Iterator<Item = EdgeId>,
     ) -> Vec<EdgeId> {
         let mut is_missed = vec![false; self.is_raised.len()];
-        for signal in stuck.iter().flat_map(|&edge| self.awaited_by(edge)) {
-            is_missed[signal] = !self.is_raised[signal];
+        for event in stuck.iter().flat_map(|&edge| self.awaited_by(edge)) {
+            is_missed[event] = !self.is_raised[event];
         }
         others.filter(|&edge| self.raised_by(edge).into_iter().any(|it| is_missed[it])).collect()
     }
 
     fn is_possible(&self, edge: EdgeId) -> bool {
         let is_possible = |test: &Constraint<CounterId>| {
-            self.may_hold_at_first(test) || helping(test).any(|signal| self.is_raised[signal])
+            self.may_hold_at_first(test) || helping(test).any(|event| self.is_raised[event])
         };
-        let guard = self.subject.effect(edge).precondition.condition();
+        let guard = self.instance.effect(edge).precondition.condition();
         self.is_raised[self.source_of(edge)]
             && guard.truth(&|test| Some(is_possible(test))) == Some(true)
     }
 
     fn may_hold_at_first(&self, test: &Constraint<CounterId>) -> bool {
         let first = |(factor, it): &(Int, CounterId)| {
-            Some(factor * self.traits[it.index()].first.as_ref()?)
+            Some(factor * self.attributes[it.index()].first.as_ref()?)
         };
         test.terms.iter().map(first).sum::<Option<Int>>().is_none_or(|sum| sum >= test.bound)
     }
 
     fn tests(&self, edge: EdgeId) -> impl Iterator<Item = &'a Constraint<CounterId>> + use<'a> {
-        self.subject.effect(edge).precondition.condition().leaves()
+        self.instance.effect(edge).precondition.condition().leaves()
     }
 
-    fn read_by(&self, edge: EdgeId) -> impl Iterator<Item = Signal> + use<'a> {
-        let updates = self.subject.effect(edge).updates.iter();
+    fn read_by(&self, edge: EdgeId) -> impl Iterator<Item = Event> + use<'a> {
+        let updates = self.instance.effect(edge).updates.iter();
         let sources =
             updates.flat_map(|(_, update)| update.sources()).copied().flat_map(either_way);
         self.tests(edge).flat_map(helping).chain(sources).chain([self.source_of(edge)])
     }
 
     /// Like `read_by`, but without the assignments and the tests that need no help.
-    fn awaited_by(&self, edge: EdgeId) -> impl Iterator<Item = Signal> {
+    fn awaited_by(&self, edge: EdgeId) -> impl Iterator<Item = Event> {
         let unmet = self.tests(edge).filter(|test| !self.may_hold_at_first(test));
         unmet.flat_map(helping).chain([self.source_of(edge)])
     }
 
-    fn raised_by(&self, id: EdgeId) -> Vec<Signal> {
-        let (edge, mut signals) = (self.subject.system.edge(id), Vec::new());
-        for (counter, update) in &self.subject.effect(id).updates {
+    fn raised_by(&self, id: EdgeId) -> Vec<Event> {
+        let (edge, mut events) = (self.instance.system.edge(id), Vec::new());
+        for (counter, update) in &self.instance.effect(id).updates {
             match update {
-                Update::Add(amount) => signals.push(moving(*counter, amount)),
-                Update::Reset(_) | Update::Assign(_) => signals.extend(either_way(*counter)),
+                Update::Add(amount) => events.push(moving(*counter, amount)),
+                Update::Reset(_) | Update::Assign(_) => events.extend(either_way(*counter)),
             }
         }
-        signals.extend((edge.source != edge.target).then(|| self.entering(edge.target.index())));
-        signals
+        events.extend((edge.source != edge.target).then(|| self.entering(edge.target.index())));
+        events
     }
 
-    fn source_of(&self, edge: EdgeId) -> Signal {
-        self.entering(self.subject.system.edge(edge).source.index())
+    fn source_of(&self, edge: EdgeId) -> Event {
+        self.entering(self.instance.system.edge(edge).source.index())
     }
 
-    fn entering(&self, state: usize) -> Signal {
-        2 * self.subject.system.counters().len() + state
+    fn entering(&self, state: usize) -> Event {
+        2 * self.instance.system.counters().len() + state
     }
 }
 
-fn moving(counter: CounterId, direction: &Int) -> Signal {
+fn moving(counter: CounterId, direction: &Int) -> Event {
     2 * counter.index() + usize::from(*direction < Int::ZERO)
 }
 
-fn either_way(counter: CounterId) -> [Signal; 2] {
+fn either_way(counter: CounterId) -> [Event; 2] {
     [moving(counter, &Int::ONE), moving(counter, &Int::NEG_ONE)]
 }
 
-fn helping(test: &Constraint<CounterId>) -> impl Iterator<Item = Signal> {
+fn helping(test: &Constraint<CounterId>) -> impl Iterator<Item = Event> {
     test.terms.iter().map(|(factor, counter)| moving(*counter, factor))
 }

@@ -7,7 +7,7 @@ use counter_system::{EdgeId, StateId, System};
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-use crate::subject::Subject;
+use crate::instance::Instance;
 
 /// The cycles have at most so many steps for each edge of the sweep, and at least `LEAST_ALLOWANCE`.
 const STEPS_PER_EDGE: usize = 4;
@@ -17,17 +17,17 @@ const SEARCH_LIMIT: usize = 2_000_000;
 
 /// A shortest cycle through each edge that changes a counter or may be counted. Each begins at its
 /// state that comes first in `order`, so that one sweep can enter it, go round, and leave anywhere.
-pub(super) fn shortest(subject: &Subject, order: &[EdgeId]) -> Vec<Vec<EdgeId>> {
-    let system = &subject.system;
+pub(super) fn shortest(instance: &Instance, order: &[EdgeId]) -> Vec<Vec<EdgeId>> {
+    let system = &instance.system;
     let by_source = order.iter().map(|&edge| (system.edge(edge).source.index(), edge));
     let outgoing = Adjacency::new(system.states().len(), by_source);
     let rank: FxHashMap<_, _> =
         order.iter().enumerate().map(|(rank, &edge)| (edge, rank)).collect();
     let mut allowance = LEAST_ALLOWANCE.max(STEPS_PER_EDGE * order.len());
     let (mut cycles, mut effort) = (IndexSet::new(), 0);
-    for &edge in order.iter().filter(|&&it| subject.skeleton.is_cyclic(it)) {
+    for &edge in order.iter().filter(|&&it| instance.control.is_cyclic(it)) {
         let (source, target) = (system.edge(edge).source, system.edge(edge).target);
-        let matters = subject.formula.counts() || !subject.effect(edge).updates.is_empty();
+        let matters = instance.formula.counts() || !instance.effect(edge).updates.is_empty();
         if source == target || !matters || effort > SEARCH_LIMIT {
             continue;
         }
@@ -62,8 +62,11 @@ fn path(
             }
         }
     }
-    let previous = |edge: &EdgeId| entered_by.get(&system.edge(*edge).source).copied();
-    let mut edges: Vec<_> = std::iter::successors(Some(entered_by[&to]), previous).collect();
+    let (mut edges, mut state) = (Vec::new(), to);
+    while let Some(&edge) = entered_by.get(&state) {
+        edges.push(edge);
+        state = system.edge(edge).source;
+    }
     edges.reverse();
     Some(edges)
 }

@@ -12,7 +12,7 @@ use cltl_syntax::Literal;
 use counter_system::EdgeId;
 
 use super::demands::{self, Demand, Form};
-use crate::subject::Subject;
+use crate::instance::Instance;
 pub(super) use causes::Causes;
 pub(super) use moves::{Changes, Move};
 pub(super) use quantities::{Quantities, Quantity, Test, lower_bound};
@@ -25,7 +25,7 @@ const STRETCHES: usize = 24;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Style {
     Numbers,
-    /// As Booleans, where they [may be](quantities::Traits::may_be_bit).
+    /// As Booleans, where they [may be](quantities::Attributes::may_be_bit).
     Bits,
     /// As numbers that only add up: no guard is tested. The models of such a query are not runs.
     Flow,
@@ -33,8 +33,8 @@ pub(super) enum Style {
 
 /// What all plans for one problem share.
 #[derive(Debug)]
-pub(super) struct Ground {
-    pub(super) subject: Arc<Subject>,
+pub(super) struct Shared {
+    pub(super) instance: Arc<Instance>,
     pub(super) demands: Vec<Demand>,
     pub(super) quantities: Quantities,
 }
@@ -42,27 +42,27 @@ pub(super) struct Ground {
 /// The moves of a sweep, in order. [`Encoder::plan`](crate::Encoder::plan) gives the one with all edges.
 #[derive(Clone, Debug)]
 pub struct Plan {
-    pub(super) ground: Arc<Ground>,
+    pub(super) shared: Arc<Shared>,
     pub(super) moves: Arc<[Move]>,
     pub(super) style: Style,
 }
 
 impl Plan {
-    pub(crate) fn new(subject: Arc<Subject>) -> Self {
-        let demands = demands::of(&subject.formula);
-        let quantities = Quantities::new(&subject, &demands);
+    pub(crate) fn new(instance: Arc<Instance>) -> Self {
+        let demands = demands::of(&instance.formula);
+        let quantities = Quantities::new(&instance, &demands);
         // A deadlock loop is one of the ways for a run to end, and no move.
-        let usable = subject.system.states().flat_map(|state| subject.skeleton.outgoing(state));
+        let usable = instance.system.states().flat_map(|state| instance.control.outgoing(state));
         let edges: Vec<_> =
-            usable.copied().filter(|&it| !subject.system.edge(it).is_deadlock()).collect();
-        let ground = Ground { subject, demands, quantities }.into();
-        Self { ground, moves: Arc::new([]), style: Style::Numbers }.over(&edges, Vec::new())
+            usable.copied().filter(|&it| !instance.system.edge(it).is_deadlock()).collect();
+        let shared = Shared { instance, demands, quantities }.into();
+        Self { shared, moves: Arc::new([]), style: Style::Numbers }.over(&edges, Vec::new())
     }
 
     /// The plan in which each counter that looks like a flag is one: it must stay 0 or 1. That loses
     /// runs, but leaves a solver little arithmetic. `None` if no counter looks like one.
     pub fn with_bits(&self) -> Option<Self> {
-        let has_bits = self.ground.quantities.traits.iter().any(|it| it.may_be_bit);
+        let has_bits = self.shared.quantities.attributes.iter().any(|it| it.may_be_bit);
         has_bits.then(|| Self { style: Style::Bits, ..self.clone() })
     }
 
@@ -77,28 +77,31 @@ impl Plan {
     }
 
     pub(super) fn causes(&self, edges: &[EdgeId]) -> Causes<'_> {
-        Causes::new(&self.ground.subject, &self.ground.quantities.traits, edges)
+        Causes::new(&self.shared.instance, &self.shared.quantities.attributes, edges)
     }
 
     /// The plan of these edges, their shortest cycles, and some more `cycles`.
     pub(super) fn over(&self, edges: &[EdgeId], mut cycles: Vec<Vec<EdgeId>>) -> Self {
-        let Ground { subject, quantities, .. } = &*self.ground;
+        let Shared { instance, quantities, .. } = &*self.shared;
         let order = self.causes(edges).order();
-        cycles.extend(cycles::shortest(subject, &order));
-        let mut beginning_with: BTreeMap<_, Vec<_>> = BTreeMap::new();
-        for cycle in cycles.into_iter().map(|edges| Move::new(subject, quantities, edges)) {
+        cycles.extend(cycles::shortest(instance, &order));
+        let mut starting_with: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        for cycle in cycles.into_iter().map(|edges| Move::new(instance, quantities, edges)) {
             if cycle.is_repeatable {
-                beginning_with.entry(cycle.edges[0]).or_default().push(cycle);
+                starting_with.entry(cycle.edges[0]).or_default().push(cycle);
             }
         }
         let mut moves = Vec::new();
-        for of_state in
-            order.chunk_by(|a, b| subject.system.edge(*a).source == subject.system.edge(*b).source)
-        {
-            let single = of_state.iter().map(|&edge| Move::new(subject, quantities, vec![edge]));
-            let (loops, exits): (Vec<_>, Vec<_>) = single.partition(|it| it.source == it.target);
-            moves.extend(loops);
-            moves.extend(of_state.iter().filter_map(|edge| beginning_with.remove(edge)).flatten());
+        let source = |edge: &EdgeId| instance.system.edge(*edge).source;
+        for of_state in order.chunk_by(|a, b| source(a) == source(b)) {
+            // First the loops of the state, then the cycles from it, and then the edges that leave it.
+            let (mut cycles, mut exits) = (Vec::new(), Vec::new());
+            for &edge in of_state {
+                let single = Move::new(instance, quantities, vec![edge]);
+                if single.source == single.target { &mut moves } else { &mut exits }.push(single);
+                cycles.extend(starting_with.remove(&edge).unwrap_or_default());
+            }
+            moves.extend(cycles);
             moves.extend(exits);
         }
         Self { moves: moves.into(), ..self.clone() }
@@ -119,7 +122,7 @@ impl Plan {
     /// is one too.
     pub(super) fn needs_last_loop(&self) -> bool {
         let is_unending = |form: &Form| matches!(form, Form::Release { .. } | Form::Counted(_));
-        !self.ground.subject.allows_finite || self.read_forms().any(is_unending)
+        !self.shared.instance.allows_finite || self.read_forms().any(is_unending)
     }
 
     /// Whether it can matter that a run ends in a deadlock, and not just anyhow.
@@ -129,10 +132,10 @@ impl Plan {
     }
 
     pub(super) fn read_forms(&self) -> impl Iterator<Item = &Form> {
-        self.ground.demands.iter().filter(|it| it.is_read()).map(|it| &it.form)
+        self.shared.demands.iter().filter(|it| it.is_read()).map(|it| &it.form)
     }
 
     pub(super) fn is_bit(&self, quantity: Quantity) -> bool {
-        self.style == Style::Bits && self.ground.quantities.traits[quantity].may_be_bit
+        self.style == Style::Bits && self.shared.quantities.attributes[quantity].may_be_bit
     }
 }

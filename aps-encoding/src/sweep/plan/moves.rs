@@ -6,7 +6,7 @@ use cltl_syntax::Int;
 use counter_system::{Affine, Condition, EdgeId, StateId};
 
 use super::quantities::{Quantities, Quantity, Test};
-use crate::subject::Subject;
+use crate::instance::Instance;
 use crate::update::Update;
 
 /// What some steps in a row do to the quantities, in terms of the values before the first.
@@ -112,8 +112,8 @@ pub(in crate::sweep) struct Move {
 }
 
 impl Move {
-    pub(super) fn new(subject: &Subject, quantities: &Quantities, edges: Vec<EdgeId>) -> Self {
-        let system = &subject.system;
+    pub(super) fn new(instance: &Instance, quantities: &Quantities, edges: Vec<EdgeId>) -> Self {
+        let system = &instance.system;
         let (source, target) =
             (system.edge(edges[0]).source, system.edge(edges[edges.len() - 1]).target);
         debug_assert!(edges.len() == 1 || source == target);
@@ -122,9 +122,9 @@ impl Move {
         );
         let (mut round, mut guards, mut assigned) = (Changes::default(), Vec::new(), Vec::new());
         for &edge in &edges {
-            let guard = subject.effect(edge).precondition.condition();
+            let guard = instance.effect(edge).precondition.condition();
             guards.push(guard.substituted(|counter| round.term(counter.index())));
-            let updates = &quantities.updates[subject.effect_index(edge)];
+            let updates = &quantities.updates[instance.effect_index(edge)];
             round.append(updates);
             assigned
                 .extend(updates.iter().filter(|(_, update)| matches!(update, Update::Assign(_))));
@@ -134,11 +134,11 @@ impl Move {
         let is_allowed = |slopes: &Slopes| {
             assigned
                 .iter()
-                .all(|(quantity, _)| subject.assigned_slopes.contains(&slopes.of(*quantity)))
+                .all(|(quantity, _)| instance.assigned_slopes.contains(&slopes.of(*quantity)))
         };
         let slopes = round.slopes().filter(|slopes| source == target && is_allowed(slopes));
         let is_repeatable =
-            slopes.as_ref().is_some_and(|slopes| !slopes.0.is_empty() || subject.formula.counts());
+            slopes.as_ref().is_some_and(|slopes| !slopes.0.is_empty() || instance.formula.counts());
         Self {
             edges,
             source,

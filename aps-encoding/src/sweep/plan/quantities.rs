@@ -6,7 +6,7 @@ use cltl_syntax::{Constraint, Core, Int};
 use counter_system::{Affine, Condition, CounterId};
 use indexmap::IndexSet;
 
-use crate::subject::{Subject, first_value};
+use crate::instance::{Instance, first_value};
 use crate::sweep::demands::Demand;
 use crate::update::Update;
 
@@ -19,7 +19,7 @@ pub(in crate::sweep) type Test = Constraint<Quantity>;
 const LONGEST_PLAIN_SUM: usize = 2;
 
 #[derive(Clone, Debug, Default)]
-pub(in crate::sweep) struct Traits {
+pub(in crate::sweep) struct Attributes {
     /// Its value at position 0, if every run has the same.
     pub(in crate::sweep) first: Option<Int>,
     pub(in crate::sweep) changes: bool,
@@ -31,7 +31,7 @@ pub(in crate::sweep) struct Traits {
 
 #[derive(Debug)]
 pub(in crate::sweep) struct Quantities {
-    pub(in crate::sweep) traits: Vec<Traits>,
+    pub(in crate::sweep) attributes: Vec<Attributes>,
     pub(in crate::sweep) sums: IndexSet<Vec<(Int, CounterId)>>,
     /// For each effect, what it does to the quantities.
     pub(in crate::sweep) updates: Vec<Vec<(Quantity, Update<Quantity>)>>,
@@ -40,38 +40,38 @@ pub(in crate::sweep) struct Quantities {
 }
 
 impl Quantities {
-    pub(super) fn new(subject: &Subject, demands: &[Demand]) -> Self {
+    pub(super) fn new(instance: &Instance, demands: &[Demand]) -> Self {
         let mut this = Self {
-            traits: counter_traits(subject),
+            attributes: counter_attributes(instance),
             sums: IndexSet::new(),
-            updates: subject.effects.iter().map(|effect| on_quantities(&effect.updates)).collect(),
+            updates: instance.effects.iter().map(|effect| on_quantities(&effect.updates)).collect(),
             comparisons: BTreeMap::new(),
         };
-        this.collect_comparisons(subject, demands);
+        this.collect_comparisons(instance, demands);
         this.collect_sums();
-        let guards =
-            subject.effects.iter().flat_map(|effect| effect.precondition.condition().leaves());
-        let tests = guards.map(|test| test.map(|it| Some(it.index())));
-        for test in tests.chain(this.comparisons.values().cloned()) {
-            if let Some((quantity, _)) = lower_bound(&test).filter(|(_, least)| **least > Int::ONE)
-            {
-                this.traits[quantity].may_be_bit = false;
-            }
+        let mut lower_bounds = Vec::new();
+        for effect in &instance.effects {
+            let bounds = effect.precondition.condition().leaves().filter_map(lower_bound);
+            lower_bounds.extend(bounds.map(|(counter, least)| (counter.index(), least)));
+        }
+        lower_bounds.extend(this.comparisons.values().filter_map(lower_bound));
+        for (quantity, least) in lower_bounds {
+            this.attributes[quantity].may_be_bit &= *least <= Int::ONE;
         }
         this
     }
 
-    fn collect_comparisons(&mut self, subject: &Subject, demands: &[Demand]) {
-        let counters = subject.system.counters().len();
+    fn collect_comparisons(&mut self, instance: &Instance, demands: &[Demand]) {
+        let counters = instance.system.counters().len();
         let mut is_overwritten = vec![false; counters];
         for (counter, update) in self.updates.iter().flatten() {
             is_overwritten[*counter] |= !matches!(update, Update::Add(_));
         }
         for demand in demands.iter().filter(|it| it.is_read()) {
-            let Core::Constraint(written) = &subject.formula.nodes()[demand.literal.node()] else {
+            let Core::Constraint(written) = &instance.formula.nodes()[demand.literal.node()] else {
                 continue;
             };
-            let written = written.map(|name| subject.system.counter(name)).simplified();
+            let written = written.map(|name| instance.system.counter(name)).simplified();
             let is_additive = written.terms.iter().all(|(_, it)| !is_overwritten[it.index()]);
             let test = if demand.at_steps && is_additive && written.terms.len() > LONGEST_PLAIN_SUM
             {
@@ -87,7 +87,7 @@ impl Quantities {
 
     fn collect_sums(&mut self) {
         for sum in &self.sums {
-            let (quantity, mut traits) = (self.traits.len(), Traits::default());
+            let (quantity, mut attributes) = (self.attributes.len(), Attributes::default());
             let factors: BTreeMap<_, _> =
                 sum.iter().map(|(factor, it)| (it.index(), factor)).collect();
             for updates in &mut self.updates {
@@ -96,10 +96,10 @@ impl Quantities {
                     Update::Reset(_) | Update::Assign(_) => None,
                 });
                 let amount: Int = parts.sum();
-                traits.changes |= !amount.is_zero();
+                attributes.changes |= !amount.is_zero();
                 updates.extend((!amount.is_zero()).then_some((quantity, Update::Add(amount))));
             }
-            self.traits.push(traits);
+            self.attributes.push(attributes);
         }
     }
 }
@@ -154,49 +154,49 @@ fn is_never_negative(
     least >= Int::ZERO || guard.as_constant() == Some(false)
 }
 
-fn counter_traits(subject: &Subject) -> Vec<Traits> {
-    let system = &subject.system;
+fn counter_attributes(instance: &Instance) -> Vec<Attributes> {
+    let system = &instance.system;
     let conditions: Vec<_> =
         system.starts().iter().map(|start| system.start_condition(start)).collect();
-    let mut all = vec![Traits::default(); system.counters().len()];
-    for &counter in &subject.counters {
+    let mut all = vec![Attributes::default(); system.counters().len()];
+    for &counter in &instance.counters {
         let first = first_value(system, counter);
         let is_natural = system.starts().iter().zip(&conditions).all(|(start, guard)| {
             is_never_negative(&system.first_term(start, counter), guard.condition(), |_| false)
         });
-        let may_be_bit = first.as_ref().is_some_and(is_bit) && !subject.is_linked(counter);
-        all[counter.index()] = Traits { first, changes: false, is_natural, may_be_bit };
+        let may_be_bit = first.as_ref().is_some_and(is_bit) && !instance.is_linked(counter);
+        all[counter.index()] = Attributes { first, changes: false, is_natural, may_be_bit };
     }
-    for (counter, update) in subject.effects.iter().flat_map(|effect| &effect.updates) {
-        let traits = &mut all[counter.index()];
-        traits.changes = true;
-        traits.may_be_bit &= match update {
+    for (counter, update) in instance.effects.iter().flat_map(|effect| &effect.updates) {
+        let attributes = &mut all[counter.index()];
+        attributes.changes = true;
+        attributes.may_be_bit &= match update {
             Update::Add(amount) => (amount * amount).is_one(),
             Update::Reset(value) => is_bit(value),
             Update::Assign(_) => false,
         };
     }
-    keep_inductive_signs(subject, &mut all);
-    for traits in &mut all {
-        traits.may_be_bit &= traits.is_natural && traits.changes;
+    keep_inductive_signs(instance, &mut all);
+    for attributes in &mut all {
+        attributes.may_be_bit &= attributes.is_natural && attributes.changes;
     }
     all
 }
 
 /// Leaves those counters natural of which no edge makes one negative while they all are.
-fn keep_inductive_signs(subject: &Subject, traits: &mut [Traits]) {
+fn keep_inductive_signs(instance: &Instance, attributes: &mut [Attributes]) {
     let mut is_stable = false;
     while !std::mem::replace(&mut is_stable, true) {
-        for effect in &subject.effects {
+        for effect in &instance.effects {
             for (counter, update) in &effect.updates {
-                let is_natural = |read: CounterId| traits[read.index()].is_natural;
+                let is_natural = |read: CounterId| attributes[read.index()].is_natural;
                 let guard = effect.precondition.condition();
                 if is_natural(*counter)
                     && !is_never_negative(&update.term(*counter), guard, is_natural)
                 {
-                    traits[counter.index()].is_natural = false;
+                    attributes[counter.index()].is_natural = false;
                     // Only a general assignment can rest on the sign of another counter.
-                    is_stable &= !subject.is_linked(*counter);
+                    is_stable &= !instance.is_linked(*counter);
                 }
             }
         }

@@ -9,10 +9,12 @@
 //!
 //! A run that needs fewer positions is padded, by turning its last loop further. A stretch that changes
 //! nothing is no loop for the query; the run with one round of it is then a witness too.
+//!
+//! All this needs cycles that only add constants or set them. One with a general assignment may become
+//! linear late or never, or have a slope that the query lacks, so there is no depth for it. Off the
+//! cycles an assignment is taken once, and the query has it exactly.
 
-use std::sync::Arc;
-
-use aps_encoding::Encoder;
+use aps_encoding::needs_arithmetic;
 use cltl_syntax::{Core, NormalForm};
 use counter_system::graph::{self, Adjacency};
 use counter_system::{EdgeId, Kind, System};
@@ -25,14 +27,14 @@ const MOST_EDGES: usize = 2_000;
 
 /// `None` if the system is not flat, or the argument does not apply, or either input is far too
 /// large for a solver to refute such a depth.
-pub(super) fn sufficient_depth(system: &Arc<System>, goal: &NormalForm) -> Option<usize> {
+pub(super) fn sufficient_depth(system: &System, goal: &NormalForm) -> Option<usize> {
     let is_small = goal.nodes().len() <= MOST_NODES && system.edge_ids().len() <= MOST_EDGES;
     // A universal system has a new letter at each step.
     if system.kind() == Kind::Universal || !is_small || !system.is_flat() {
         return None;
     }
     // Such a query has no loop but the last.
-    if !Encoder::new(Arc::clone(system), goal.clone()).uses_arithmetic() {
+    if !needs_arithmetic(system, goal) {
         return None;
     }
     let is_enabledness = |node: &Core| matches!(node, Core::Proposition(it) if it.is_enabledness());
@@ -43,6 +45,11 @@ pub(super) fn sufficient_depth(system: &Arc<System>, goal: &NormalForm) -> Optio
     let successors = Adjacency::new(states, edges.iter().map(|&it| ends(it)));
     let component = graph::components(states, |it| successors.of(it).iter().copied());
     let component = |state: usize| component[state] as usize;
+    let assigns = |edge| !system.action(system.edge(edge).action).general_assignments().is_empty();
+    if edges.iter().any(|&edge| component(ends(edge).0) == component(ends(edge).1) && assigns(edge))
+    {
+        return None;
+    }
     let leaving = Adjacency::new(states, edges.iter().map(|&it| (component(ends(it).0), it)));
 
     // By component, the most positions from its entry on. Edges lead to lower numbers only.

@@ -1,9 +1,23 @@
-//! The paper's procedure where it is complete. On a flat system every run is a path schema, and one
-//! depth is enough for all of them. So the query of that depth decides the problem.
+//! The engine `complete`: the query of the engine `schema`, at a depth that is enough for every run.
+//!
+//! A system is *flat* if each state lies on at most one cycle. Each of its runs is a path schema: it
+//! goes round some cycles in turn, and stays in the last. A loop of the query must have the same labels
+//! in all its rounds, so a cycle is cut into [`stretches`] wherever a subformula may flip. A linear
+//! term crosses a bound only once, which bounds the number of cuts whatever the counts are. Their sum
+//! along the longest path is a [`depth`] at which every witness has a schema: a *completeness threshold*,
+//! in the terms of bounded model checking. So a query of that depth without a model is a proof. The
+//! query, and the use of flat systems, are those of Decker and Pirogov, "Flat Model Checking for
+//! Counting LTL Using Quantifier-Free Presburger Arithmetic".
+//!
+//! Take the edges `a: 0 → 0` with `x+=1`, `b: 0 → 1` and `c: 1 → 1`, and the formula `G x < 10 & F q`.
+//! Each run is `a^ω` or `a^k b c^ω`. On the cycle of `a` the comparison flips at most once, and the
+//! last round is left by another edge. So a few stretches of one position each are enough for any `k`.
+//!
+//! The engine declines a system that is not flat, or that has a general assignment on a cycle.
 
 mod depth;
-mod question;
 mod stretches;
+mod subproblem;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
@@ -19,18 +33,18 @@ use crate::engine::{
 use crate::evidence::{Method, Proof};
 use crate::limits;
 use crate::shares;
-use question::{Question, questions};
+use subproblem::{Subproblem, subproblems};
 
 pub(super) const ENTRY: Entry = Entry::new("complete", Complete::start);
 
 struct Complete {
     task: Arc<Task>,
     /// One for each job number.
-    lanes: Vec<Lane>,
+    attempts: Vec<Attempt>,
 }
 
-struct Lane {
-    question: Question,
+struct Attempt {
+    subproblem: Subproblem,
     /// `None` if it is too large.
     encoding: OnceLock<Option<Encoding>>,
     /// The names of the backends that have refuted the query.
@@ -40,17 +54,20 @@ struct Lane {
 
 impl Complete {
     fn start(task: &Arc<Task>) -> Arc<dyn Engine> {
-        let lane = |question| {
+        let attempt = |subproblem| {
             let (encoding, refuters, is_satisfiable) = Default::default();
-            Lane { question, encoding, refuters, is_satisfiable }
+            Attempt { subproblem, encoding, refuters, is_satisfiable }
         };
-        let questions = questions(&task.reduced, task.settings.depth_limit());
-        Arc::new(Self { task: Arc::clone(task), lanes: questions.into_iter().map(lane).collect() })
+        let subproblems = subproblems(&task.reduced, task.settings.depth_limit());
+        Arc::new(Self {
+            task: Arc::clone(task),
+            attempts: subproblems.into_iter().map(attempt).collect(),
+        })
     }
 
-    fn solve(&self, lane: &Lane, solver: Solver, slice: &Slice) -> Report {
-        let Question { view, formula, depth, is_whole } = &lane.question;
-        let encoding = lane.encoding.get_or_init(|| {
+    fn solve(&self, attempt: &Attempt, solver: Solver, slice: &Slice) -> Report {
+        let Subproblem { view, formula, depth, is_whole } = &attempt.subproblem;
+        let encoding = attempt.encoding.get_or_init(|| {
             let encoder = Encoder::new(Arc::clone(&view.system), formula.clone());
             let stop = |size| size > limits::SEARCH_QUERY_SIZE || slice.stop.is_cancelled();
             // A finite witness goes on to an infinite run, which has a schema too.
@@ -59,12 +76,12 @@ impl Complete {
         let Some(encoding) = encoding else { return Halt::Inapplicable.into() };
         let clock = slice.begin();
         match self.task.backend(solver).check(encoding.query(), solver.configuration, &clock) {
-            Ok(Answer::Unsat) => self.note_refuted(lane, solver),
+            Ok(Answer::Unsat) => self.note_refuted(attempt, solver),
             Ok(Answer::Sat(model)) => {
                 let Some(run) = encoding.decode(&model).map(|schema| schema.run()) else {
                     return Report::Failed(bad_model());
                 };
-                lane.is_satisfiable.store(true, Ordering::Relaxed);
+                attempt.is_satisfiable.store(true, Ordering::Relaxed);
                 let offered = match is_whole {
                     true => self.task.offer(view, run, None, &slice.stop),
                     false => self.task.offer_guess(view, run, &slice.stop),
@@ -76,15 +93,15 @@ impl Complete {
         }
     }
 
-    fn note_refuted(&self, lane: &Lane, solver: Solver) -> Report {
-        let (mut refuters, name) = (lock(&lane.refuters), self.task.backend(solver).name());
+    fn note_refuted(&self, attempt: &Attempt, solver: Solver) -> Report {
+        let (mut refuters, name) = (lock(&attempt.refuters), self.task.backend(solver).name());
         if !refuters.contains(&name) {
             refuters.push(name);
         }
         if self.task.settings.confirm && refuters.len() < 2 {
             return Report::Advanced;
         }
-        let Question { formula, depth, is_whole, .. } = &lane.question;
+        let Subproblem { formula, depth, is_whole, .. } = &attempt.subproblem;
         let mut proof = Proof::new(Method::FlatModel { depth: *depth });
         proof.solvers.clone_from(&refuters);
         if !is_whole {
@@ -97,23 +114,27 @@ impl Complete {
 impl Engine for Complete {
     fn jobs(&self, state: &SharedState) -> Vec<WeightedJob> {
         let mut wanted = Vec::new();
-        let lanes = self.lanes.iter().enumerate();
-        for (number, lane) in lanes.filter(|it| !it.1.is_satisfiable.load(Ordering::Relaxed)) {
-            let refuters = lock(&lane.refuters);
-            let has_refuted = |solver| refuters.contains(&self.task.backend(solver).name());
-            let open = state.solvers.iter().filter(|it| !has_refuted(it.0));
-            wanted.extend(open.map(|&(solver, weight)| WeightedJob {
-                job: Job { number, solver: Some(solver) },
-                pace: Pace::Restarts(shares::time::FIRST_COMPLETE_SLICE),
-                ..WeightedJob::new(shares::weight::COMPLETE * weight)
-            }));
+        for (number, attempt) in self.attempts.iter().enumerate() {
+            if attempt.is_satisfiable.load(Ordering::Relaxed) {
+                continue;
+            }
+            let refuters = lock(&attempt.refuters);
+            for &(solver, weight) in &state.solvers {
+                if !refuters.contains(&self.task.backend(solver).name()) {
+                    wanted.push(WeightedJob {
+                        job: Job { number, solver: Some(solver) },
+                        pace: Pace::Restarts(shares::time::FIRST_COMPLETE_SLICE),
+                        ..WeightedJob::new(shares::weight::COMPLETE * weight)
+                    });
+                }
+            }
         }
         wanted
     }
 
     fn work(&self, job: Job, slice: &Slice) -> Report {
-        let lane = &self.lanes[job.number];
+        let attempt = &self.attempts[job.number];
         job.solver
-            .map_or(Report::Halted(Halt::OutOfIdeas), |solver| self.solve(lane, solver, slice))
+            .map_or(Report::Halted(Halt::OutOfIdeas), |solver| self.solve(attempt, solver, slice))
     }
 }

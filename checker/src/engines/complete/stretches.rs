@@ -1,13 +1,13 @@
 //! Into how many *stretches* the rounds of one cycle fall.
 //!
 //! The query can take a stretch as one loop if all its rounds are alike: each step has the same
-//! labels, satisfies the same alternative of its guard, and moves the counters by the same amounts.
+//! labels, satisfies its guard by the same constraints, and moves the counters by the same amounts.
 //! A *cut* is the end of a finite stretch.
 
 use std::collections::BTreeMap;
 
 use cltl_syntax::{Constraint, Core, Int, Literal, NormalForm};
-use counter_system::{Action, Change, CounterId, EdgeId, System};
+use counter_system::{Action, Condition, CounterId, EdgeId, System};
 
 /// How a run ends its stay in a cycle.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,6 +62,23 @@ fn factors(counting: &Option<Constraint<Literal>>) -> impl Iterator<Item = &Int>
     counting.iter().flat_map(|it| &it.terms).map(|(factor, _)| factor)
 }
 
+/// From the second round on, each alternative of a guard holds in an interval of rounds, and each of
+/// its constraints flips at most once. Either count bounds the cuts.
+fn cuts_for_guard(guard: &Condition) -> usize {
+    alternatives(guard).saturating_sub(1).min(guard.leaves().count())
+}
+
+/// How many alternatives `guard` would have if it were multiplied out.
+fn alternatives(guard: &Condition) -> usize {
+    let mut product = 1_usize;
+    for operands in guard.disjunctions() {
+        product = product
+            .saturating_mul(operands.iter().map(alternatives).fold(0, usize::saturating_add));
+    }
+    product
+}
+
+/// A cycle without general assignments.
 pub(super) struct Cycle<'a> {
     system: &'a System,
     actions: Vec<&'a Action>,
@@ -96,9 +113,9 @@ impl<'a> Cycle<'a> {
             of_nodes.push(cuts);
         }
         all.add(Cause::Reset, self.cuts_for_resets());
-        // From the second round on, an alternative holds in an interval of rounds.
-        let alternatives = self.actions.iter().map(|it| it.precondition().alternatives().len());
-        all.add(Cause::Guards, alternatives.map(|count| count.saturating_sub(1)).sum());
+        let guards =
+            self.actions.iter().map(|action| cuts_for_guard(action.precondition().condition()));
+        all.add(Cause::Guards, guards.sum());
         all.len()
     }
 
@@ -142,8 +159,8 @@ impl<'a> Cycle<'a> {
     }
 
     fn cuts_for_resets(&self) -> usize {
-        let mut updates = self.actions.iter().flat_map(|it| it.updates());
-        usize::from(updates.any(|(_, change)| matches!(change, Change::Reset(_))))
+        let mut assignments = self.actions.iter().flat_map(|action| action.assignments());
+        usize::from(assignments.any(|(_, term)| term.as_constant().is_some()))
     }
 
     /// Whether the term differs between the second round and the third.
@@ -155,11 +172,15 @@ impl<'a> Cycle<'a> {
         summands.sum::<Int>() != Int::ZERO
     }
 
+    /// What each round after the first adds to `counter`. That is nothing if the cycle resets it.
     fn drift(&self, counter: CounterId) -> Int {
-        let added = self.actions.iter().filter_map(|it| it.change(counter)).map(|it| match it {
-            Change::Add(amount) => Some(amount.clone()),
-            Change::Reset(_) => None,
-        });
-        added.sum::<Option<Int>>().unwrap_or(Int::ZERO)
+        let mut drift = Int::ZERO;
+        for action in &self.actions {
+            match action.value_after(counter).as_increment_of(&counter) {
+                Some(amount) => drift += amount,
+                None => return Int::ZERO,
+            }
+        }
+        drift
     }
 }

@@ -1,7 +1,23 @@
-//! The paper's flat search: one query for all path schemas of a depth, raced over depth × solver.
+//! The engine `schema`: bounded model checking in which the bound is on the written form of a run.
+//!
+//! A *path schema* is a row of positions in which some disjoint stretches are loops, each with a count.
+//! One query in linear integer arithmetic asks whether any schema of a given depth has a run that
+//! satisfies the formula. The solver chooses the edges, the loops and their counts. This is the
+//! procedure of Decker and Pirogov, "Flat Model Checking for Counting LTL Using Quantifier-Free
+//! Presburger Arithmetic"; the query is [`aps_encoding::Encoding`].
+//!
+//! Take the edges `a: 0 → 0` with `x+=1`, `b: 0 → 1` with the guard `x ≥ 1000`, and `c: 1 → 1`, and
+//! ask for a run that reaches state 1. Plain bounded model checking needs 1,002 positions. Here two
+//! are enough, for the schema `a^k b c^ω`, and the solver finds some `k ≥ 1000`.
+//!
+//! The engine races [several depths](depths) on each solver. A model decodes to a run, which the
+//! evaluator checks. A query without a model refutes its depth and all smaller ones, since a witness
+//! can be padded by turning its last loop further. That is no proof: a witness may need a greater
+//! depth, or loops inside loops, or a loop that does not move linearly. When another engine shows that
+//! no witness uses some edges, the queries are [pruned](pruning), which changes none of their answers.
 
-mod ladder;
-mod narrowing;
+mod depths;
+mod pruning;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
@@ -19,17 +35,17 @@ use crate::evidence::Origin;
 use crate::limits;
 use crate::settings::Settings;
 use crate::shares;
-use ladder::Ladder;
-use narrowing::Narrowing;
+use depths::DepthSchedule;
+use pruning::PrunedEncoder;
 
 pub(super) const ENTRY: Entry = Entry { is_flat: true, ..Entry::new("schema", Schema::start) };
 
 struct Schema {
     task: Arc<Task>,
-    narrowing: Narrowing,
+    pruned: PrunedEncoder,
     /// How much of its share a configuration gets that is not the first of its backend.
-    weight_of_a_twin: f64,
-    ladder: Ladder,
+    secondary_weight: f64,
+    schedule: DepthSchedule,
     terms_per_position: AtomicUsize,
     paused: Mutex<FxHashMap<Job, Attempt>>,
 }
@@ -43,21 +59,21 @@ struct Attempt {
 
 impl Schema {
     fn start(task: &Arc<Task>) -> Arc<dyn Engine> {
-        let narrowing = Narrowing::new(task);
-        let encoder = narrowing.encoder(task);
+        let pruned = PrunedEncoder::new(task);
+        let encoder = pruned.encoder(task);
         Arc::new(Self {
             task: Arc::clone(task),
-            narrowing,
-            weight_of_a_twin: weight_of_a_twin(&encoder, &task.settings),
-            ladder: Ladder::new(&task.settings, &encoder),
+            pruned,
+            secondary_weight: secondary_weight(&encoder, &task.settings),
+            schedule: DepthSchedule::new(&task.settings, &encoder),
             terms_per_position: encoder.size_per_position().into(),
             paused: Mutex::default(),
         })
     }
 
-    /// The attempt that was paused, unless its query has been narrowed since; or else a new one.
+    /// The attempt that was paused, unless its query has been pruned since; or else a new one.
     fn attempt(&self, job: Job, solver: Solver, slice: &Slice) -> Result<Attempt, Report> {
-        let (encoder, state) = (self.narrowing.encoder(&self.task), self.task.state().clone());
+        let (encoder, state) = (self.pruned.encoder(&self.task), self.task.state().clone());
         let mut paused = lock(&self.paused);
         let is_outdated = |job: &Job, attempt: &mut Attempt| {
             !state.is_open(job.number) || !Arc::ptr_eq(&attempt.encoder, &encoder)
@@ -130,7 +146,7 @@ impl Schema {
     }
 }
 
-fn weight_of_a_twin(encoder: &Encoder, settings: &Settings) -> f64 {
+fn secondary_weight(encoder: &Encoder, settings: &Settings) -> f64 {
     match (encoder.uses_arithmetic(), settings.minimal) {
         (false, _) => shares::weight::SCHEMA_TWIN_WITHOUT_ARITHMETIC,
         (true, true) => shares::weight::SCHEMA_TWIN_FOR_LEAST_DEPTH,
@@ -141,7 +157,7 @@ fn weight_of_a_twin(encoder: &Encoder, settings: &Settings) -> f64 {
 impl Engine for Schema {
     fn jobs(&self, state: &SharedState) -> Vec<WeightedJob> {
         let mut wanted = Vec::new();
-        for (depth, depth_weight) in self.ladder.depths(state) {
+        for (depth, depth_weight) in self.schedule.depths(state) {
             let terms = depth.saturating_mul(self.terms_per_position.load(Ordering::Relaxed));
             let first = shares::time::FIRST_SOLVER_SLICE
                 + shares::time::PER_SCHEMA_TERM * u32::try_from(terms).unwrap_or(u32::MAX);
@@ -155,7 +171,7 @@ impl Engine for Schema {
                 };
             for &(solver, weight) in &state.solvers {
                 let weight =
-                    weight * if solver.configuration > 0 { self.weight_of_a_twin } else { 1.0 };
+                    weight * if solver.configuration > 0 { self.secondary_weight } else { 1.0 };
                 wanted.push(WeightedJob {
                     job: Job { number: depth, solver: Some(solver) },
                     pace,

@@ -6,7 +6,7 @@ use std::time::Duration;
 use aps_encoding::{EncodeError, Guide, Plan};
 use flatmc_backends::{Answer, Backend, BackendError, Cancel, Session, Unknown, open_session};
 
-use super::climb::{Climb, Progress, word};
+use super::deepening::{Deepening, Progress, word};
 use crate::engine::bad_model;
 use crate::limits;
 use crate::shares;
@@ -26,7 +26,7 @@ pub(super) struct Guided {
     session: Box<dyn Session>,
     parts: usize,
     /// The search in the latest suggestion, and how many there have been.
-    trial: Option<Climb>,
+    trial: Option<Deepening>,
     trials: u32,
 }
 
@@ -76,8 +76,11 @@ impl Guided {
                 self.trials += 1;
                 let first = (MOVES_OF_A_TRIAL / plan.moves().max(1)).clamp(2, SWEEPS_OF_A_TRIAL);
                 let most = aps_encoding::limits::SWEEPS.min(first * self.trials as usize);
-                self.trial =
-                    Some(Climb::new(plan, open_session(&self.backend, self.configuration), most));
+                self.trial = Some(Deepening::new(
+                    plan,
+                    open_session(&self.backend, self.configuration),
+                    most,
+                ));
             }
             Answer::Unsat if self.parts < MOST_PARTS => self.parts += 1,
             Answer::Unknown(Unknown::Cancelled) => return Ok(Progress::Paused),

@@ -1,11 +1,28 @@
-//! Flat search with fixed loops and open counts, raced over the ways to plan a sweep × solver.
+//! The engine `sweep`: a search for witnesses among path schemas whose loops are fixed beforehand.
+//!
+//! A *sweep* takes the edges and short cycles of the system in one fixed order, each any number of
+//! times or not at all. The solver chooses only those counts, so a query grows with what the edges
+//! touch and not with the number of paths. The engine asks for 1, 2, 3, 5, 8… sweeps in a row, in one
+//! solver that keeps what it has learned. It races three [strategies](Strategy) on each solver.
+//!
+//! Take a net with 1,000 tokens on `a`, a transition `u` that moves one from `a` to `b`, a transition
+//! `v` that moves one from `b` to `c`, and the formula `F c = 1000`. Causes come before their effects,
+//! so a sweep is `u^j v^k`. Its query is `1000 - j ≥ 0`, `j - k ≥ 0` and `k = 1000`, and the one model
+//! is a witness of 2,000 steps.
+//!
+//! The engine is sound because it only ever offers runs, which the evaluator checks like any others.
+//! A query without a model says nothing about the system, so it neither proves nor refutes a depth.
+//!
+//! Taking a loop many times in one step is *acceleration*, and a fixed word of accelerated loops is a
+//! *flattening* of the system, as in the tool FAST. Checkers of threshold automata use schemas of the
+//! same form. The query itself is [`aps_encoding::Sweeps`].
 
-mod climb;
+mod deepening;
 mod guided;
 
 use std::sync::{Arc, Mutex, OnceLock};
 
-use aps_encoding::{Encoder, Plan, SweptRun};
+use aps_encoding::{Encoder, Plan, SweptRun, needs_arithmetic};
 use cltl_syntax::NormalForm;
 use flatmc_backends::{BackendError, open_session};
 use rustc_hash::FxHashMap;
@@ -17,14 +34,14 @@ use crate::engine::{
 use crate::evidence::Origin;
 use crate::reduction::View;
 use crate::shares;
-use climb::{Climb, Progress};
+use deepening::{Deepening, Progress};
 use guided::Guided;
 
 pub(super) const ENTRY: Entry = Entry { is_flat: true, ..Entry::new("sweep", Sweep::start) };
 
-/// A way to plan a sweep. The number of a job is its place in [`LANES`].
+/// A way to plan a sweep. The number of a job is its place in [`STRATEGIES`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Lane {
+enum Strategy {
     /// All edges, with a Boolean for each counter that looks like a flag.
     Bits,
     /// All edges, and all runs that sweeps of them can spell.
@@ -33,9 +50,9 @@ enum Lane {
     Guided,
 }
 
-const LANES: [Lane; 3] = [Lane::Bits, Lane::Numbers, Lane::Guided];
+const STRATEGIES: [Strategy; 3] = [Strategy::Bits, Strategy::Numbers, Strategy::Guided];
 
-impl Lane {
+impl Strategy {
     fn weight(self, solver: Solver) -> f64 {
         if self == Self::Bits && solver.configuration > 0 {
             shares::weight::SWEEP_TWIN_OVER_BITS
@@ -46,7 +63,7 @@ impl Lane {
 }
 
 enum Search {
-    Climb(Box<Climb>),
+    Deepening(Box<Deepening>),
     Guided(Box<Guided>),
 }
 
@@ -54,7 +71,7 @@ struct Sweep {
     task: Arc<Task>,
     /// The plan whose runs may be finite, and the one whose runs may not.
     plans: [OnceLock<Plan>; 2],
-    /// How much of their shares the lanes get.
+    /// How much of their shares the strategies get.
     weight: f64,
     /// The searches that are not running.
     paused: Mutex<FxHashMap<Job, Search>>,
@@ -63,7 +80,7 @@ struct Sweep {
 impl Sweep {
     fn start(task: &Arc<Task>) -> Arc<dyn Engine> {
         let View { system, goal, .. } = &task.reduced.merged;
-        let has_numbers = goal.counts() || !system.relevant_counters(goal).is_empty();
+        let has_numbers = needs_arithmetic(system, goal);
         Arc::new(Self {
             task: Arc::clone(task),
             weight: if has_numbers { 1.0 } else { shares::weight::SWEEP_WITHOUT_NUMBERS },
@@ -81,20 +98,20 @@ impl Sweep {
         })
     }
 
-    /// `None` if the lane has nothing to offer for this problem.
-    fn begin(&self, lane: Lane, solver: Solver) -> Option<Search> {
+    /// `None` if the strategy has nothing to offer for this problem.
+    fn begin(&self, strategy: Strategy, solver: Solver) -> Option<Search> {
         let (backend, plan) = (self.task.backend(solver), self.plan());
-        let climb = |plan| {
+        let deepening = |plan| {
             let session = open_session(backend, solver.configuration);
-            Search::Climb(Climb::new(plan, session, aps_encoding::limits::SWEEPS).into())
+            Search::Deepening(Deepening::new(plan, session, aps_encoding::limits::SWEEPS).into())
         };
         let merged = &self.task.reduced.merged;
-        match lane {
-            Lane::Bits => plan.with_bits().map(climb),
-            Lane::Numbers => Some(climb(plan.clone())),
+        match strategy {
+            Strategy::Bits => plan.with_bits().map(deepening),
+            Strategy::Numbers => Some(deepening(plan.clone())),
             // Without counters the flow equation is the same query again.
-            Lane::Guided if merged.system.relevant_counters(&merged.goal).is_empty() => None,
-            Lane::Guided => Some(Search::Guided(
+            Strategy::Guided if merged.system.relevant_counters(&merged.goal).is_empty() => None,
+            Strategy::Guided => Some(Search::Guided(
                 Guided::new(plan.clone(), backend, solver.configuration).into(),
             )),
         }
@@ -102,11 +119,11 @@ impl Sweep {
 
     fn resume(&self, job: Job, solver: Solver, slice: &Slice) -> Result<Report, BackendError> {
         let paused = lock(&self.paused).remove(&job);
-        let Some(mut search) = paused.or_else(|| self.begin(LANES[job.number], solver)) else {
+        let Some(mut search) = paused.or_else(|| self.begin(STRATEGIES[job.number], solver)) else {
             return Ok(Halt::Inapplicable.into());
         };
         let progress = match &mut search {
-            Search::Climb(climb) => climb.resume(slice.time, &slice.stop)?,
+            Search::Deepening(deepening) => deepening.resume(slice.time, &slice.stop)?,
             Search::Guided(guided) => guided.resume(slice.time, &slice.stop)?,
         };
         let report = match progress {
@@ -147,12 +164,12 @@ impl Engine for Sweep {
         if is_covered || state.least.is_none() {
             return wanted;
         }
-        for (number, lane) in LANES.into_iter().enumerate() {
+        for (number, strategy) in STRATEGIES.into_iter().enumerate() {
             wanted.extend(state.solvers.iter().map(|&(solver, weight)| WeightedJob {
                 job: Job { number, solver: Some(solver) },
                 pace: Pace::Resumes(shares::time::FIRST_SOLVER_SLICE),
                 endless: true,
-                ..WeightedJob::new(self.weight * weight * lane.weight(solver))
+                ..WeightedJob::new(self.weight * weight * strategy.weight(solver))
             }));
         }
         wanted

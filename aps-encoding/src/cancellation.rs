@@ -22,12 +22,12 @@ pub enum EncodeError {
 }
 
 /// Asked between positions, so that neither a deadline nor the size limit is passed by much.
-pub(crate) struct Brake<'a> {
+pub(crate) struct Cancellation<'a> {
     /// Whether the caller wants to stop, given the size of the query so far.
     pub(crate) stop: &'a dyn Fn(usize) -> bool,
 }
 
-impl Brake<'_> {
+impl Cancellation<'_> {
     pub(crate) fn check(&self, query: &Query) -> Result<(), EncodeError> {
         match query.size() {
             size if size > limits::QUERY_SIZE => Err(EncodeError::TooLarge),

@@ -1,4 +1,4 @@
-//! The *home* of a loop: the state at its first position, to which its backward edge returns.
+//! The *head* of a loop: the state at its first position, to which its backward edge returns.
 //!
 //! It is passed on from position to position, which keeps the query linear. The states are laid out in
 //! a table, and what is passed on is a row and a column.
@@ -7,8 +7,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use counter_system::StateId;
 
+use crate::instance::Instance;
 use crate::query::{Query, TermId};
-use crate::subject::Subject;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Line {
@@ -16,26 +16,26 @@ enum Line {
     Column(usize),
 }
 
-pub(crate) struct Homes<'a> {
-    subject: &'a Subject,
+pub(crate) struct LoopHeads<'a> {
+    instance: &'a Instance,
     width: usize,
     /// The states at which the loop through the present position may have begun.
     candidates: BTreeSet<StateId>,
-    /// For each of their lines, a flag that implies that the home is on it.
+    /// For each of their lines, a flag that implies that the head is on it.
     flags: BTreeMap<Line, TermId>,
 }
 
-impl<'a> Homes<'a> {
-    pub(crate) fn new(subject: &'a Subject) -> Self {
+impl<'a> LoopHeads<'a> {
+    pub(crate) fn new(instance: &'a Instance) -> Self {
         // A square takes the fewest variables. But where any position may end a loop, solvers learn
         // more from a flag for each state.
-        let states = subject.system.states().len().max(1);
-        let width = if subject.has_inner_loops() { states } else { states.isqrt() };
-        Self { subject, width, candidates: BTreeSet::new(), flags: BTreeMap::new() }
+        let states = instance.system.states().len().max(1);
+        let width = if instance.has_inner_loops { states } else { states.isqrt() };
+        Self { instance, width, candidates: BTreeSet::new(), flags: BTreeMap::new() }
     }
 
     fn lines(&self, state: StateId) -> impl Iterator<Item = Line> + use<> {
-        let has_rows = self.subject.system.states().len() > self.width;
+        let has_rows = self.instance.system.states().len() > self.width;
         let row = has_rows.then_some(Line::Row(state.index() / self.width));
         row.into_iter().chain([Line::Column(state.index() % self.width)])
     }
@@ -48,14 +48,14 @@ impl<'a> Homes<'a> {
         (states, looped, continued): (&BTreeMap<StateId, TermId>, TermId, TermId),
         query: &mut Query,
     ) {
-        let (skeleton, previous) = (&self.subject.skeleton, std::mem::take(&mut self.flags));
+        let (control, previous) = (&self.instance.control, std::mem::take(&mut self.flags));
         if looped == TermId::FALSE {
             return self.candidates.clear();
         }
-        let component = |state: &StateId| skeleton.component[state.index()];
+        let component = |state: &StateId| control.component[state.index()];
         let present: BTreeSet<_> = states.keys().map(component).collect();
         self.candidates.retain(|it| continued != TermId::FALSE && present.contains(&component(it)));
-        let is_cyclic = |state| skeleton.outgoing(state).iter().any(|&it| skeleton.is_cyclic(it));
+        let is_cyclic = |state| control.outgoing(state).iter().any(|&it| control.is_cyclic(it));
         self.candidates.extend(states.keys().filter(|&&state| is_cyclic(state)));
 
         // Only one state is selected, so a row and a column that both hold it cross at it.
@@ -67,18 +67,18 @@ impl<'a> Homes<'a> {
         }
         for (line, any) in selectors {
             let (passed_on, own) = (previous.get(&line).unwrap_or(&TermId::FALSE), query.or(any));
-            self.flags.insert(line, query.branch(("home", position), continued, *passed_on, own));
+            self.flags.insert(line, query.branch(("head", position), continued, *passed_on, own));
         }
     }
 
-    /// For each successor of the `sources` that may be the home, a term that implies that it is.
+    /// For each successor of the `sources` that may be the head, a term that implies that it is.
     pub(crate) fn after(
         &self,
         sources: impl Iterator<Item = StateId>,
         query: &mut Query,
     ) -> BTreeMap<StateId, TermId> {
-        let edges = sources.flat_map(|state| self.subject.skeleton.outgoing(state));
-        let targets = edges.map(|&edge| self.subject.system.edge(edge).target);
+        let edges = sources.flat_map(|state| self.instance.control.outgoing(state));
+        let targets = edges.map(|&edge| self.instance.system.edge(edge).target);
         let term = |state| (state, query.and(self.lines(state).map(|line| self.flags[&line])));
         targets.filter(|it| self.candidates.contains(it)).map(term).collect()
     }

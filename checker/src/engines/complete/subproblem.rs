@@ -11,7 +11,7 @@ const GREATEST_DEPTH: usize = 2_000;
 const MOST_CONJUNCTS: usize = 6;
 
 /// Whether some run of the view's system satisfies `formula`, which every witness does.
-pub(super) struct Question {
+pub(super) struct Subproblem {
     pub(super) view: View,
     pub(super) formula: NormalForm,
     /// Whether the formula is the view's own.
@@ -20,10 +20,10 @@ pub(super) struct Question {
 }
 
 /// None unless some view is flat.
-pub(super) fn questions(reduced: &Reduced, depth_limit: Option<usize>) -> Vec<Question> {
+pub(super) fn subproblems(reduced: &Reduced, depth_limit: Option<usize>) -> Vec<Subproblem> {
     let ask = |view: &View, formula: NormalForm, is_whole| {
         let depth = sufficient_depth(&view.system, &formula)?;
-        Some(Question { view: view.clone(), formula, is_whole, depth })
+        Some(Subproblem { view: view.clone(), formula, is_whole, depth })
     };
     let views = [&reduced.merged, &reduced.folded, &reduced.simplified];
     let wholes = views.into_iter().filter_map(|it| ask(it, NormalForm::clone(&it.goal), true));

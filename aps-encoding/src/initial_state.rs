@@ -5,33 +5,33 @@ use std::collections::BTreeMap;
 use cltl_syntax::{Constraint, Int};
 use counter_system::{CounterId, StateId, System};
 
+use crate::instance::Instance;
 use crate::query::{Model, Query, Sum, TermId};
-use crate::subject::Subject;
 
 #[derive(Clone, Debug)]
-pub(crate) struct Beginning {
+pub(crate) struct InitialState {
     /// For each start, a term that says that the run may begin with it. The values of all the
     /// chosen starts apply, so nothing needs to keep two from being chosen.
     pub(crate) starts: Vec<TermId>,
     /// The parameters that something reads. The others may as well be 0.
     parameters: BTreeMap<CounterId, Sum>,
-    /// The first value of each of [`Subject::counters`].
+    /// The first value of each of [`Instance::counters`].
     pub(crate) values: Vec<Sum>,
 }
 
-impl Beginning {
+impl InitialState {
     /// `is_at` gives the term that a start at that state implies, or `false` to rule it out.
     pub(crate) fn encode(
-        subject: &Subject,
+        instance: &Instance,
         is_at: impl Fn(StateId) -> TermId,
         query: &mut Query,
     ) -> Self {
-        let system = &subject.system;
+        let system = &instance.system;
         let read = system.parameters().into_iter();
-        let read = read.filter(|it| subject.counters.binary_search(it).is_ok());
+        let read = read.filter(|it| instance.counters.binary_search(it).is_ok());
         let parameters = read.map(|it| (it, query.number("parameter", 0))).collect();
         let mut this = Self { starts: Vec::new(), parameters, values: Vec::new() };
-        let mut cases = vec![Vec::new(); subject.counters.len()];
+        let mut cases = vec![Vec::new(); instance.counters.len()];
         for start in system.starts() {
             let allowed = query
                 .condition(system.start_condition(start).condition(), &mut |test, query| {
@@ -45,7 +45,7 @@ impl Beginning {
             let chosen = if is_only { TermId::TRUE } else { query.flag("start", 0) };
             query.imply(&[chosen], is_at(start.state));
             query.imply(&[chosen], allowed);
-            for (cases, &counter) in cases.iter_mut().zip(&subject.counters) {
+            for (cases, &counter) in cases.iter_mut().zip(&instance.counters) {
                 let term = system.first_term(start, counter);
                 cases.push((chosen, Sum::of_term(&term, |read| this.parameters[read].clone())));
             }

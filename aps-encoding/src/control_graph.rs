@@ -15,7 +15,7 @@ pub enum Usage {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Skeleton {
+pub(crate) struct ControlGraph {
     /// The edges that can be used, by their source.
     outgoing: Adjacency<EdgeId>,
     /// For each edge, whether it can be on a loop, and whether on the last.
@@ -27,7 +27,7 @@ pub(crate) struct Skeleton {
     initial: Vec<StateId>,
 }
 
-impl Skeleton {
+impl ControlGraph {
     pub(crate) fn new(system: &System, usage: impl Fn(EdgeId) -> Usage) -> Self {
         let states = system.states().len();
         let ends = |edge| (system.edge(edge).source.index(), system.edge(edge).target.index());

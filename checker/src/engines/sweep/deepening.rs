@@ -19,7 +19,7 @@ pub(super) enum Progress {
     Exhausted,
 }
 
-pub(super) struct Climb {
+pub(super) struct Deepening {
     /// `None` once it has been stopped half-way through a sweep.
     sweeps: Option<Sweeps>,
     session: Box<dyn Session>,
@@ -31,7 +31,7 @@ pub(super) struct Climb {
     time_before: Duration,
 }
 
-impl Climb {
+impl Deepening {
     pub(super) fn new(plan: Plan, session: Box<dyn Session>, most: usize) -> Self {
         let (time_here, time_before) = (Duration::ZERO, Duration::ZERO);
         Self { sweeps: Some(Sweeps::new(plan)), session, most, wanted: 1, time_here, time_before }

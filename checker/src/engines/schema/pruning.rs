@@ -7,7 +7,7 @@ use cltl_syntax::NormalForm;
 
 use crate::engine::{Task, lock};
 
-pub(super) struct Narrowing(Mutex<Current>);
+pub(super) struct PrunedEncoder(Mutex<Current>);
 
 /// An encoder, and what it keeps to.
 struct Current {
@@ -16,7 +16,7 @@ struct Current {
     takes_finite_witnesses: bool,
 }
 
-impl Narrowing {
+impl PrunedEncoder {
     pub(super) fn new(task: &Task) -> Self {
         let merged = &task.reduced.merged;
         let encoder = Encoder::new(Arc::clone(&merged.system), NormalForm::clone(&merged.goal));

@@ -23,7 +23,7 @@ pub struct SweptRun {
 
 /// One move of one sweep.
 #[derive(Debug)]
-pub(super) struct Offer {
+pub(super) struct Occurrence {
     /// Its place in the plan.
     pub(super) action: usize,
     pub(super) count: Count,
@@ -54,18 +54,18 @@ impl Solution<'_> {
         &self,
         plan: &Plan,
         (start, parameters): (usize, Vec<(CounterId, Int)>),
-        offers: &[Offer],
+        occurrences: &[Occurrence],
         ending: Ending,
     ) -> Option<SweptRun> {
-        let system = &plan.ground.subject.system;
+        let system = &plan.shared.instance.system;
         let (mut segments, mut last_loop) = (Vec::<Segment>::new(), Vec::new());
         let (mut state, mut depth) = (system.starts()[start].state, 0);
-        for offer in offers.iter().filter(|it| self.holds(it.count.taken)) {
-            let (action, rounds) = (&plan.moves[offer.action], self.rounds(&offer.count));
-            let chosen = || offer.chosen.iter().filter(|it| self.holds(it.1)).map(|it| it.0);
+        for occurrence in occurrences.iter().filter(|it| self.holds(it.count.taken)) {
+            let (action, rounds) = (&plan.moves[occurrence.action], self.rounds(&occurrence.count));
+            let chosen = || occurrence.chosen.iter().filter(|it| self.holds(it.1)).map(|it| it.0);
             let steps = action.edges.iter().map(|&edge| Step::choosing(edge, chosen()));
             state = action.target;
-            if self.holds(offer.in_loop) {
+            if self.holds(occurrence.in_loop) {
                 last_loop
                     .extend(steps.cycle().take(action.edges.len() * usize::try_from(rounds).ok()?));
                 continue;

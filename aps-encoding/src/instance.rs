@@ -8,10 +8,10 @@ use counter_system::{Action, Affine, CounterId, EdgeId, Guard, PropId, StateId, 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use crate::skeleton::{Skeleton, Usage};
+use crate::control_graph::{ControlGraph, Usage};
 use crate::update::Update;
 
-/// So many of the amounts that edges add are [allowed slopes](Subject::assigned_slopes), besides 1
+/// So many of the amounts that edges add are [allowed slopes](Instance::assigned_slopes), besides 1
 /// and 2. Each costs a case for each assigned counter at each position.
 const MOST_AMOUNTS_AS_SLOPES: usize = 4;
 
@@ -28,7 +28,7 @@ pub(crate) struct Effect {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Subject {
+pub(crate) struct Instance {
     pub(crate) system: Arc<System>,
     /// It has no `enabled(t)`.
     pub(crate) formula: Arc<NormalForm>,
@@ -46,17 +46,20 @@ pub(crate) struct Subject {
     pub(crate) matching: Vec<Vec<PropId>>,
     /// Whether a witness may end without a last loop, once every way to go on is a witness.
     pub(crate) allows_finite: bool,
-    pub(crate) skeleton: Skeleton,
+    /// Whether a loop before the last can matter. Without counters or counting, one round of it does
+    /// as well.
+    pub(crate) has_inner_loops: bool,
+    pub(crate) control: ControlGraph,
 }
 
-impl Subject {
+impl Instance {
     pub(crate) fn new(system: &Arc<System>, formula: &NormalForm) -> Self {
         let (system, formula) = system.without_enabledness(formula);
         let matching = formula.nodes().iter().map(|node| match node {
             Core::Proposition(pattern) => system.matching(pattern),
             _ => Vec::new(),
         });
-        let mut subject = Self {
+        let mut instance = Self {
             counters: tracked_counters(&system, &formula),
             linked: Vec::new(),
             assigned_slopes: Vec::new(),
@@ -64,14 +67,15 @@ impl Subject {
             effect_of: Vec::new(),
             matching: matching.collect(),
             allows_finite: system.stutters_when_blocked(),
-            skeleton: Skeleton::new(&System::default(), |_| Usage::Never),
+            has_inner_loops: needs_arithmetic(&system, &formula),
+            control: ControlGraph::new(&System::default(), |_| Usage::Never),
             system,
             formula: formula.into(),
         };
-        subject.collect_effects();
-        subject.collect_links();
-        subject.restrict(|_| Usage::Any);
-        subject
+        instance.collect_effects();
+        instance.collect_links();
+        instance.restrict(|_| Usage::Any);
+        instance
     }
 
     fn collect_effects(&mut self) {
@@ -145,13 +149,7 @@ impl Subject {
         let is_dead =
             |edge| self.effect(edge).precondition.condition().as_constant() == Some(false);
         let usage = |edge| if is_dead(edge) { Usage::Never } else { usage(edge) };
-        self.skeleton = Skeleton::new(&self.system, usage);
-    }
-
-    /// Whether a loop before the last can matter. Without counters or counting, one round of it
-    /// does as well.
-    pub(crate) fn has_inner_loops(&self) -> bool {
-        !self.counters.is_empty() || self.formula.counts()
+        self.control = ControlGraph::new(&self.system, usage);
     }
 
     /// The place of an edge's effect in `effects`.
@@ -165,7 +163,7 @@ impl Subject {
 
     /// The edges that keep `state` from its deadlock loop while one of them can be taken. An edge
     /// that no witness uses is among them all the same.
-    pub(crate) fn rivals_of_deadlock(&self, state: StateId) -> impl Iterator<Item = EdgeId> {
+    pub(crate) fn proper_edges(&self, state: StateId) -> impl Iterator<Item = EdgeId> {
         let edges = self.system.outgoing(state).iter().copied();
         edges.filter(|&edge| !self.system.edge(edge).is_deadlock())
     }
@@ -185,6 +183,12 @@ impl Effect {
     pub(crate) fn has(&self, node: usize) -> bool {
         self.propositions.binary_search(&node).is_ok()
     }
+}
+
+/// What [`Encoder::uses_arithmetic`](crate::Encoder::uses_arithmetic) would say, without the work of
+/// making an encoder.
+pub fn needs_arithmetic(system: &System, formula: &NormalForm) -> bool {
+    formula.counts() || !tracked_counters(system, formula).is_empty()
 }
 
 /// A counter that is assigned is tracked even if nothing reads it, as the evaluator can judge a run
