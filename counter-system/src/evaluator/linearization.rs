@@ -16,7 +16,7 @@ use cltl_syntax::Int;
 use super::history::{Entry, History, Level, Value};
 use super::shape::{Row, Sequence, Shape};
 use crate::system::sorted;
-use crate::{CounterId, Repeat, Run, Segment, Step, System};
+use crate::{Affine, CounterId, Repeat, Run, Segment, Step, System};
 
 /// So many rounds may be taken as one.
 const LONGEST_PERIOD: usize = 64;
@@ -117,8 +117,11 @@ impl<'a> Linearization<'a> {
     /// Appends all rounds of `written`. Its count grows by `growth` with the variable of level 0; see
     /// [`extent_when_pumped`].
     fn repeat(&mut self, written: &Written<'a>, growth: &Int) -> Result<(), NotLinear> {
-        // What a round forgets of the first values is gone after one round for each counter.
-        let longest_search = written.counters.len() + 2 * LONGEST_PERIOD + 1;
+        // What a round forgets of the first values is gone after one round for each counter. Few
+        // counters allow only short periods: one allows 2, two or three allow 6, and four or five 12.
+        let counters = written.counters.len();
+        let longest_period = LONGEST_PERIOD.min(counters * (counters + 1));
+        let longest_search = counters + 2 * longest_period + FREE_ROUNDS;
         let (mut checkpoints, mut done) = (Vec::new(), 0);
         let mut is_searching = written.rounds != Repeat::ONCE;
         while written.rounds != Repeat::Times(done.into()) {
@@ -205,7 +208,7 @@ impl<'a> Linearization<'a> {
             for (counter, term) in
                 self.system.action(self.system.edge(step.edge).action).assignments()
             {
-                let value = term.substituted(|read| self.values[read.index()].clone());
+                let value = self.value_of(&term);
                 if value != self.values[counter.index()] {
                     new_values.push((counter, value));
                 }
@@ -218,6 +221,15 @@ impl<'a> Linearization<'a> {
         self.work += row.steps.len();
         self.parts.push(Shape::Row(row));
         Ok(())
+    }
+
+    fn value_of(&self, term: &Affine) -> Value {
+        let value = |read: &CounterId| &self.values[read.index()];
+        // Outside loops all values are plain numbers, which need no allocation.
+        if term.variables().all(|read| value(read).terms().is_empty()) {
+            return term.value(|read| value(read).constant()).into();
+        }
+        term.substituted(|read| value(read).clone())
     }
 
     fn set(&mut self, time: usize, counter: CounterId, value: Value) {
