@@ -114,14 +114,20 @@ impl<'a> Batch<'a> {
     /// The tightest value of the `?` for which all runs satisfy `template`. The time-out is for the
     /// whole search.
     pub fn bound(&self, template: &Template) -> Result<Bound, CheckError> {
-        let settings = Settings {
-            wait_for_flat: shares::time::WAIT_FOR_FLAT_WITNESS_OF_BOUND,
-            ..self.checker.settings.clone()
-        };
-        let verify = |formula: &Formula, deadline: &Cancel| {
-            self.check_until(Mode::Verify, formula, &settings, deadline)
-        };
-        bound::search(&self.checker, &self.system, template, &verify)
+        let verify =
+            |system: &Arc<System>, formula: &Formula, settings: &Settings, deadline: &Cancel| {
+                if Arc::ptr_eq(system, &self.system) {
+                    let outcome = self.check_until(Mode::Verify, formula, settings, deadline)?;
+                    return Ok((outcome.evidence, outcome.failures));
+                }
+                pipeline::decide(
+                    &Problem::new(system, formula, Mode::Verify),
+                    settings,
+                    &self.checker.pool,
+                    deadline,
+                )
+            };
+        bound::search(&self.checker, &self.system, template, &self.shared, &verify)
     }
 
     fn check_until(
@@ -277,7 +283,7 @@ impl<'a> Batch<'a> {
             max_depth: None,
             minimal: false,
             confirm: false,
-            wait_for_flat: Duration::ZERO,
+            waits_for_flat: false,
             ..settings.clone()
         };
         let problem = Problem::new(system, formula, Mode::Find);

@@ -36,7 +36,9 @@ pub(crate) fn decide(
         settings.engines.retain(|name| !["schema", "sweep", "complete"].contains(name));
     }
     let settings = &settings;
-    let unreduced = Task::new(problem, problem.unreduced().into(), settings);
+    let unreduced =
+        if settings.reduces { problem.unreduced() } else { problem.unreduced().unsliced() };
+    let unreduced = Task::new(problem, unreduced.into(), settings);
     let mut witness = match presolve(&unreduced, deadline)? {
         Some(Evidence::Witness(witness)) if settings.minimal => Some(witness),
         Some(evidence) => return Ok((evidence, Vec::new())),

@@ -69,7 +69,7 @@ impl Problem {
 
     /// Reduces what [`unreduced`](Self::unreduced) has given. `None` if `cancel` fires.
     pub(crate) fn reduce(&self, unreduced: &Reduced, cancel: &Cancel) -> Option<Reduced> {
-        Reduced::new(&unreduced.simplified, &self.shared.reductions, cancel)
+        Reduced::new(&unreduced.simplified, &self.formula, &self.shared.reductions, cancel)
     }
 
     /// Whether the evaluator finds `run` a witness; `None` if it cannot tell.

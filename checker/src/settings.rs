@@ -1,12 +1,11 @@
 //! What the user has chosen for a check.
 
 use std::sync::Arc;
-use std::time::Duration;
 
+use cltl_syntax::Int;
 use flatmc_backends::Backend;
 
 use crate::limits;
-use crate::shares;
 
 /// A group of engines. [`Checker::engines`](crate::Checker::engines) picks single ones.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -29,6 +28,10 @@ pub struct Progress {
     pub proving: bool,
     /// The greatest depth that is refuted.
     pub refuted_depth: usize,
+    /// In the search for a bound, the tightest value so far at which the formula holds.
+    pub holds_at: Option<Int>,
+    /// In the search for a bound, the loosest value so far at which it fails.
+    pub fails_at: Option<Int>,
 }
 
 #[derive(Clone)]
@@ -41,8 +44,8 @@ pub(crate) struct Settings {
     pub(crate) confirm: bool,
     /// Whether the problem is reduced, and the order of steps where it does not matter.
     pub(crate) reduces: bool,
-    /// How long a race lasts that has only a witness with inner loops.
-    pub(crate) wait_for_flat: Duration,
+    /// Whether a race that has only a witness with inner loops waits a moment for a flat one.
+    pub(crate) waits_for_flat: bool,
     /// Bytes for the whole check.
     pub(crate) memory: usize,
     pub(crate) backends: Vec<Arc<dyn Backend>>,
@@ -58,7 +61,7 @@ impl Settings {
             minimal: false,
             confirm: false,
             reduces: true,
-            wait_for_flat: shares::time::WAIT_FOR_FLAT_WITNESS,
+            waits_for_flat: true,
             memory: limits::MEMORY_BYTES,
             backends: flatmc_backends::built_in(),
             progress: Arc::new(|_| ()),

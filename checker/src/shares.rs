@@ -110,11 +110,11 @@ pub(crate) mod time {
     /// What the first edges that the flow equation suggests get. Most suggestions are wrong.
     pub(crate) const GUIDED_TRIAL: Duration = millis(100);
 
-    /// Readers of version 1 of the JSON know flat witnesses only. So a race that has only a witness
-    /// with inner loops lasts this long, in case there is a flat one.
-    pub(crate) const WAIT_FOR_FLAT_WITNESS: Duration = millis(1000);
-    /// A bound takes many checks, and has no such readers. But only a flat witness can be pumped.
-    pub(crate) const WAIT_FOR_FLAT_WITNESS_OF_BOUND: Duration = millis(200);
+    /// A flat witness is easier to read, and readers of version 1 of the JSON know no other. So a race
+    /// that has only one with inner loops goes on for as long again and this much more, in case there is.
+    pub(crate) const WAIT_FOR_FLAT_WITNESS: Duration = millis(70);
+    /// But it never waits longer than this.
+    pub(crate) const LONGEST_WAIT_FOR_FLAT_WITNESS: Duration = millis(1000);
     /// Who limits the depth expects an end. A job that has none holds such a check open this long.
     pub(crate) const ENDLESS_JOB_WITH_DEPTH_LIMIT: Duration = millis(300);
     /// For the other solvers to contradict a refutation by one that is not built in.

@@ -18,8 +18,16 @@ const PATIENCE_UNTIL_FIRST_VERDICT: Duration = Duration::from_millis(300);
 
 fn has_small_witness(Problem { system, formula, .. }: &Problem) -> bool {
     let steps = if system.edge_ids().len() > 2 * system.states().len() { 3 } else { 4 };
-    let is_witness = |run| Trace::new(system, run).unwrap().satisfies(formula);
+    let is_witness = |run| Trace::new(system, run).is_ok_and(|it| it.truth(formula) == Some(true));
     schemas(system, steps, &[2, 7]).iter().any(is_witness)
+}
+
+/// Half of them have assignments and guard trees, and some of those are synchronising modules.
+fn any_problem(rng: &mut Rng) -> Problem {
+    match rng.u8(..8) {
+        0..4 => Problem::of_any_family(rng),
+        _ => Problem::with_assignments(rng),
+    }
 }
 
 struct Contestant {
@@ -68,7 +76,7 @@ fn no_proof_coexists_with_a_witness() {
     let mut oracle = Contestant::new("walk", PATIENCE_OF_THE_ORACLE);
     let mut with_small_witness = 0;
     for (turn, mut rng) in seeds(900).enumerate() {
-        let problem = Problem::of_any_family(&mut rng);
+        let problem = any_problem(&mut rng);
         let by_brute_force = has_small_witness(&problem);
         with_small_witness += usize::from(by_brute_force);
         let has_witness = by_brute_force || oracle.decide(&problem, &mut rng) == Some(true);

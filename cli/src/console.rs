@@ -127,6 +127,8 @@ impl Console {
     pub(crate) fn show_progress(&self, progress: &Progress) {
         let depths: Vec<_> = progress.depths.iter().map(usize::to_string).collect();
         let parts = [
+            progress.fails_at.as_ref().map(|value| format!("fails for {value}")),
+            progress.holds_at.as_ref().map(|value| format!("holds for {value}")),
             (!depths.is_empty()).then(|| format!("depth {}", depths.join(", "))),
             progress.proving.then(|| "proving".to_owned()),
             (progress.refuted_depth > 0)

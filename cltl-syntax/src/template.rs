@@ -2,7 +2,10 @@
 
 use crate::lexer::{continues_word, is_plain_name};
 use crate::parser::{Hole, parse_with_hole};
-use crate::{Comparison, Formula, Int, Node, NodeId, Relation, SyntaxCause, SyntaxError};
+use crate::{
+    Comparison, Counting, Formula, FormulaBuilder, Int, Node, NodeId, Relation, SyntaxCause,
+    SyntaxError,
+};
 
 /// A way for a number to move.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,6 +20,12 @@ impl Direction {
     /// The number that lies so many `steps` from 0 in this direction.
     pub fn at(self, steps: &Int) -> Int {
         if self == Self::Up { steps.clone() } else { -steps }
+    }
+
+    /// The other direction.
+    #[must_use]
+    pub fn opposite(self) -> Self {
+        if self == Self::Up { Self::Down } else { Self::Up }
     }
 }
 
@@ -85,7 +94,11 @@ impl Template {
     /// What the formulas come to as the `?` goes against [`weakens`](Self::weakens) for ever: the
     /// comparison is then always true, or always false. A run that satisfies this satisfies them all.
     pub fn strongest(&self) -> Formula {
-        let sign = if self.weakens == Direction::Up { -self.hole.factor } else { self.hole.factor };
+        self.with_constant_comparison(self.weakens.opposite())
+    }
+
+    fn with_constant_comparison(&self, direction: Direction) -> Formula {
+        let sign = if direction == Direction::Up { self.hole.factor } else { -self.hole.factor };
         let mut nodes = self.formula.nodes.to_vec();
         match &mut nodes[self.hole.node.index()] {
             Node::Comparison(it) => (it.terms, it.bound) = (Vec::new(), sign.into()),
@@ -95,6 +108,56 @@ impl Template {
             }
         }
         Formula { nodes: nodes.into(), ..self.formula.clone() }
+    }
+
+    /// The limit of the formulas as the `?` goes in a `direction` for ever. Towards
+    /// [`weakens`](Self::weakens), each of them implies it; the other way, it implies each of them.
+    ///
+    /// A comparison is then always true or always false. So is a constraint on a count that gets ever
+    /// easier to meet. One that gets ever harder is still met where the count grows beyond all bounds:
+    /// `a U[t >= n] b` holds for all `n` exactly if `G (a U[t >= 1] b)` does.
+    pub fn limit(&self, direction: Direction) -> Formula {
+        let (here, next) =
+            (self.instantiate(&Int::ZERO), self.instantiate(&direction.at(&Int::ONE)));
+        let constraint = |formula: &Formula| {
+            formula.nodes[self.hole.node.index()].counting().map(Counting::constraint)
+        };
+        match (constraint(&here), constraint(&next)) {
+            (Some(here), Some(next)) if next.bound > here.bound => {
+                self.with_diverging_count(here.terms)
+            }
+            _ => self.with_constant_comparison(direction),
+        }
+    }
+
+    fn with_diverging_count(&self, terms: Vec<(Int, NodeId)>) -> Formula {
+        let (mut builder, mut images) = (FormulaBuilder::new(), Vec::<NodeId>::new());
+        for (index, node) in self.formula.nodes.iter().enumerate() {
+            let mut counting = node.counting().map(|counting| counting.comparison().clone());
+            if index == self.hole.node.index() {
+                counting = Some(Comparison::new(terms.clone(), Relation::AtLeast, Int::ONE));
+            }
+            for (_, counted) in counting.iter_mut().flat_map(|comparison| &mut comparison.terms) {
+                *counted = images[counted.index()];
+            }
+            let image = builder
+                .add(node.rebuilt(|operand| images[operand.index()], counting.map(Counting)));
+            images.push(match node {
+                _ if index != self.hole.node.index() => image,
+                // These are negated untils.
+                Node::Always(..) | Node::Release(..) => builder.add(Node::Eventually(None, image)),
+                _ => builder.add(Node::Always(None, image)),
+            });
+        }
+        builder.finish(images[self.formula.root.index()])
+    }
+
+    /// The formula with the `counter` of this name for the `?`, unless that is the bound of a count.
+    pub fn with_counter(&self, counter: &str) -> Option<Formula> {
+        let mut nodes = self.formula.nodes.to_vec();
+        let Node::Comparison(comparison) = &mut nodes[self.hole.node.index()] else { return None };
+        comparison.terms.push((Int::from(-self.hole.factor), counter.to_owned()));
+        Some(Formula { nodes: nodes.into(), ..self.formula.clone() })
     }
 
     /// The author's text with `value` for the `?`. It reads as a formula that means the same as

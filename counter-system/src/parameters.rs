@@ -69,6 +69,20 @@ impl System {
         self.action(start.action).value_after(counter).substituted(|&read| start.value_before(read))
     }
 
+    /// The system with one more counter, which begins as any integer and never changes, and its name.
+    pub fn with_free_parameter(&self) -> (Self, String) {
+        let mut name = "?".to_owned();
+        while self.counter(&name).is_some() {
+            name.push('\'');
+        }
+        let mut builder = SystemBuilder { system: self.clone() };
+        let counter = builder.counter(&name);
+        for start in &mut builder.system.starts {
+            start.parameters.push(counter);
+        }
+        (builder.system, name)
+    }
+
     /// The system in which the parameter `name` is `value`, and no parameter any more.
     pub fn with_parameter(self, name: &str, value: &Int) -> Result<Self, ParameterError> {
         let parameters = self.parameters();

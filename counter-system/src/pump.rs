@@ -3,7 +3,7 @@
 use cltl_syntax::{Formula, Int, Node, Template};
 
 use crate::evaluator::{Extent, extent_when_pumped};
-use crate::{CounterId, Repeat, Run, System, Trace};
+use crate::{CounterId, Repeat, Run, Segment, System, Trace};
 
 /// No check is made with numbers of more bits than this.
 const MOST_BITS: usize = 1 << 18;
@@ -44,34 +44,36 @@ impl Pump {
     /// Whether, for every value of the `?`, pumping `run` often enough gives a run that violates the
     /// template. `false` only means that this was not shown.
     ///
-    /// Pump `2n` times, and put `n` for the `?`. Each number that the evaluator then works out is
-    /// linear in `n`, but for rounding, so each of its decisions is the same for all large `n` with the
-    /// same remainders. One evaluation, at an `n` beyond all that the constants can add up to, so
-    /// stands for infinitely many; and a run that violates one value violates all stronger ones.
+    /// A run that violates the template's weakest [limit](Template::limit) needs no pump. Otherwise it is
+    /// pumped `2n` times and `n` is put for the `?`, for one `n` that is so large that it stands for
+    /// infinitely many. The manual's page on bounds has the proof.
     ///
     /// With general assignments the counters need not be linear in `n`, so that is checked first.
     pub fn beats_every_value(&self, system: &System, run: &Run, template: &Template) -> bool {
+        let violates = |run: &Run, formula: &Formula| {
+            Trace::new(system, run).is_ok_and(|trace| trace.truth(formula) == Some(false))
+        };
+        if *self == Self::default() && violates(run, &template.limit(template.weakens())) {
+            return true;
+        }
         let at_zero = system.resolve(&template.instantiate(&Int::ZERO));
         let Some(bits) = self.bits_beyond_all_constants(system, run, &at_zero) else {
             return false;
         };
         let n = Int::ONE << bits;
         let formula = template.instantiate(&template.weakens().at(&n));
-        let pumped = self.applied(run, &(2 * n));
-        pumped.is_some_and(|run| {
-            Trace::new(system, &run).is_ok_and(|it| it.truth(&formula) == Some(false))
-        })
+        self.applied(run, &(2 * n)).is_some_and(|pumped| violates(&pumped, &formula))
     }
 
-    /// `None` where the argument does not apply: the product of two pumped counts is not linear, and
-    /// a count of counted formulas has too many divisors to bound.
+    /// `None` where the proof does not apply: a count of counted formulas has too many divisors to
+    /// bound, and inner loops with general assignments need not move linearly.
     fn bits_beyond_all_constants(
         &self,
         system: &System,
         run: &Run,
         formula: &Formula,
     ) -> Option<usize> {
-        if !run.is_flat() || has_nested_counts(formula) {
+        if !run.is_flat() && system.has_general_assignments() || has_nested_counts(formula) {
             return None;
         }
         let mut total = constants_of_formula(formula) + constants_of_system(system);
@@ -79,12 +81,14 @@ impl Pump {
         total += magnitude(run.parameters.iter().chain(&self.parameters).map(|(_, value)| value));
         total += magnitude(self.rounds.iter().map(|(_, rounds)| rounds));
         let loops = run.segments.iter().filter(|segment| segment.repeat != Repeat::ONCE).count();
-        let (mut steps, mut slopes) = (run.written_steps(), loops + self.rounds.len());
+        // No pump changes the count of an inner loop, so these are as good as written out.
+        let mut steps: Int = run.segments.iter().map(Segment::round_length).sum();
+        let mut slopes = loops + self.rounds.len();
         if system.has_general_assignments() {
             let extent = self.extent(system, run)?;
             // The extent is measured from `LEAST_TIMES` on, and so are the offsets in it.
             total += extent.greatest * (LEAST_TIMES + 1);
-            (steps, slopes) = (extent.steps, slopes + extent.changes_of_slope);
+            (steps, slopes) = (extent.steps.into(), slopes + extent.changes_of_slope);
         }
 
         // No slope and no offset along the run is above this. The divisors are the slopes of the atoms

@@ -34,13 +34,18 @@ pub(super) fn last_failing_level(
             )
         }
         (here, next) => match [here, next].map(|it| it.counting().map(|it| it.constraint())) {
-            [Some(Constraint { terms, bound }), Some(next)] if next.bound > bound => {
-                // The normal form divides the term by this.
+            [Some(Constraint { terms, bound }), Some(next)] => {
+                // The normal form divides the term by this, and rounds the bound up.
                 let unit = terms
                     .iter()
                     .fold(Int::ZERO, |all, (factor, _)| gcd(&all, factor))
                     .max(Int::ONE);
-                let rounding = div_ceil(&bound, &unit) * &unit - bound;
+                let to_next_multiple = div_ceil(&bound, &unit) * &unit - &bound;
+                let rounding = if next.bound > bound {
+                    to_next_multiple
+                } else {
+                    &unit - 1 - to_next_multiple
+                };
                 (Gauge::Balance, unit, rounding)
             }
             _ => return Ok(None),

@@ -26,6 +26,11 @@ impl Levels {
         self.fails.as_ref().map(|it| it + 1).is_some_and(|next| Some(next) == self.holds)
     }
 
+    /// Whether a guess is left beyond the level just above the last failure.
+    pub(super) fn has_guess(&self) -> bool {
+        self.guesses.iter().any(|guess| self.fails.as_ref().is_none_or(|fails| *guess > fails + 1))
+    }
+
     pub(super) fn hold_at(&mut self, level: Int) {
         self.holds = Some(level);
     }

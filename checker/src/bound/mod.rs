@@ -16,8 +16,9 @@ use flatmc_backends::Cancel;
 
 use crate::checker::Checker;
 use crate::error::{CheckError, Failure};
-use crate::evidence::{Evidence, Outcome, Proof, Verdict, Witness};
-use crate::problem::{Mode, Problem};
+use crate::evidence::{Evidence, Proof, Reason, Verdict, Witness};
+use crate::problem::{Mode, Problem, Shared};
+use crate::settings::{Progress, Settings};
 use levels::Levels;
 use stretching::{Stretched, Stretcher};
 
@@ -37,18 +38,27 @@ pub struct Bound {
     pub witness: Option<Witness>,
     /// For `unbounded`, what to add to the witness again and again to beat any value.
     pub pump: Option<Pump>,
+    /// For `unknown`, why the search stopped.
+    pub reason: Option<Reason>,
     /// The wall time of the whole search.
     pub elapsed: Duration,
     /// The backends that failed on the way. The verdict does not depend on them.
     pub failures: Vec<Failure>,
 }
 
-type Verify<'a> = &'a dyn Fn(&Formula, &Cancel) -> Result<Outcome, CheckError>;
+/// Verifies a formula on a system, with these settings and until the token fires.
+type Verify<'a> = &'a dyn Fn(
+    &Arc<System>,
+    &Formula,
+    &Settings,
+    &Cancel,
+) -> Result<(Evidence, Vec<Failure>), CheckError>;
 
 pub(crate) fn search(
     checker: &Checker,
     system: &Arc<System>,
     template: &Template,
+    shared: &Arc<Shared>,
     verify: Verify<'_>,
 ) -> Result<Bound, CheckError> {
     let (began, deadline) = (Instant::now(), checker.cancel.child(checker.timeout));
@@ -66,6 +76,8 @@ pub(crate) fn search(
         pump,
         failures,
         witnesses: 0,
+        reason: Reason::Timeout,
+        shared: Arc::clone(shared),
     };
     let verdict = search.run()?;
     let value = |level: &Option<Int>| level.as_ref().map(|it| template.weakens().at(it));
@@ -76,6 +88,7 @@ pub(crate) fn search(
         fails_at: value(&search.levels.fails),
         witness: search.witness,
         pump: search.pump,
+        reason: (verdict == Verdict::Unknown).then_some(search.reason),
         elapsed: began.elapsed(),
         failures: search.failures,
     })
@@ -84,6 +97,7 @@ pub(crate) fn search(
 struct Search<'a> {
     checker: &'a Checker,
     system: &'a Arc<System>,
+    shared: Arc<Shared>,
     template: &'a Template,
     verify: Verify<'a>,
     began: Instant,
@@ -93,13 +107,15 @@ struct Search<'a> {
     witness: Option<Witness>,
     /// How many checks have found one.
     witnesses: usize,
+    /// Why the latest check without a verdict stopped.
+    reason: Reason,
     pump: Option<Pump>,
     failures: Vec<Failure>,
 }
 
 impl Search<'_> {
     fn run(&mut self) -> Result<Verdict, CheckError> {
-        let mut has_tried_strongest = false;
+        let (mut has_tried_strongest, mut has_tried_weakest) = (false, false);
         loop {
             if self.levels.are_adjacent() {
                 return Ok(Verdict::Bounded);
@@ -111,11 +127,18 @@ impl Search<'_> {
                 && self.levels.holds.as_ref().is_some_and(|it| *it < Int::ZERO);
             if is_falling
                 && !std::mem::replace(&mut has_tried_strongest, true)
-                && let Evidence::Proof(proof) =
-                    self.check(&self.template.strongest(), &self.part_of_the_time(2))?
+                && self.prove_every_value()?
             {
-                self.proof = Some(proof);
                 return Ok(Verdict::Holds);
+            }
+            let is_rising = self.levels.holds.is_none()
+                && self.witnesses > WITNESSES_BEFORE_AN_ESTIMATE
+                && !self.levels.has_guess();
+            if is_rising
+                && !std::mem::replace(&mut has_tried_weakest, true)
+                && self.refute_every_value()?
+            {
+                return Ok(Verdict::Unbounded);
             }
             let Some((level, is_last_resort)) =
                 self.levels.next().filter(|_| !self.deadline.is_cancelled())
@@ -124,15 +147,48 @@ impl Search<'_> {
             };
             // One level can be far harder than the next, so none gets all the time while others are left.
             let patience = self.part_of_the_time(if is_last_resort { 1 } else { 2 });
-            match self.check(&self.formula(&level), &patience)? {
+            match self.check(self.system, &self.formula(&level), &patience)? {
                 Evidence::Proof(proof) => {
                     self.levels.hold_at(level);
                     self.proof = Some(proof);
                 }
                 Evidence::Witness(witness) => self.note_witness(level, witness)?,
-                Evidence::Undecided(_) => self.levels.leave_open(level),
+                Evidence::Undecided(undecided) => {
+                    self.reason = undecided.reason;
+                    self.levels.leave_open(level);
+                }
             }
         }
+    }
+
+    /// Looks for one proof for all values: of the strongest limit, which implies each of them, or else
+    /// with a parameter of the model for the `?`.
+    fn prove_every_value(&mut self) -> Result<bool, CheckError> {
+        let strongest = self.template.limit(self.template.weakens().opposite());
+        let mut evidence = self.check(self.system, &strongest, &self.part_of_the_time(3))?;
+        if !matches!(evidence, Evidence::Proof(_)) {
+            let (system, name) = self.system.with_free_parameter();
+            if let Some(formula) = self.template.with_counter(&name) {
+                evidence = self.check(&system.into(), &formula, &self.part_of_the_time(3))?;
+            }
+        }
+        let Evidence::Proof(proof) = evidence else { return Ok(false) };
+        self.proof = Some(proof);
+        Ok(true)
+    }
+
+    /// Looks for one witness for all values: of the weakest limit, which each of them implies.
+    fn refute_every_value(&mut self) -> Result<bool, CheckError> {
+        let weakest = self.template.limit(self.template.weakens());
+        let evidence = self.check(self.system, &weakest, &self.part_of_the_time(8))?;
+        let (Evidence::Witness(witness), Some(level)) = (evidence, &self.levels.fails) else {
+            return Ok(false);
+        };
+        // The result names a value at which the witness fails, and the evaluator must agree to that.
+        if self.problem(level).is_witness(witness.run()) {
+            (self.witness, self.pump) = (Some(witness), Some(Pump::default()));
+        }
+        Ok(self.pump.is_some())
     }
 
     fn formula(&self, level: &Int) -> Formula {
@@ -140,16 +196,35 @@ impl Search<'_> {
     }
 
     fn problem(&self, level: &Int) -> Problem {
-        Problem::new(self.system, &self.formula(level), Mode::Verify)
+        Problem::new(self.system, &self.formula(level), Mode::Verify).sharing(&self.shared)
     }
 
     fn part_of_the_time(&self, parts: u32) -> Cancel {
         self.deadline.child(self.checker.timeout.saturating_sub(self.began.elapsed()) / parts)
     }
 
-    fn check(&mut self, formula: &Formula, patience: &Cancel) -> Result<Evidence, CheckError> {
-        let Outcome { evidence, mut failures, verdict, .. } = (self.verify)(formula, patience)?;
-        tracing::debug!("bound: {verdict}: {formula}");
+    fn check(
+        &mut self,
+        system: &Arc<System>,
+        formula: &Formula,
+        patience: &Cancel,
+    ) -> Result<Evidence, CheckError> {
+        let value =
+            |level: &Option<Int>| level.as_ref().map(|level| self.template.weakens().at(level));
+        let (holds_at, fails_at) = (value(&self.levels.holds), value(&self.levels.fails));
+        let report = Arc::clone(&self.checker.settings.progress);
+        let with_interval = move |progress: &Progress| {
+            report(&Progress {
+                holds_at: holds_at.clone(),
+                fails_at: fails_at.clone(),
+                ..progress.clone()
+            });
+        };
+        with_interval(&Progress::default());
+        let settings =
+            Settings { progress: Arc::new(with_interval), ..self.checker.settings.clone() };
+        let (evidence, mut failures) = (self.verify)(system, formula, &settings, patience)?;
+        tracing::debug!("bound: {}: {formula}", evidence.verdict(Mode::Verify));
         failures.retain(|new| self.failures.iter().all(|known| known.backend != new.backend));
         self.failures.append(&mut failures);
         Ok(evidence)
@@ -195,9 +270,11 @@ impl Search<'_> {
                 &problem,
                 self.template,
                 &level,
-                &self.part_of_the_time(4),
+                &self.part_of_the_time(2),
             )?;
-            guess.into_iter().for_each(|it| self.levels.expect_failure_at(it));
+            if let Some(guess) = guess {
+                self.levels.expect_failure_at(guess);
+            }
         }
         Ok(())
     }

@@ -5,7 +5,7 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use crate::reduction::Reduced;
+use crate::reduction::{Reduced, Size};
 use crate::shares::weight;
 
 /// With at most 2 to this power of configurations, the search is sure to end soon.
@@ -17,7 +17,7 @@ const WIDE_FRONTIER: usize = 5;
 
 #[derive(Debug)]
 pub(crate) struct Convergence {
-    bits: Option<f64>,
+    size: Size,
     variables: usize,
     expanded: AtomicUsize,
     waiting: AtomicUsize,
@@ -26,7 +26,7 @@ pub(crate) struct Convergence {
 impl Convergence {
     pub(crate) fn new(reduced: &Reduced) -> Self {
         let variables = reduced.simplified.model().counters.len();
-        Self { bits: reduced.configuration_bits, variables, expanded: 0.into(), waiting: 0.into() }
+        Self { size: reduced.size, variables, expanded: 0.into(), waiting: 0.into() }
     }
 
     /// Takes note of how many nodes have been expanded, and how many are waiting for that.
@@ -40,9 +40,9 @@ impl Convergence {
         let [expanded, waiting] =
             [&self.expanded, &self.waiting].map(|it| it.load(Ordering::Relaxed));
         let is_on_trial = (expanded + waiting) * self.variables < VALUES_OF_A_TRIAL;
-        match self.bits {
-            Some(bits) if bits <= FEW_BITS => weight::SEARCH_SURE_TO_END,
-            Some(_) if is_on_trial || waiting * WIDE_FRONTIER < expanded => {
+        match self.size {
+            Size::Bits(bits) if bits <= FEW_BITS => weight::SEARCH_SURE_TO_END,
+            Size::Bits(_) if is_on_trial || waiting * WIDE_FRONTIER < expanded => {
                 weight::SEARCH_LIKELY_TO_END
             }
             _ => otherwise,

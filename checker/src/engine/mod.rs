@@ -36,6 +36,11 @@ pub(crate) trait Engine: Send + Sync {
         false
     }
 
+    /// Whether this job would decide the problem, if the configurations were finitely many and fitted.
+    fn is_exhaustive(&self, _: Job) -> bool {
+        false
+    }
+
     /// Whether it is an error to be left without a solver and without a verdict.
     fn needs_solver(&self) -> bool {
         false
@@ -60,7 +65,7 @@ pub(crate) struct Entry {
 pub(crate) enum Gauge {
     /// A comparison that holds on a witness.
     Comparison(Constraint<String>),
-    /// The formula's only counted until, which holds on a witness. Its term is that of the normal form.
+    /// The formula's only counted until. Its term is that of the normal form, negated if it must fail.
     Balance,
 }
 

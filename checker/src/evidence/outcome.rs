@@ -108,6 +108,10 @@ pub enum Reason {
     NoCycle,
     /// The engines, or their solvers, gave up on all that was left.
     GaveUp,
+    /// An engine that could have decided the problem ran out of memory.
+    Memory,
+    /// None of the chosen engines applies to the problem.
+    Inapplicable,
 }
 
 impl fmt::Display for Reason {
@@ -119,6 +123,8 @@ impl fmt::Display for Reason {
             Self::Size => "deeper queries would be too large",
             Self::NoCycle => "the model has no cycle for a run to end in",
             Self::GaveUp => "the engines and their solvers gave up",
+            Self::Memory => "the memory ran out",
+            Self::Inapplicable => "none of the chosen engines applies to this problem",
         })
     }
 }

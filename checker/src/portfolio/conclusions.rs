@@ -11,6 +11,7 @@ use crate::engine::{Job, Report};
 use crate::error::{CheckError, Failure};
 use crate::evidence::{Evidence, Proof, Reason, Undecided, Witness};
 use crate::pool::Caught;
+use crate::reduction::Size;
 
 impl Race<'_> {
     /// Takes in a report, and gives the proof if it is one.
@@ -44,13 +45,13 @@ impl Race<'_> {
                 } else {
                     self.reserve.get_or_insert(*witness);
                 }
-                self.schedule.give_up(key);
+                self.schedule.give_up(key, Halt::OutOfIdeas);
             }
             Report::Advanced => {}
             Report::Halted(Halt::Time) => self.schedule.pause(key),
-            Report::Halted(_) => self.schedule.give_up(key),
+            Report::Halted(why) => self.schedule.give_up(key, why),
             Report::Failed(error) => {
-                self.schedule.give_up(key);
+                self.schedule.give_up(key, Halt::OutOfIdeas);
                 let backend = job.solver.map(|it| it.backend);
                 if let Some(backend) = backend.filter(|&it| self.task.state().retire(it)) {
                     self.failures
@@ -109,14 +110,30 @@ impl Race<'_> {
             _ if needs_solver && state.solvers.is_empty() => {
                 return Err(CheckError::NoBackend(failures));
             }
+            _ if self.has_lacked_memory(reason.is_none()) => Reason::Memory,
             Some(reason) => reason,
             None if state.too_large < usize::MAX => Reason::Size,
+            None if self.schedule.halts().all(|(_, why)| why == Halt::Inapplicable) => {
+                Reason::Inapplicable
+            }
             None => Reason::GaveUp,
         };
         Ok(Ending {
             evidence: Evidence::Undecided(Undecided { reason, refuted_depth }),
             failures,
             refuter,
+        })
+    }
+
+    /// Whether more memory is what would help. An infinite model fills any memory, so there it is the
+    /// cause only if all jobs have stopped.
+    fn has_lacked_memory(&self, have_all_stopped: bool) -> bool {
+        let reduced = &self.task.reduced;
+        let is_finite =
+            reduced.size != Size::Unknown || reduced.simplified.model().counters.is_empty();
+        let mut lacking = self.schedule.halts().filter(|(_, why)| *why == Halt::OutOfMemory);
+        lacking.any(|((engine, job), _)| {
+            have_all_stopped || is_finite && self.engines[engine].1.is_exhaustive(job)
         })
     }
 

@@ -61,7 +61,7 @@ impl<'a> Race<'a> {
 
     pub(crate) fn run(mut self, deadline: &Cancel) -> Result<Ending, CheckError> {
         let (sender, reports) = channel();
-        let (mut shown, head_start) = (None, deadline.child(self.task.settings.wait_for_flat));
+        let (began, mut shown, mut wait) = (Instant::now(), None, None);
         while !deadline.is_cancelled() && (self.best.is_none() || self.task.settings.minimal) {
             let wanted = self.wanted_jobs();
             if !wanted.iter().any(|(key, weighted)| self.holds_the_race_open(*key, weighted)) {
@@ -78,9 +78,12 @@ impl<'a> Race<'a> {
                 (self.task.settings.progress)(&progress);
                 shown = Some(progress);
             }
-            let clock = if self.reserve.is_some() { &head_start } else { deadline };
+            if self.reserve.is_some() && wait.is_none() {
+                wait = Some(deadline.child(self.wait_for_flat_witness(began.elapsed())));
+            }
+            let clock = wait.as_ref().filter(|_| self.reserve.is_some()).unwrap_or(deadline);
             let report = receive(&reports, clock);
-            if let Some(witness) = self.reserve.take_if(|_| head_start.is_cancelled()) {
+            if let Some(witness) = self.reserve.take_if(|_| clock.is_cancelled()) {
                 self.keep_if_better(witness);
             }
             let Some((key, finished)) = report else { continue };
@@ -91,6 +94,12 @@ impl<'a> Race<'a> {
             }
         }
         self.end(Some(Reason::Timeout))
+    }
+
+    fn wait_for_flat_witness(&self, elapsed: Duration) -> Duration {
+        let wait = shares::time::LONGEST_WAIT_FOR_FLAT_WITNESS
+            .min(elapsed + shares::time::WAIT_FOR_FLAT_WITNESS);
+        if self.task.settings.waits_for_flat { wait } else { Duration::ZERO }
     }
 
     fn wanted_jobs(&self) -> Vec<(Key, WeightedJob)> {
@@ -169,7 +178,12 @@ impl<'a> Race<'a> {
         depths.sort_unstable();
         depths.dedup();
         let proving = running().any(|depth| depth.is_none());
-        Progress { depths, proving, refuted_depth: self.task.state().refuted }
+        Progress {
+            depths,
+            proving,
+            refuted_depth: self.task.state().refuted,
+            ..Progress::default()
+        }
     }
 }
 

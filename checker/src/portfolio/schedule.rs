@@ -8,6 +8,7 @@ use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
+use crate::budget::Halt;
 use crate::engine::{Job, Pace, WeightedJob};
 use crate::shares;
 
@@ -19,7 +20,7 @@ struct Record {
     time: Duration,
     /// The slices that it has used up.
     pauses: i32,
-    given_up: bool,
+    given_up: Option<Halt>,
 }
 
 #[derive(Debug, Default)]
@@ -36,12 +37,17 @@ impl Schedule {
         self.records.entry(key).or_default().pauses += 1;
     }
 
-    pub(super) fn give_up(&mut self, key: Key) {
-        self.records.entry(key).or_default().given_up = true;
+    pub(super) fn give_up(&mut self, key: Key, why: Halt) {
+        self.records.entry(key).or_default().given_up = Some(why);
     }
 
     pub(super) fn has_given_up(&self, key: Key) -> bool {
-        self.record(key).given_up
+        self.record(key).given_up.is_some()
+    }
+
+    /// The jobs that have given up, each with its reason.
+    pub(super) fn halts(&self) -> impl Iterator<Item = (Key, Halt)> {
+        self.records.iter().filter_map(|(key, record)| Some((*key, record.given_up?)))
     }
 
     pub(super) fn time_used(&self, key: Key) -> Duration {

@@ -5,7 +5,7 @@
 //! wanted term is then at least as great as before, so the kept steps can be taken and reach the
 //! condition. As the system is never stuck, that is a witness.
 
-use cltl_syntax::{Constraint, Core, Int, Literal};
+use cltl_syntax::{Constraint, Core, Formula, Int, Literal, Node};
 use counter_system::graph::Adjacency;
 
 use super::View;
@@ -13,6 +13,28 @@ use super::subsystem::subsystem_that_blocks_sooner;
 use crate::Table;
 use crate::budget::{Bounded, Budget, Halt};
 use crate::product::rule::Update;
+
+/// The cone's witnesses are cut off where they reach the condition. The evaluator must see in the
+/// formula as written that this settles it, so that may not look at any edge or any later position.
+pub(super) fn is_plainly_reachability(written: &Formula) -> bool {
+    let (mut root, mut temporal) = (&written.nodes()[written.root().index()], 0);
+    while let Node::Not(operand) = root {
+        root = &written.nodes()[operand.index()];
+    }
+    for node in written.nodes() {
+        match node {
+            Node::Proposition(pattern) if !pattern.is_enabledness() => return false,
+            Node::Next(_) | Node::Eventually(..) | Node::Always(..) => temporal += 1,
+            Node::Until(..) | Node::Release(..) | Node::WeakUntil(..) => temporal += 1,
+            _ => {}
+        }
+    }
+    temporal == 1
+        && matches!(
+            root,
+            Node::Eventually(None, _) | Node::Always(None, _) | Node::Until(_, None, _)
+        )
+}
 
 /// Whether the formula only asks to reach a condition that reads nothing but counters.
 pub(super) fn is_reachability(view: &View) -> bool {

@@ -13,8 +13,8 @@ use crate::budget::Bounded;
 pub(crate) struct Memo {
     /// The view has the formula of the check that made it.
     pub(super) trimming: Latest<(), (Arc<Settled>, View)>,
-    /// By the counters that are folded.
-    pub(super) folding: Latest<Vec<CounterId>, (Arc<System>, Arc<Folding>)>,
+    /// By the counters that are folded, and those of them that the formula reads.
+    pub(super) folding: Latest<[Vec<CounterId>; 2], (Arc<System>, Arc<Folding>)>,
 }
 
 /// The latest result of one step, with the system and whatever else it depends on.

@@ -15,7 +15,7 @@ mod view;
 
 use std::sync::Arc;
 
-use cltl_syntax::NormalForm;
+use cltl_syntax::{Formula, NormalForm};
 use counter_system::System;
 use flatmc_backends::Cancel;
 
@@ -23,6 +23,7 @@ use crate::budget::{Bounded, Budget, Halt};
 use crate::limits;
 pub(crate) use memo::Memo;
 use merging::Merging;
+pub(crate) use settled::Size;
 pub(crate) use view::View;
 
 #[derive(Debug)]
@@ -33,8 +34,7 @@ pub(crate) struct Reduced {
     pub(crate) folded: View,
     /// With alike states merged too, for the flat search.
     pub(crate) merged: View,
-    /// The logarithm of a bound on the configurations, if each counter has a modest range.
-    pub(crate) configuration_bits: Option<f64>,
+    pub(crate) size: Size,
     merging: Option<Arc<Merging>>,
 }
 
@@ -47,23 +47,37 @@ impl Reduced {
             folded: view.clone(),
             merged: view.clone(),
             simplified: view,
-            configuration_bits: None,
+            size: Size::Unknown,
             merging: None,
         }
     }
 
+    /// Without even the slicing that [`unchanged`](Self::unchanged) does.
+    pub(crate) fn unsliced(self) -> Self {
+        let view = self.simplified.unsliced();
+        Self { folded: view.clone(), merged: view.clone(), simplified: view, ..self }
+    }
+
     /// `None` if `cancel` fires.
-    pub(crate) fn new(unreduced: &View, memo: &Memo, cancel: &Cancel) -> Option<Self> {
+    pub(crate) fn new(
+        unreduced: &View,
+        written: &Formula,
+        memo: &Memo,
+        cancel: &Cancel,
+    ) -> Option<Self> {
         let budget = || Budget::new(cancel.clone(), limits::PRODUCT_BYTES);
         let (mut simplified, settled) = match applied(trimming::trim(unreduced, memo, &budget()))? {
             Some((trimmed, settled)) => (trimmed, Some(settled)),
             None => (unreduced.clone(), None),
         };
-        // The evaluator must see in the user's own formula that a finite run settles it.
-        if cone::is_reachability(unreduced) {
+        if cone::is_plainly_reachability(written) && cone::is_reachability(unreduced) {
             simplified = applied(cone::cone(&simplified, &budget()))?.unwrap_or(simplified);
         }
-        let folded = applied(modes::fold(&simplified, memo, &budget()))?
+        let counters = simplified.system.relevant_counters(&simplified.goal);
+        let size = settled.map_or(Size::Unknown, |settled| settled.size(&counters));
+        // Where the configurations are too many, the provers need all the control graph they can get.
+        let declared = (!matches!(size, Size::Bits(_))).then_some(&*unreduced.system);
+        let folded = applied(modes::fold(&simplified, declared, memo, &budget()))?
             .unwrap_or_else(|| simplified.clone());
         let (merged, merging) =
             match applied(merging::merge(&folded.system, &folded.goal, &budget()))? {
@@ -78,8 +92,7 @@ impl Reduced {
         let is_folded = !Arc::ptr_eq(&folded.system, &simplified.system);
         let simplified = simplified.seeking(&rewritten);
         let folded = if is_folded { folded.seeking(&rewritten) } else { simplified.clone() };
-        let configuration_bits = settled.and_then(|it| it.bits(&simplified.model().counters));
-        Some(Self { simplified, folded, merged, configuration_bits, merging })
+        Some(Self { simplified, folded, merged, size, merging })
     }
 
     /// For each edge of the merged system, the greatest `value` of the folded edges behind it.

@@ -1,7 +1,8 @@
 //! Folding the counters that have only a few values into the control states.
 //!
 //! A *mode* is a counter that is only ever reset, or set from other modes. Since a loop of a schema must
-//! keep such a counter steady anyway, the folded system has the same schemas at each depth.
+//! keep such a counter steady anyway, the folded system has the same schemas at each depth. A variable of a
+//! PRISM model with a small range is a mode too, unless the configurations can simply be explored.
 
 use std::fmt::Write;
 use std::sync::Arc;
@@ -18,6 +19,8 @@ use crate::budget::{Bounded, Budget, Halt};
 
 /// Folding is given up if it makes more edges than this, and than four times the original's.
 const ALLOWED_EDGES: usize = 5_000;
+/// A declared range is small if it has at most so many values.
+const FEW_VALUES: u8 = 16;
 
 /// The way back from the folded system: the original of each of its starts and edges.
 #[derive(Debug)]
@@ -36,12 +39,15 @@ impl WayBack for Folding {
     }
 }
 
-fn modes(system: &System, formula: &NormalForm) -> Vec<CounterId> {
+/// The counters that are set from modes alone, where only those that are `small` may read themselves.
+fn modes(system: &System, formula: &NormalForm, small: &[CounterId]) -> Vec<CounterId> {
+    let is_small = |counter: &CounterId| small.binary_search(counter).is_ok();
     let mut is_mode = vec![false; system.counters().len()];
     for counter in system.relevant_counters(formula) {
         is_mode[counter.index()] = true;
     }
-    for counter in system.compared_counters(formula).into_iter().chain(system.parameters()) {
+    let compared = system.compared_counters(formula).into_iter().filter(|it| !is_small(it));
+    for counter in compared.chain(system.parameters()) {
         is_mode[counter.index()] = false;
     }
     let assignments: Vec<_> = system.actions().flat_map(Action::assignments).collect();
@@ -49,7 +55,9 @@ fn modes(system: &System, formula: &NormalForm) -> Vec<CounterId> {
     while std::mem::take(&mut has_shrunk) {
         for (counter, value) in &assignments {
             let is_kept = value.as_increment_of(counter).is_some_and(Int::is_zero);
-            if !is_kept && value.variables().any(|read| read == counter || !is_mode[read.index()]) {
+            let is_unfit =
+                |read: &CounterId| !is_mode[read.index()] || read == counter && !is_small(read);
+            if !is_kept && value.variables().any(is_unfit) {
                 has_shrunk |= std::mem::take(&mut is_mode[counter.index()]);
             }
         }
@@ -57,14 +65,33 @@ fn modes(system: &System, formula: &NormalForm) -> Vec<CounterId> {
     system.counters().filter(|counter| is_mode[counter.index()]).collect()
 }
 
-pub(super) fn fold(view: &View, memo: &Memo, budget: &Budget) -> Bounded<View> {
-    let modes = modes(&view.system, &view.goal);
+/// `declaring` is the user's system, if its declared ranges are to count.
+pub(super) fn fold(
+    view: &View,
+    declaring: Option<&System>,
+    memo: &Memo,
+    budget: &Budget,
+) -> Bounded<View> {
+    let is_small = |counter: &CounterId| {
+        let range = declaring.and_then(|system| system.declared_range(*counter));
+        range.is_some_and(|range| range.end() - range.start() < Int::from(FEW_VALUES))
+    };
+    let small: Vec<_> = view.system.counters().filter(is_small).collect();
+    match fold_modes(view, &small, memo, budget) {
+        Err(Halt::Inapplicable) if !small.is_empty() => fold_modes(view, &[], memo, budget),
+        folded => folded,
+    }
+}
+
+fn fold_modes(view: &View, small: &[CounterId], memo: &Memo, budget: &Budget) -> Bounded<View> {
+    let modes = modes(&view.system, &view.goal, small);
     if modes.is_empty() {
         return Err(Halt::Inapplicable);
     }
-    let (system, folding) = memo
-        .folding
-        .get_or_make(&view.system, modes, |modes| fold_in(&view.system, modes, budget))?;
+    let mut compared = view.system.compared_counters(&view.goal);
+    compared.retain(|counter| modes.contains(counter));
+    let make = |[modes, compared]: &[Vec<_>; 2]| fold_in(&view.system, modes, compared, budget);
+    let (system, folding) = memo.folding.get_or_make(&view.system, [modes, compared], make)?;
     Ok(view.on(system, folding))
 }
 
@@ -72,6 +99,8 @@ pub(super) fn fold(view: &View, memo: &Memo, budget: &Budget) -> Bounded<View> {
 struct Folder<'a> {
     system: &'a System,
     modes: &'a [CounterId],
+    /// The modes that the formula reads. They stay counters as well.
+    compared: &'a [CounterId],
     builder: SystemBuilder,
     /// An original state with a value for each mode; and the folded state of each of those.
     known: Table<(StateId, Vec<Int>)>,
@@ -81,10 +110,12 @@ struct Folder<'a> {
 fn fold_in(
     system: &System,
     modes: &[CounterId],
+    compared: &[CounterId],
     budget: &Budget,
 ) -> Bounded<(Arc<System>, Arc<Folding>)> {
     let builder = SystemBuilder::with_names_of(system);
-    let mut folder = Folder { system, modes, builder, known: Table::default(), states: Vec::new() };
+    let mut folder =
+        Folder { system, modes, compared, builder, known: Table::default(), states: Vec::new() };
     let mut folding = Folding { starts: Vec::new(), edges: Vec::new() };
     for (index, start) in system.starts().iter().enumerate() {
         // No parameter is a mode, so all modes are 0 before the start's action.
@@ -155,11 +186,11 @@ impl Folder<'_> {
             (Action::default().with_when(precondition.substituted(term).into()), values.to_vec());
         for (counter, value) in action.assignments() {
             let value = value.substituted(term);
-            match self.modes.binary_search(&counter) {
-                Ok(place) => {
-                    after[place].clone_from(value.as_constant().expect("a mode is set from modes"))
-                }
-                Err(_) => rest = rest.with_assignment(counter, value),
+            if let Ok(place) = self.modes.binary_search(&counter) {
+                after[place].clone_from(value.as_constant().expect("a mode is set from modes"));
+            }
+            if !self.modes.contains(&counter) || self.compared.contains(&counter) {
+                rest = rest.with_assignment(counter, value);
             }
         }
         Some((rest, self.state(target, after)))

@@ -1,6 +1,7 @@
 //! The comparisons that have one truth at all positions of all runs, by what the flow equation says
 //! without a solver: bounds on single counters, conserved sums, and terms that move one way only.
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use cltl_syntax::{Constraint, Int};
@@ -17,6 +18,16 @@ use crate::product::transition_system::TransitionSystem;
 const MOST_CHANGERS: usize = 2_000;
 /// A counter with more values is meant to be reasoned about, and not to be explored.
 const MODEST_RANGE: u32 = 500_000;
+
+/// What the bounds on the counters say of the number of configurations.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Size {
+    /// Each counter has a modest range, and together they take so many bits.
+    Bits(f64),
+    /// Each counter is bounded, but some has a huge range.
+    Finite,
+    Unknown,
+}
 
 /// Its variables are all the counters. The control graph plays no part.
 #[derive(Debug)]
@@ -50,6 +61,14 @@ impl Settled {
                 has_grown |= always.allow(&rule.guard) && always.widen(rule);
             }
         }
+        for (counter, interval) in system.counters().zip(&mut always.0) {
+            if let Some((least, greatest)) =
+                system.declared_range(counter).map(RangeInclusive::into_inner)
+            {
+                interval.least = interval.least.take().max(Some(least));
+                interval.greatest = interval.greatest.take().into_iter().chain([greatest]).min();
+            }
+        }
         rules.retain(|rule| always.allow(&rule.guard));
         let changes = rules
             .iter()
@@ -74,16 +93,19 @@ impl Settled {
         })
     }
 
-    /// The logarithm of the number of ways to give these counters values, if each has a modest range.
-    pub(super) fn bits(&self, counters: &[CounterId]) -> Option<f64> {
-        let mut bits = 0.0;
+    /// How many ways there are to give these counters values.
+    pub(super) fn size(&self, counters: &[CounterId]) -> Size {
+        let mut bits = Some(0.0);
         for counter in counters {
-            let Interval { least, greatest } = self.always.of(counter.index());
-            let values =
-                u32::try_from(greatest? - least? + 1).ok().filter(|&it| it <= MODEST_RANGE)?;
-            bits += f64::from(values.max(1)).log2();
+            let Interval { least: Some(least), greatest: Some(greatest) } =
+                self.always.of(counter.index())
+            else {
+                return Size::Unknown;
+            };
+            let values = u32::try_from(greatest - least + 1).ok().filter(|&it| it <= MODEST_RANGE);
+            bits = bits.zip(values).map(|(bits, values)| bits + f64::from(values.max(1)).log2());
         }
-        Some(bits)
+        bits.map_or(Size::Finite, Size::Bits)
     }
 
     fn never_falls(&self, constraint: &LinearConstraint) -> bool {

@@ -4,7 +4,7 @@ use std::fmt::Debug;
 use std::sync::{Arc, OnceLock};
 
 use cltl_syntax::NormalForm;
-use counter_system::{Run, System};
+use counter_system::{CounterId, Run, System};
 
 use crate::product::atoms::Atoms;
 use crate::product::automaton::Automaton;
@@ -31,6 +31,18 @@ pub(crate) struct View {
 impl View {
     pub(crate) fn new(system: Arc<System>, goal: NormalForm) -> Self {
         Self { system, goal: goal.into(), ways_back: Vec::new(), translation: Arc::default() }
+    }
+
+    /// The same, but a model that declares the ranges of its counters keeps them all, whether they matter
+    /// or not. Its configurations are then exactly its states, as other tools count them.
+    pub(super) fn unsliced(self) -> Self {
+        if self.system.counters().all(|counter| self.system.declared_range(counter).is_none()) {
+            return self;
+        }
+        Self {
+            translation: Arc::new(self.translate(self.system.counters().collect()).into()),
+            ..self
+        }
     }
 
     /// The same formula on a reduced system.
@@ -61,12 +73,13 @@ impl View {
     }
 
     fn translation(&self) -> &(Arc<TransitionSystem>, Arc<Atoms>) {
-        self.translation.get_or_init(|| {
-            let model =
-                TransitionSystem::new(&self.system, self.system.relevant_counters(&self.goal));
-            let atoms = Atoms::new(&model, &self.goal);
-            (model.into(), atoms.into())
-        })
+        self.translation.get_or_init(|| self.translate(self.system.relevant_counters(&self.goal)))
+    }
+
+    fn translate(&self, counters: Vec<CounterId>) -> (Arc<TransitionSystem>, Arc<Atoms>) {
+        let model = TransitionSystem::new(&self.system, counters);
+        let atoms = Atoms::new(&model, &self.goal);
+        (model.into(), atoms.into())
     }
 
     /// A run of the user's system for one of this view's.

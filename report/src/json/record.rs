@@ -185,6 +185,7 @@ impl Undecided {
             Reason::Timeout | Reason::Cancelled => "timeout",
             Reason::Depth => "depth",
             Reason::Size => "size",
+            Reason::Memory => "memory",
             Reason::NoCycle => "no-cycle",
             _ => "gave-up",
         };

@@ -2,7 +2,7 @@
 
 use cltl_syntax::{Int, quote_name};
 use counter_system::Pump;
-use flatmc_checker::{Bound, Proof, Verdict, Witness};
+use flatmc_checker::{Bound, Proof, Reason, Verdict, Witness};
 
 use crate::text::{excerpt, unbroken};
 
@@ -15,7 +15,10 @@ pub(super) fn lines(bound: &Bound, time: &str) -> Vec<String> {
         }
         (Verdict::Holds, _) => "it holds for every value".to_owned(),
         (Verdict::Unbounded, _) => "it holds for no value".to_owned(),
-        _ => "the tightest value was not found".to_owned(),
+        _ => match bound.reason {
+            Some(reason) => format!("the tightest value was not found: {}", cause(reason, 0)),
+            None => "the tightest value was not found".to_owned(),
+        },
     };
     let mut lines = vec![format!("{summary} ({})", unbroken(time))];
     if let Some(proof) = &bound.proof {
@@ -34,6 +37,21 @@ pub(super) fn lines(bound: &Bound, time: &str) -> Vec<String> {
         lines.extend(bound.pump.iter().map(|pump| how_to_beat_any_value(pump, witness)));
     }
     lines
+}
+
+/// Why there is no verdict, and the flag that may help.
+pub(super) fn cause(reason: Reason, refuted_depth: usize) -> String {
+    let mut parts = vec![reason.to_string()];
+    parts.extend((refuted_depth > 0).then(|| format!("refuted up to depth {refuted_depth}")));
+    let remedy = match reason {
+        Reason::Timeout => Some("a longer --timeout"),
+        Reason::Memory => Some("more --memory"),
+        Reason::Depth => Some("a greater --max-depth"),
+        Reason::Inapplicable | Reason::NoCycle => Some("--engine auto"),
+        _ => None,
+    };
+    parts.extend(remedy.map(|remedy| format!("try {remedy}")));
+    parts.join("; ")
 }
 
 /// The engine, and the solvers that its proof trusts.

@@ -4,7 +4,9 @@ use std::time::Duration;
 
 use flatmc_checker::{Evidence, Outcome, Proof, Verdict, Witness};
 
-use super::bound::{self, provers};
+use super::bound::{
+    cause, {self, provers},
+};
 use super::story::Story;
 use super::{explanation, witness};
 use crate::check::{Answer, Report};
@@ -64,12 +66,7 @@ fn reason(outcome: &Outcome, time: &str) -> String {
         Evidence::Proof(proof) => {
             (format!("proof: {proof}"), format!("{}, {time}", provers(proof)))
         }
-        Evidence::Undecided(it) if it.refuted_depth == 0 => {
-            (it.reason.to_string(), time.to_owned())
-        }
-        Evidence::Undecided(it) => {
-            (format!("{}; refuted up to depth {}", it.reason, it.refuted_depth), time.to_owned())
-        }
+        Evidence::Undecided(it) => (cause(it.reason, it.refuted_depth), time.to_owned()),
     };
     format!("{reason} ({})", unbroken(&credits))
 }

@@ -5,7 +5,7 @@ use cltl_syntax::Int;
 use counter_system::{Repeat, Run, Segment};
 
 use super::component::Component;
-use super::effect::{Effect, Level};
+use super::effect::{Effect, Level, border};
 use super::paths::{Paths, WeightedArc};
 use super::staying::{LastLoop, last_loop};
 use crate::budget::{Bounded, Budget};
@@ -32,7 +32,7 @@ struct Remainder<'a> {
     guesses: Vec<Run>,
 }
 
-/// `product` is explored to its end. Each test of a balance asks for `excess` more than it says.
+/// `product` is explored to its end. Each test of an until's bound asks for `excess` more than it says.
 pub(super) fn decide(product: &Product, excess: &Int, budget: &Budget) -> Bounded<Decision> {
     let components = product.fair_components();
     let mut left = Remainder::new(product, components.concat());
@@ -52,6 +52,40 @@ pub(super) fn decide(product: &Product, excess: &Int, budget: &Budget) -> Bounde
         }
     }
     Ok(Decision::NoWitness)
+}
+
+/// By how much the best run can beat the bound of `balance` at some test. `None` if none passes one.
+pub(super) fn greatest_excess(
+    product: &Product,
+    balance: &Balance,
+    budget: &Budget,
+) -> Bounded<Option<Level>> {
+    let left = Remainder::new(product, product.fair_components().concat());
+    let (effects, border) = (effects(product, balance, &Int::ZERO), border(balance));
+    let (highest, mut best) = (left.highest_levels(&effects, budget)?, None);
+    for link in left.arcs.iter().map(|&arc| weighted(product, &effects, arc)) {
+        if link.effect.least.as_ref() == Some(&border) && highest.level_after(&link).is_some() {
+            best = best.max(highest.level(link.source).map(|level| level.min(&link.effect.cap)));
+        }
+    }
+    Ok(best
+        .map(|level| level.finite().map_or(Level::Unbounded, |value| Level::At(value - &border))))
+}
+
+/// For each transition of the automaton.
+fn effects(product: &Product, balance: &Balance, excess: &Int) -> Vec<Effect> {
+    let transitions = product.automaton.all_transitions().iter();
+    transitions.map(|transition| Effect::of(&transition.rule, balance, excess)).collect()
+}
+
+fn weighted<'a>(product: &Product, effects: &'a [Effect], arc: u32) -> WeightedArc<'a> {
+    let (source, target) = product.ends(arc);
+    WeightedArc {
+        source,
+        target,
+        effect: &effects[product.arcs[arc as usize].transition as usize],
+        arc,
+    }
 }
 
 impl<'a> Remainder<'a> {
@@ -83,26 +117,24 @@ impl<'a> Remainder<'a> {
         automaton.balances.iter().filter(|balance| variables.contains(&balance.variable)).collect()
     }
 
-    /// Removes the arcs whose test of `balance` no run passes, and from the recurrent arcs the
-    /// components in which no run can stay.
-    fn narrow(&mut self, balance: &Balance, excess: &Int, budget: &Budget) -> Bounded<()> {
-        let (product, automaton) = (self.product, &self.product.automaton);
-        budget.work(16 * product.arcs.len())?;
-        let effects: Vec<_> = automaton
-            .all_transitions()
-            .iter()
-            .map(|it| Effect::of(&it.rule, balance).stricter_by(excess))
-            .collect();
-        let link = |&arc: &u32| {
-            let (source, target) = product.ends(arc);
-            let effect = &effects[product.arcs[arc as usize].transition as usize];
-            WeightedArc { source, target, effect, arc }
-        };
-        let mut highest = Paths::new(product.nodes(), self.arcs.iter().map(link).collect(), budget);
-        for (index, (_, node)) in product.initial.iter().enumerate() {
+    fn highest_levels<'b>(&self, effects: &'b [Effect], budget: &'b Budget) -> Bounded<Paths<'b>> {
+        budget.work(16 * self.product.arcs.len())?;
+        let links = self.arcs.iter().map(|&arc| weighted(self.product, effects, arc)).collect();
+        let mut highest = Paths::new(self.product.nodes(), links, budget)?;
+        for (index, (_, node)) in self.product.initial.iter().enumerate() {
             highest.begin(*node as usize, Level::ZERO, index)?;
         }
         highest.spread()?;
+        Ok(highest)
+    }
+
+    /// Removes the arcs whose test of `balance` no run passes, and from the recurrent arcs the
+    /// components in which no run can stay.
+    fn narrow(&mut self, balance: &Balance, excess: &Int, budget: &Budget) -> Bounded<()> {
+        let product = self.product;
+        let effects = effects(product, balance, excess);
+        let link = |&arc: &u32| weighted(product, &effects, arc);
+        let highest = self.highest_levels(&effects, budget)?;
         let can_be_taken = |arc: &u32| highest.level_after(&link(arc)).is_some();
         self.arcs.retain(can_be_taken);
         self.recurrent.retain(can_be_taken);

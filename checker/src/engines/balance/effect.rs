@@ -55,8 +55,9 @@ pub(super) struct Effect {
 }
 
 impl Effect {
-    /// `rule` is that of a transition of the automaton.
-    pub(super) fn of(rule: &Rule, balance: &Balance) -> Self {
+    /// `rule` is that of a transition of the automaton. A test of the until's bound asks for `excess`
+    /// more than it says.
+    pub(super) fn of(rule: &Rule, balance: &Balance, excess: &Int) -> Self {
         let sign = if balance.until.is_negated() { Int::NEG_ONE } else { Int::ONE };
         let update = match rule.update(balance.variable) {
             None => Update::Add(Int::ZERO),
@@ -69,7 +70,12 @@ impl Effect {
             match &test.terms[..] {
                 [(_, variable)] if *variable != balance.variable => {}
                 [(factor, _)] if *factor == sign => {
-                    effect.least = effect.least.max(Some(test.bound.clone()))
+                    let is_bound = test.bound == border(balance);
+                    effect.least = effect.least.max(Some(if is_bound {
+                        &test.bound + excess
+                    } else {
+                        test.bound.clone()
+                    }))
                 }
                 _ => effect.cap = effect.cap.min(Level::At(-&test.bound)),
             }
@@ -130,11 +136,12 @@ impl Effect {
         }
     }
 
-    pub(super) fn stricter_by(self, excess: &Int) -> Self {
-        Self { least: self.least.map(|least| least + excess), ..self }
-    }
-
     pub(super) fn without_test(&self) -> Self {
         Self { least: None, ..self.clone() }
     }
+}
+
+/// The least level that is on the favourable side of the until's bound.
+pub(super) fn border(Balance { until, counting, .. }: &Balance) -> Int {
+    if until.is_negated() { 1 - &counting.bound } else { counting.bound.clone() }
 }

@@ -2,54 +2,64 @@
 
 use std::sync::Arc;
 
-use cltl_syntax::{Core, Int};
+use cltl_syntax::Int;
 use flatmc_backends::Cancel;
 
-use super::decision::{Decision, decide};
+use super::decision::{Decision, decide, greatest_excess};
+use super::effect::Level;
 use crate::budget::{Bounded, Budget, Halt};
 use crate::engine::{Excess, Gauge, Task};
 use crate::product::fairness::Arcs;
 use crate::product::{Product, StateSpace};
-use crate::reduction::View;
+use crate::reduction::{Size, View};
 use crate::shares;
 
-/// Other engines can estimate on an infinite model, so this one gives up soon.
-const MOST_NODES: usize = 200_000;
+/// Other engines can estimate on an infinite model, so there this one gives up soon.
+const MOST_NODES_UNLESS_FINITE: usize = 200_000;
 
 pub(super) fn estimate(task: &Arc<Task>, gauge: &Gauge, cancel: &Cancel) -> Option<Excess> {
     let view = &task.reduced.simplified;
-    let budget = || task.budget(cancel, shares::memory::GUESSING_SEARCH);
-    matches!(gauge, Gauge::Balance)
-        .then(|| excess(view, &mut *task.configurations(view), budget).ok())?
+    // A counter that can go so far mostly has as many values.
+    let is_far = |bound: &Int| bound * bound.signum() > Int::from(MOST_NODES_UNLESS_FINITE);
+    let mut tests = view.model().edge_rules().flat_map(|rule| rule.guard.leaves());
+    let nodes = match (gauge, task.reduced.size) {
+        (Gauge::Comparison(_), _) => return None,
+        (_, Size::Bits(_)) => usize::MAX,
+        _ if tests.any(|test| is_far(&test.bound)) => return None,
+        _ => MOST_NODES_UNLESS_FINITE,
+    };
+    let budget = || task.budget(cancel, shares::memory::EXACT_SEARCH);
+    excess(view, &mut *task.configurations(view), nodes, budget).ok()
 }
 
-fn excess(view: &View, space: &mut dyn StateSpace, budget: impl Fn() -> Budget) -> Bounded<Excess> {
-    let goal = &view.goal;
-    let mut countings = goal.nodes().iter().filter_map(|node| match node {
-        Core::Until { counting, .. } => counting.as_ref(),
-        _ => None,
-    });
-    let (Some(counting), None) = (countings.next(), countings.next()) else {
-        return Err(Halt::Inapplicable);
-    };
-    // A counter that can go so far mostly has as many values.
-    let mut bounds =
-        view.model().edge_rules().flat_map(|rule| rule.guard.leaves()).map(|it| &it.bound);
-    if bounds.any(|bound| bound.clone().max(-bound) > Int::from(MOST_NODES)) {
-        return Err(Halt::Inapplicable);
-    }
-    let mut product = Product::new(view.automaton());
-    // With a bound of 0 or less, the automaton lets an empty scope pass without a test.
-    if counting.bound <= Int::ZERO || !product.explore(space, MOST_NODES, &budget())? {
+fn excess(
+    view: &View,
+    space: &mut dyn StateSpace,
+    nodes: usize,
+    budget: impl Fn() -> Budget,
+) -> Bounded<Excess> {
+    let (mut product, memory_of_product) = (Product::new(view.automaton()), budget());
+    if product.automaton.balances.len() != 1
+        || !product.explore(space, nodes, &memory_of_product)?
+    {
         return Err(Halt::Inapplicable);
     }
     let has_witness = |excess: &Int| {
         decide(&product, excess, &budget()).map(|it| matches!(it, Decision::Guesses(_)))
     };
+    let balance = &product.automaton.balances[0];
+    // Mostly a witness passes the test once, and then one search for longest paths tells all.
+    if let Some(Level::At(most)) = greatest_excess(&product, balance, &budget())?
+        && has_witness(&most)?
+    {
+        return Ok(Excess::AtMost(most));
+    }
 
     // Only a cycle takes the term further than this, and a cycle can take it anywhere.
-    let step: Int = counting.terms.iter().map(|(factor, _)| factor.clone().max(-factor)).sum();
-    if has_witness(&(step * product.nodes() * goal.nodes().len()))? {
+    let step: Int = balance.counting.terms.iter().map(|(factor, _)| factor * factor.signum()).sum();
+    let beyond = step * product.nodes() * view.goal.nodes().len()
+        + &balance.counting.bound * balance.counting.bound.signum();
+    if has_witness(&beyond)? {
         return Ok(Excess::Unbounded);
     }
     let (mut reached, mut missed) = (Int::NEG_ONE, Int::ZERO);
@@ -86,7 +96,7 @@ mod tests {
         let problem = Problem::new(&system, &formula.parse().unwrap(), Mode::Find);
         let (view, budget) =
             (problem.unreduced().simplified, || Budget::new(Cancel::new(), 1 << 24));
-        excess(&view, &mut Configurations::new(view.model(), budget()), budget)
+        excess(&view, &mut Configurations::new(view.model(), budget()), usize::MAX, budget)
     }
 
     #[test]

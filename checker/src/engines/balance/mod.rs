@@ -136,6 +136,10 @@ impl Engine for Balance {
         jobs
     }
 
+    fn is_exhaustive(&self, job: Job) -> bool {
+        self.balances == 1 && (job.number == ON_CONFIGURATIONS || !self.has_counters)
+    }
+
     fn work(&self, job: Job, slice: &Slice) -> Report {
         let exploration = &mut *lock(&self.explorations[job.number]);
         let resumed = self.resume(job, exploration.get_or_insert_with(|| self.begin(job)), slice);

@@ -4,8 +4,6 @@
 //! bounds. So the time does not depend on the constants. The search ends only when no link can raise
 //! a level, so whatever the accelerations do, no path reaches more than it says.
 
-use std::collections::VecDeque;
-
 use cltl_syntax::Int;
 use counter_system::graph::Adjacency;
 
@@ -50,22 +48,32 @@ pub(super) struct Paths<'a> {
     /// For each node, its best label.
     best: Vec<Option<usize>>,
     /// The nodes whose level has risen since their links were last followed.
-    risen: VecDeque<usize>,
+    risen: Vec<usize>,
     has_risen: Vec<bool>,
+    /// For each node, the last pass that has put it in order.
+    ordered_in: Vec<u32>,
+    passes: u32,
     budget: &'a Budget,
 }
 
 impl<'a> Paths<'a> {
-    pub(super) fn new(nodes: usize, links: Vec<WeightedArc<'a>>, budget: &'a Budget) -> Self {
-        Self {
+    pub(super) fn new(
+        nodes: usize,
+        links: Vec<WeightedArc<'a>>,
+        budget: &'a Budget,
+    ) -> Bounded<Self> {
+        budget.keep(32 * nodes + (8 + size_of::<WeightedArc<'_>>()) * links.len())?;
+        Ok(Self {
             outgoing: Adjacency::new(nodes, links.iter().map(|it| it.source).zip(0..)),
             links,
             labels: Vec::new(),
             best: vec![None; nodes],
-            risen: VecDeque::new(),
+            risen: Vec::new(),
             has_risen: vec![false; nodes],
+            ordered_in: vec![0; nodes],
+            passes: 0,
             budget,
-        }
+        })
     }
 
     /// `None` if no path reaches the node.
@@ -102,11 +110,14 @@ impl<'a> Paths<'a> {
     /// Raises the levels until no link can.
     pub(super) fn spread(&mut self) -> Bounded<()> {
         let mut labels_at_last_look = self.labels.len();
-        while let Some(node) = self.risen.pop_front() {
-            self.has_risen[node] = false;
-            let before = self.best[node].expect("a node that has risen has a label");
-            for place in 0..self.outgoing.of(node).len() {
-                self.follow(self.outgoing.of(node)[place], before)?;
+        while !self.risen.is_empty() {
+            for node in self.order_of_next_pass()?.into_iter().rev() {
+                if std::mem::take(&mut self.has_risen[node]) {
+                    let before = self.best[node].expect("a node that has risen has a label");
+                    for place in 0..self.outgoing.of(node).len() {
+                        self.follow(self.outgoing.of(node)[place], before)?;
+                    }
+                }
             }
             // A look visits every node, so it is paid for by as many rises.
             if self.labels.len() - labels_at_last_look > self.best.len() {
@@ -115,6 +126,36 @@ impl<'a> Paths<'a> {
             }
         }
         Ok(())
+    }
+
+    /// The nodes that have risen and those that their rise is likely to reach, each after all that it
+    /// may raise. This order is Goldberg and Radzik's. With it a rise travels a whole path in one pass.
+    fn order_of_next_pass(&mut self) -> Bounded<Vec<usize>> {
+        self.passes += 1;
+        let (mut order, mut path) = (Vec::new(), Vec::new());
+        for root in std::mem::take(&mut self.risen) {
+            if self.has_risen[root]
+                && std::mem::replace(&mut self.ordered_in[root], self.passes) != self.passes
+            {
+                path.push((root, self.outgoing.of(root).iter()));
+            }
+            while let Some((node, links)) = path.last_mut() {
+                let Some(&link) = links.next() else {
+                    order.push(*node);
+                    path.pop();
+                    continue;
+                };
+                self.budget.work(4)?;
+                let (link, target) = (&self.links[link], self.links[link].target);
+                if self.ordered_in[target] != self.passes
+                    && self.level_after(link).as_ref() >= self.level(target)
+                {
+                    self.ordered_in[target] = self.passes;
+                    path.push((target, self.outgoing.of(target).iter()));
+                }
+            }
+        }
+        Ok(order)
     }
 
     fn follow(&mut self, link: usize, before: usize) -> Bounded<()> {
@@ -134,7 +175,7 @@ impl<'a> Paths<'a> {
         let beaten = self.best[node].replace(self.labels.len());
         self.labels.push(Label { level, origin, beaten });
         if !std::mem::replace(&mut self.has_risen[node], true) {
-            self.risen.push_back(node);
+            self.risen.push(node);
         }
         Ok(())
     }

@@ -73,7 +73,7 @@ fn loop_without_loss(part: &Component<'_>, budget: &Budget) -> Bounded<Option<La
     let effects = part.effects(Effect::without_test);
     let links =
         part.links.iter().zip(&effects).map(|(link, effect)| WeightedArc { effect, ..*link });
-    let mut paths = Paths::new(part.nodes.len(), links.collect(), budget);
+    let mut paths = Paths::new(part.nodes.len(), links.collect(), budget)?;
     paths.begin(0, Level::ZERO, 0)?;
     paths.spread()?;
 
@@ -126,7 +126,7 @@ fn forgetting_loop(
     };
     while !anchors.is_empty() {
         let backwards = links.iter().zip(&effects).map(reversed).collect();
-        let mut needs = Paths::new(component.nodes.len(), backwards, budget);
+        let mut needs = Paths::new(component.nodes.len(), backwards, budget)?;
         for &anchor in &anchors {
             needs.begin(links[anchor].source, Level::of_need(&need_at(anchor)), anchor)?;
         }

@@ -10,6 +10,7 @@
 //! at `x = 1` or at `x = 2`, but is stuck at the next `x = 0`. So the product has five nodes and no
 //! accepting cycle, and the property holds.
 
+mod estimate;
 mod general;
 mod packed;
 
@@ -27,7 +28,8 @@ use crate::shares::{time, weight};
 use general::Explorer;
 use packed::{Packed, Stop};
 
-pub(super) const ENTRY: Entry = Entry { presolve, ..Entry::new("explore", Explore::start) };
+pub(super) const ENTRY: Entry =
+    Entry { presolve, estimate: estimate::estimate, ..Entry::new("explore", Explore::start) };
 
 fn presolve(task: &Task) -> Duration {
     let view = &task.reduced.simplified;
@@ -131,6 +133,10 @@ impl Engine for Explore {
         (1..=workers)
             .map(|it| WeightedJob::numbered(it, if it == 1 { self.weight() } else { further }))
             .collect()
+    }
+
+    fn is_exhaustive(&self, _: Job) -> bool {
+        !self.leaves_it_to_balance
     }
 
     fn work(&self, job: Job, slice: &Slice) -> Report {

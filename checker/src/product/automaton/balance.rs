@@ -34,6 +34,12 @@ struct Counted<'a> {
     goal: Literal,
 }
 
+impl Counted<'_> {
+    fn can_rise(&self) -> bool {
+        self.counting.terms.iter().any(|(factor, _)| *factor > Int::ZERO)
+    }
+}
+
 impl Expansion<'_> {
     /// Replaces each [`Item::Begin`], and continues the `carried` untils. Outer untils go first, as
     /// they begin inner ones.
@@ -81,7 +87,6 @@ impl Expansion<'_> {
         begins: bool,
     ) -> Bounded<Vec<Branch>> {
         let (budget, until) = (self.budget, counted.until);
-        let can_rise = counted.counting.terms.iter().any(|(factor, _)| *factor > Int::ZERO);
         let balance =
             |bound: Int, at_least| only([Item::Balance { until, bound: bound.into(), at_least }]);
         match mode {
@@ -95,7 +100,7 @@ impl Expansion<'_> {
                 insert(&mut any, new, budget)?;
                 Ok(any)
             }
-            Some(_) if begins && can_rise => {
+            Some(_) if begins && counted.can_rise() => {
                 let mut new = self.holds(counted, true, true)?;
                 insert(&mut new, self.goes_on(counted, Mode::Diverging, true, true)?, budget)?;
                 let mut any =
@@ -151,11 +156,18 @@ impl Expansion<'_> {
 
     /// No scope ends here with enough, and none that goes on ever does.
     fn fails(&mut self, counted: &Counted<'_>, restart: bool) -> Bounded<Vec<Branch>> {
-        let mut here = self.literal(!counted.goal)?.to_vec();
-        insert(&mut here, enough(counted, restart, false), self.budget)?;
+        let (mut here, too_little) =
+            (self.literal(!counted.goal)?.to_vec(), enough(counted, restart, false));
         let mut later = self.literal(!counted.hold)?.to_vec();
         insert(&mut later, self.carry(counted, Mode::WorstScope, restart)?, self.budget)?;
-        both(&here, &later, self.budget)
+        if counted.can_rise() {
+            insert(&mut here, too_little, self.budget)?;
+            return both(&here, &later, self.budget);
+        }
+        // A count that is too low and cannot rise stays too low, so nothing is left to follow.
+        let mut any = both(&here, &later, self.budget)?;
+        insert(&mut any, too_little, self.budget)?;
+        Ok(any)
     }
 
     /// The ways to count this position: each counted formula holds, or fails.
