@@ -284,6 +284,7 @@ impl<'a> Batch<'a> {
             minimal: false,
             confirm: false,
             waits_for_flat: false,
+            shows_witness: *formula != Formula::truth(),
             ..settings.clone()
         };
         let problem = Problem::new(system, formula, Mode::Find);

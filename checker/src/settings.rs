@@ -46,6 +46,8 @@ pub(crate) struct Settings {
     pub(crate) reduces: bool,
     /// Whether a race that has only a witness with inner loops waits a moment for a flat one.
     pub(crate) waits_for_flat: bool,
+    /// Whether anyone will see the witness, so that it is worth making simpler.
+    pub(crate) shows_witness: bool,
     /// Bytes for the whole check.
     pub(crate) memory: usize,
     pub(crate) backends: Vec<Arc<dyn Backend>>,
@@ -62,6 +64,7 @@ impl Settings {
             confirm: false,
             reduces: true,
             waits_for_flat: true,
+            shows_witness: true,
             memory: limits::MEMORY_BYTES,
             backends: flatmc_backends::built_in(),
             progress: Arc::new(|_| ()),

@@ -26,7 +26,8 @@ fn has_small_witness(Problem { system, formula, .. }: &Problem) -> bool {
 fn any_problem(rng: &mut Rng) -> Problem {
     match rng.u8(..8) {
         0..4 => Problem::of_any_family(rng),
-        _ => Problem::with_assignments(rng),
+        4..7 => Problem::with_assignments(rng),
+        _ => Problem::of_modules(rng),
     }
 }
 

@@ -182,6 +182,14 @@ fn bound_answers_wherever_verify_could() {
 }
 
 #[test]
+fn the_parameter_for_all_values_keeps_its_meaning_beside_a_label() {
+    let text = "module m x : [0..9]; [] x < 9 -> (x'=x+1); endmodule label \"high\" = x > 6;";
+    let system = flatmc_checker::model::Format::Prism.read(text).unwrap().system;
+    let template = Template::parse("G (high -> x >= ?)").unwrap();
+    assert_eq!(checker(&["auto"]).batch(system).bound(&template).unwrap().holds_at, Some(7.into()));
+}
+
+#[test]
 fn unknown_names_its_cause() {
     let reason = |checker: Checker, formula: &str| {
         let dot = r#"digraph { 0 -> 0 [when="x<3000", updates="x+=1", props=a]; 0 -> 0 [when="y<3000", updates="y+=1"]; 0 -> 0 }"#;

@@ -206,7 +206,11 @@ impl Substitution<'_> {
         let mut cases = vec![(Vec::new(), Affine::from(Int::ZERO))];
         for (factor, name) in &comparison.terms {
             let mut longer = Vec::new();
-            for (when, term) in self.model.term(name) {
+            // A counter that was added after reading has no bearer in the model.
+            let added =
+                self.system.counter(name).filter(|_| self.model.bearers(name).next().is_none());
+            let own_case = |counter| vec![(Condition::TRUE, Affine::increment(counter, Int::ZERO))];
+            for (when, term) in added.map_or_else(|| self.model.term(name), own_case) {
                 let when = when.as_constant().is_none().then(|| self.condition(&when));
                 for (conjuncts, sum) in &cases {
                     let summands = [(Int::ONE, sum), (factor.clone(), &term)];

@@ -29,7 +29,9 @@ pub struct Problem {
     pub system: System,
     /// The formula. It may use names that the system lacks.
     pub formula: Formula,
-    dot: String,
+    /// The model, and the flags that read it.
+    text: String,
+    flags: String,
 }
 
 impl Problem {
@@ -44,6 +46,20 @@ impl Problem {
         Self::new(&dot, &text)
     }
 
+    /// A problem on a few synchronising modules in PRISM's language.
+    pub fn of_modules(rng: &mut Rng) -> Self {
+        let modules = crate::Modules::random(rng);
+        let atom = |rng: &mut Rng| match rng.bool() {
+            true => pick(rng, &["p", "a", "b", "m0", "m1", "deadlock", "enabled(a)"]).to_owned(),
+            false => {
+                format!("(x{} {} {})", rng.usize(..3), pick(rng, &[">=", "=", "<"]), rng.i8(0..3))
+            }
+        };
+        let formula = crate::families::property(rng, &atom).parse().expect("it is a formula");
+        let flags = format!(" --format prism --set N={}", modules.constant);
+        Self { system: modules.system(), formula, text: modules.to_string(), flags }
+    }
+
     /// The same problem, with blocked configurations repeating for ever.
     #[must_use]
     pub fn stuttering(self) -> Self {
@@ -54,7 +70,7 @@ impl Problem {
     pub fn new(dot: &str, formula: &str) -> Self {
         let system = System::from_dot(dot).unwrap_or_else(|error| panic!("{error}: {dot}"));
         let formula = formula.parse().unwrap_or_else(|error| panic!("{error}: {formula}"));
-        Self { system, formula, dot: dot.to_owned() }
+        Self { system, formula, text: dot.to_owned(), flags: String::new() }
     }
 }
 
@@ -63,8 +79,8 @@ impl fmt::Display for Problem {
         let stutter = if self.system.stutters_when_blocked() { " --stutter=all" } else { "" };
         write!(
             f,
-            "echo '{}' | flatmc find -{stutter} --allow-unknown -f '{}'",
-            self.dot, self.formula
+            "echo '{}' | flatmc find -{}{stutter} --allow-unknown -f '{}'",
+            self.text, self.flags, self.formula
         )
     }
 }

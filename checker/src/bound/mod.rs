@@ -172,7 +172,9 @@ impl Search<'_> {
                 evidence = self.check(&system.into(), &formula, &self.part_of_the_time(3))?;
             }
         }
-        let Evidence::Proof(proof) = evidence else { return Ok(false) };
+        let Evidence::Proof(mut proof) = evidence else { return Ok(false) };
+        // Whether the model has a run was asked for the proofs at single values.
+        proof.vacuity = self.proof.as_ref().map_or(proof.vacuity, |earlier| earlier.vacuity);
         self.proof = Some(proof);
         Ok(true)
     }

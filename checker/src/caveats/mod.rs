@@ -168,7 +168,12 @@ impl Inquiry<'_> {
         }
         let slice = Slice { time, stop: self.deadline.child(time) };
         let name = if engine == CheapEngine::Explore { "explore" } else { "invariants" };
-        let settings = Settings { engines: vec![name], minimal: false, ..self.settings.clone() };
+        let settings = Settings {
+            engines: vec![name],
+            minimal: false,
+            shows_witness: false,
+            ..self.settings.clone()
+        };
         let task = Task::new(problem, problem.unreduced().into(), &settings);
         let engine = (engines::chosen(&settings).next()?.start)(&task);
         loop {

@@ -2,6 +2,7 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard};
+use std::time::Duration;
 
 use counter_system::Run;
 use flatmc_backends::{Backend, Cancel};
@@ -81,6 +82,8 @@ impl Task {
         stop: &Cancel,
     ) -> Option<Report> {
         let is_finite = run.is_finite();
+        let stop =
+            &stop.child(if self.settings.shows_witness { Duration::MAX } else { Duration::ZERO });
         let lost = || CheckError::Internal("a run does not map back to the model".to_owned());
         let run = view.lift(run).ok_or_else(lost);
         let witness =

@@ -103,7 +103,9 @@ impl ControlProduct {
                 product.automaton.atoms.class(arc.edge),
             );
             let rules = known.entry(key).or_insert_with(|| {
-                program.rules.extend(self.rule(&arc, &congruences).cases());
+                program
+                    .rules
+                    .extend(self.rule(&arc, &congruences).cases_among(model.action_rules().len()));
                 program.postponed.resize(program.rules.len(), product.postponed(id).to_vec());
                 first..program.rules.len()
             });

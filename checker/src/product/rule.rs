@@ -48,6 +48,7 @@ pub(crate) struct Rule {
 
 /// A guard is split into at most so many cases. More would be slower than they are precise.
 const MOST_CASES: usize = 32;
+const MOST_CASES_IN_ALL: usize = 4_000;
 
 impl Rule {
     /// The constraints at the top of the guard. They hold whenever the rule is taken, so a prover
@@ -58,7 +59,13 @@ impl Rule {
 
     /// Rules that together allow exactly what this one does, with few or no disjunctions left.
     pub(crate) fn cases(&self) -> Vec<Self> {
-        let most = if self.is_deadlock { 1 } else { MOST_CASES };
+        self.cases_among(1)
+    }
+
+    /// The same for one of so many `rules`, which are all to be split.
+    pub(crate) fn cases_among(&self, rules: usize) -> Vec<Self> {
+        let most =
+            if self.is_deadlock { 1 } else { MOST_CASES.min(MOST_CASES_IN_ALL / rules.max(1)) };
         let with_guard = |guard| Self { guard, updates: self.updates.clone(), ..*self };
         self.guard.cases(most).into_iter().map(with_guard).collect()
     }

@@ -19,6 +19,8 @@ use crate::budget::{Bounded, Budget, Halt};
 
 /// Folding is given up if it makes more edges than this, and than four times the original's.
 const ALLOWED_EDGES: usize = 5_000;
+/// The same if it has tried more edges than this, and than sixteen times the original's.
+const ALLOWED_TRIALS: usize = 30_000;
 /// A declared range is small if it has at most so many values.
 const FEW_VALUES: u8 = 16;
 
@@ -77,6 +79,13 @@ pub(super) fn fold(
         range.is_some_and(|range| range.end() - range.start() < Int::from(FEW_VALUES))
     };
     let small: Vec<_> = view.system.counters().filter(is_small).collect();
+    // Exploration needs no folding, and should not wait for one that is likely to fail.
+    if declaring.is_none()
+        && view.system.states().len() == 1
+        && view.system.edge_ids().len() > ALLOWED_EDGES / 10
+    {
+        return Err(Halt::Inapplicable);
+    }
     match fold_modes(view, &small, memo, budget) {
         Err(Halt::Inapplicable) if !small.is_empty() => fold_modes(view, &[], memo, budget),
         folded => folded,
@@ -128,7 +137,7 @@ fn fold_in(
         }
     }
     let preconditions: Vec<_> = system.actions().map(Action::precondition).collect();
-    let mut source = 0;
+    let (mut source, mut trials) = (0, 0);
     while let Some((state, values)) = folder.known.get_index(source).cloned() {
         // The folded system gets deadlock loops of its own.
         for &id in system.outgoing(state).iter().filter(|&&id| !system.edge(id).is_deadlock()) {
@@ -143,7 +152,11 @@ fn fold_in(
                 folding.edges.push(id);
             }
         }
-        if folding.edges.len() > ALLOWED_EDGES.max(4 * system.edge_ids().len()) {
+        trials += system.outgoing(state).len();
+        let edges = system.edge_ids().len();
+        if folding.edges.len() > ALLOWED_EDGES.max(4 * edges)
+            || trials > ALLOWED_TRIALS.max(16 * edges)
+        {
             return Err(Halt::Inapplicable);
         }
         source += 1;

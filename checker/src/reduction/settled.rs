@@ -51,7 +51,10 @@ impl Settled {
             return Err(Halt::Inapplicable);
         }
         let first = Intervals(Intervals::hull(firsts.iter(), counters));
-        let mut rules: Vec<_> = model.edge_rules().flat_map(Rule::cases).collect();
+        let mut rules: Vec<_> = model
+            .edge_rules()
+            .flat_map(|rule| rule.cases_among(model.action_rules().len()))
+            .collect();
 
         // The last pass changes nothing, which shows the bounds to be inductive.
         let (mut always, mut has_grown) = (first.clone(), true);

@@ -50,6 +50,8 @@ const ON_CONFIGURATIONS: usize = 1;
 struct Balance {
     task: Arc<Task>,
     balances: usize,
+    /// Whether exploration with explicit counts is the quicker way through the configurations.
+    has_small_counts: bool,
     has_counters: bool,
     convergence: Convergence,
     /// By job.
@@ -70,9 +72,11 @@ enum Space {
 impl Balance {
     fn start(task: &Arc<Task>) -> Arc<dyn Engine> {
         let view = &task.reduced.simplified;
+        let automaton = view.automaton();
         Arc::new(Self {
             task: Arc::clone(task),
-            balances: if view.goal.counts() { view.automaton().balances.len() } else { 0 },
+            balances: automaton.balances.len(),
+            has_small_counts: automaton.has_small_counts(),
             has_counters: !view.model().counters.is_empty(),
             convergence: Convergence::new(&task.reduced),
             explorations: Default::default(),
@@ -130,7 +134,8 @@ impl Engine for Balance {
             jobs.push(WeightedJob::numbered(ON_CONTROL_GRAPH, weight::BALANCE_ON_CONTROL_GRAPH));
         }
         if self.balances > 0 && self.has_counters {
-            let weight = self.convergence.weight(weight::BALANCE_ON_CONFIGURATIONS);
+            let usual = weight::BALANCE_ON_CONFIGURATIONS;
+            let weight = if self.has_small_counts { usual } else { self.convergence.weight(usual) };
             jobs.push(WeightedJob::numbered(ON_CONFIGURATIONS, weight));
         }
         jobs

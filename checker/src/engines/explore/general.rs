@@ -15,7 +15,6 @@ use crate::budget::{Bounded, Budget, Halt};
 use crate::engine::{Report, Slice, Task};
 use crate::evidence::{Method, Proof};
 use crate::product::Product;
-use crate::product::automaton::Balance;
 use crate::shares;
 use crate::stepping::cache::Lease;
 
@@ -44,8 +43,7 @@ struct Attempt {
 impl Attempt {
     fn new(task: &Task, horizon: usize) -> Self {
         let automaton = task.reduced.simplified.automaton();
-        let horizon =
-            if automaton.balances.iter().all(has_few_values) { HORIZONS.len() } else { horizon };
+        let horizon = if automaton.has_small_counts() { HORIZONS.len() } else { horizon };
         let steps = HORIZONS.get(horizon).copied();
         let memory = if steps.is_some() {
             shares::memory::GUESSING_SEARCH
@@ -60,13 +58,6 @@ impl Attempt {
             next_look: FIRST_LOOK,
         }
     }
-}
-
-/// Whether a count moves one way only, and soon passes its bound. It then needs no horizon.
-fn has_few_values(Balance { counting, .. }: &Balance) -> bool {
-    let rising = counting.terms.iter().filter(|(factor, _)| *factor > Int::ZERO).count();
-    (rising == 0 || rising == counting.terms.len())
-        && counting.bound.clone().max(-&counting.bound) <= Int::from(HORIZONS[0])
 }
 
 impl Explorer {

@@ -43,7 +43,7 @@ fn presolve(task: &Task) -> Duration {
 /// they can.
 struct Explore {
     task: Arc<Task>,
-    /// Whether the formula has one balance, which longest paths decide far sooner.
+    /// Whether the formula has one large count, which longest paths decide far sooner.
     leaves_it_to_balance: bool,
     can_grow: bool,
     convergence: Convergence,
@@ -56,9 +56,10 @@ struct Explore {
 impl Explore {
     fn start(task: &Arc<Task>) -> Arc<dyn Engine> {
         let view = &task.reduced.simplified;
+        let automaton = view.automaton();
         Arc::new(Self {
             task: Arc::clone(task),
-            leaves_it_to_balance: view.goal.counts() && view.automaton().balances.len() == 1,
+            leaves_it_to_balance: automaton.balances.len() == 1 && !automaton.has_small_counts(),
             can_grow: view.model().can_grow(),
             convergence: Convergence::new(&task.reduced),
             general: Mutex::default(),

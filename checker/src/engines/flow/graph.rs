@@ -111,7 +111,8 @@ impl Graph {
             }
         }
         for edge in view.system.edge_ids() {
-            let cases = view.model().rule(edge).cases().into_iter();
+            let cases =
+                view.model().rule(edge).cases_among(view.model().action_rules().len()).into_iter();
             let ids = cases.map(|rule| graph.intern(rule, budget)).collect::<Bounded<_>>()?;
             graph.own_rules.push(ids);
         }

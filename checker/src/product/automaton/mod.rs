@@ -59,6 +59,17 @@ pub(crate) struct Balance {
     pub(crate) counting: Constraint<Literal>,
 }
 
+impl Balance {
+    /// Whether the count moves one way only, and passes its bound within a few steps.
+    fn has_few_values(&self) -> bool {
+        let Constraint { terms, bound } = &self.counting;
+        let rising = terms.iter().filter(|(factor, _)| *factor > Int::ZERO).count();
+        (rising == 0 || rising == terms.len()) && bound * bound.signum() <= Int::from(FEW_VALUES)
+    }
+}
+
+const FEW_VALUES: u8 = 6;
+
 #[derive(Debug)]
 pub(crate) struct Automaton {
     pub(crate) atoms: Arc<Atoms>,
@@ -103,6 +114,11 @@ impl Automaton {
         let (index, is_new) = self.letters.insert_full(letter);
         budget.keep(if is_new { bytes } else { 0 })?;
         Ok(index as u32)
+    }
+
+    /// Whether the balances take so few values that they are best kept as part of each state.
+    pub(crate) fn has_small_counts(&self) -> bool {
+        self.balances.iter().all(Balance::has_few_values)
     }
 
     /// Whether a state accepts every word.

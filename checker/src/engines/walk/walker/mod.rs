@@ -97,7 +97,12 @@ impl Walker {
             let Some(guess) = self.advance(&machine)? else { continue };
             let is_finite = guess.is_finite();
             if let Some(Report::Witness(found)) = task.offer(view, guess, None, &slice.stop) {
-                return Ok(Report::Witness(self.simplest(found, &slice.stop)));
+                let best = if task.settings.shows_witness {
+                    self.simplest(found, &slice.stop)
+                } else {
+                    found
+                };
+                return Ok(Report::Witness(best));
             }
             // The evaluator is slow beside a step, so a walk that guesses wrongly is cut short.
             self.offers_finite_runs &= !is_finite;
