@@ -4,6 +4,8 @@
 //! bounds. So the time does not depend on the constants. The search ends only when no link can raise
 //! a level, so whatever the accelerations do, no path reaches more than it says.
 
+use std::collections::VecDeque;
+
 use cltl_syntax::Int;
 use counter_system::graph::Adjacency;
 
@@ -48,11 +50,10 @@ pub(super) struct Paths<'a> {
     /// For each node, its best label.
     best: Vec<Option<usize>>,
     /// The nodes whose level has risen since their links were last followed.
-    risen: Vec<usize>,
+    risen: VecDeque<usize>,
     has_risen: Vec<bool>,
-    /// For each node, the last pass that has put it in order.
-    ordered_in: Vec<u32>,
-    passes: u32,
+    /// For each node, the link by which a rise of another node is sure to raise it too.
+    follows: Vec<Option<u32>>,
     budget: &'a Budget,
 }
 
@@ -68,10 +69,9 @@ impl<'a> Paths<'a> {
             links,
             labels: Vec::new(),
             best: vec![None; nodes],
-            risen: Vec::new(),
+            risen: VecDeque::new(),
             has_risen: vec![false; nodes],
-            ordered_in: vec![0; nodes],
-            passes: 0,
+            follows: vec![None; nodes],
             budget,
         })
     }
@@ -111,51 +111,30 @@ impl<'a> Paths<'a> {
     pub(super) fn spread(&mut self) -> Bounded<()> {
         let mut labels_at_last_look = self.labels.len();
         while !self.risen.is_empty() {
-            for node in self.order_of_next_pass()?.into_iter().rev() {
+            while let Some(node) = self.risen.pop_front() {
                 if std::mem::take(&mut self.has_risen[node]) {
-                    let before = self.best[node].expect("a node that has risen has a label");
-                    for place in 0..self.outgoing.of(node).len() {
-                        self.follow(self.outgoing.of(node)[place], before)?;
-                    }
+                    self.scan(node)?;
+                }
+                // A look visits every node, so it is paid for by as many rises.
+                if self.labels.len() - labels_at_last_look > self.best.len() {
+                    self.accelerate_cycles()?;
+                    labels_at_last_look = self.labels.len();
                 }
             }
-            // A look visits every node, so it is paid for by as many rises.
-            if self.labels.len() - labels_at_last_look > self.best.len() {
-                self.accelerate_cycles()?;
-                labels_at_last_look = self.labels.len();
+            // A proof rests on this pass alone: it ends the search only if no link raises a level.
+            for node in 0..self.best.len() {
+                self.scan(node)?;
             }
         }
         Ok(())
     }
 
-    /// The nodes that have risen and those that their rise is likely to reach, each after all that it
-    /// may raise. This order is Goldberg and Radzik's. With it a rise travels a whole path in one pass.
-    fn order_of_next_pass(&mut self) -> Bounded<Vec<usize>> {
-        self.passes += 1;
-        let (mut order, mut path) = (Vec::new(), Vec::new());
-        for root in std::mem::take(&mut self.risen) {
-            if self.has_risen[root]
-                && std::mem::replace(&mut self.ordered_in[root], self.passes) != self.passes
-            {
-                path.push((root, self.outgoing.of(root).iter()));
-            }
-            while let Some((node, links)) = path.last_mut() {
-                let Some(&link) = links.next() else {
-                    order.push(*node);
-                    path.pop();
-                    continue;
-                };
-                self.budget.work(4)?;
-                let (link, target) = (&self.links[link], self.links[link].target);
-                if self.ordered_in[target] != self.passes
-                    && self.level_after(link).as_ref() >= self.level(target)
-                {
-                    self.ordered_in[target] = self.passes;
-                    path.push((target, self.outgoing.of(target).iter()));
-                }
-            }
+    fn scan(&mut self, node: usize) -> Bounded<()> {
+        let Some(before) = self.best[node] else { return Ok(()) };
+        for place in 0..self.outgoing.of(node).len() {
+            self.follow(self.outgoing.of(node)[place], before)?;
         }
-        Ok(order)
+        Ok(())
     }
 
     fn follow(&mut self, link: usize, before: usize) -> Bounded<()> {
@@ -174,10 +153,31 @@ impl<'a> Paths<'a> {
         self.budget.keep(size_of::<Label>())?;
         let beaten = self.best[node].replace(self.labels.len());
         self.labels.push(Label { level, origin, beaten });
+        if beaten.is_some() {
+            self.put_off_followers(node);
+        }
+        self.follows[node] = self.feeder(node).map(|link| link as u32);
         if !std::mem::replace(&mut self.has_risen[node], true) {
-            self.risen.push(node);
+            self.risen.push_back(node);
         }
         Ok(())
+    }
+
+    /// The nodes whose levels came from `node` are about to rise as well, so to pass on their present
+    /// levels would be wasted. This is Tarjan's subtree disassembly.
+    fn put_off_followers(&mut self, node: usize) {
+        self.follows[node] = None;
+        let (mut pending, mut next) = (Vec::new(), Some(node));
+        while let Some(source) = next {
+            for &link in self.outgoing.of(source) {
+                let target = self.links[link].target;
+                if self.follows[target].take_if(|own| *own as usize == link).is_some() {
+                    self.has_risen[target] = false;
+                    pending.push(target);
+                }
+            }
+            next = pending.pop();
+        }
     }
 
     /// The link that gave a node its level, if more before that link would give more after it.
