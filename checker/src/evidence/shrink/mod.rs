@@ -14,6 +14,8 @@ use condensing::condensed;
 
 /// The evaluator's work on all guesses, as steps × subformulas: a few hundredths of a second.
 const MOST_WORK: usize = 1_500_000;
+/// So much is done however slow the machine is, so that small witnesses always come out the same.
+const SURE_WORK: usize = 50_000;
 
 /// A run with fewer steps than this is quick to evaluate as it is.
 const LONG_RUN: usize = 100;
@@ -38,7 +40,8 @@ pub(super) fn shorter_witness(problem: &Problem, run: &Run) -> Option<Run> {
 
 /// `run` is a folded witness, and so is the result.
 pub(crate) fn shrink(problem: &Problem, run: Run, cancel: &Cancel) -> Run {
-    let mut shrinker = Shrinker { problem, cancel, best: run, work_left: MOST_WORK };
+    let patience = cancel.child(crate::shares::time::SHRINKING);
+    let mut shrinker = Shrinker { problem, cancel, patience, best: run, work_left: MOST_WORK };
     shrinker.cut_coarsely();
     while shrinker.improve() == Some(true) {}
     shrinker.best
@@ -48,6 +51,7 @@ pub(crate) fn shrink(problem: &Problem, run: Run, cancel: &Cancel) -> Run {
 struct Shrinker<'a> {
     problem: &'a Problem,
     cancel: &'a Cancel,
+    patience: Cancel,
     best: Run,
     work_left: usize,
 }
@@ -69,7 +73,9 @@ impl Shrinker<'_> {
             + 8 * run.segments.len()
             + self.problem.system.counters().len() / 16;
         self.work_left = self.work_left.checked_sub(size * self.problem.formula.nodes().len())?;
-        (!self.cancel.is_cancelled()).then(|| self.problem.is_witness(run))
+        // Large guards and inner loops make a step dearer than it is counted, so there is a clock too.
+        let is_overdue = self.work_left < MOST_WORK - SURE_WORK && self.patience.is_cancelled();
+        (!self.cancel.is_cancelled() && !is_overdue).then(|| self.problem.is_witness(run))
     }
 
     fn offer(&mut self, segments: Vec<Segment>) -> Option<bool> {
