@@ -67,7 +67,8 @@ pub enum Unknown {
     Cancelled,
     /// The solver gave up, for the reason in its own words.
     GaveUp(String),
-    /// The bound of [`Backend::limit_memory`] was passed.
+    /// The bound of [`Backend::limit_memory`] was passed, or this process is near
+    /// [a limit of its own](crate::memory).
     OutOfMemory,
 }
 

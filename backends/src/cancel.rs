@@ -11,6 +11,7 @@ pub struct Cancel(Arc<Shared>);
 #[derive(Debug, Default)]
 struct Shared {
     fired: AtomicBool,
+    lacked_memory: AtomicBool,
     deadline: Option<Instant>,
     parent: Option<Cancel>,
 }
@@ -26,16 +27,23 @@ impl Cancel {
     #[must_use]
     pub fn child(&self, time: Duration) -> Self {
         let deadline = Instant::now().checked_add(time);
-        Self(Arc::new(Shared {
-            fired: AtomicBool::new(false),
-            deadline,
-            parent: Some(self.clone()),
-        }))
+        Self(Arc::new(Shared { deadline, parent: Some(self.clone()), ..Shared::default() }))
     }
 
     /// Fires the token.
     pub fn cancel(&self) {
         self.0.fired.store(true, Ordering::SeqCst);
+    }
+
+    /// Fires the token because the memory [is nearly exhausted](crate::memory::is_nearly_exhausted).
+    pub fn cancel_for_lack_of_memory(&self) {
+        self.0.lacked_memory.store(true, Ordering::SeqCst);
+        self.cancel();
+    }
+
+    /// Whether this very token was fired by [`Self::cancel_for_lack_of_memory`].
+    pub fn lacked_memory(&self) -> bool {
+        self.0.lacked_memory.load(Ordering::SeqCst)
     }
 
     /// Whether the token has fired. Once it has, it stays so.

@@ -24,7 +24,7 @@ mod backend;
 mod cancel;
 #[cfg(feature = "cvc5")]
 mod cvc5;
-mod memory;
+pub mod memory;
 mod registry;
 mod session;
 mod smtlib;

@@ -153,6 +153,7 @@ impl<'a> Batch<'a> {
                 proof.vacuity = *self.vacuity.get_or_init(|| self.look_for_any_run(&patience));
             }
             Evidence::Undecided(it) if cancel.is_cancelled() => it.reason = Reason::Cancelled,
+            Evidence::Undecided(it) if deadline.lacked_memory() => it.reason = Reason::GaveUp,
             Evidence::Undecided(_) => {}
         }
         Ok(Outcome {

@@ -65,7 +65,7 @@ impl Settings {
             reduces: true,
             waits_for_flat: true,
             shows_witness: true,
-            memory: limits::MEMORY_BYTES,
+            memory: limits::default_memory(),
             backends: flatmc_backends::built_in(),
             progress: Arc::new(|_| ()),
         }

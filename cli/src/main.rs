@@ -14,15 +14,20 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use clap::{CommandFactory, FromArgMatches};
 use flatmc_report::Question;
 use flatmc_report::checker::Cancel;
+use flatmc_report::checker::backends::memory;
 
 use args::{Cli, Command};
 use console::Console;
 use exit::{Exit, Stop};
 use signals::Signals;
 
+#[global_allocator]
+static ALLOCATOR: memory::Allocator = memory::Allocator;
+
 fn main() {
     let matches = Cli::command().get_matches();
     let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    memory::exit_when_exhausted("unknown: flatmc has run out of memory\n", Exit::Unknown as i32);
     let console = Console::new(cli.quiet, cli.verbose);
     let signals = Signals::watch(&console);
     let flags = matches.subcommand().map_or(&matches, |it| it.1);

@@ -124,3 +124,40 @@ fn colour_and_progress_appear_only_on_a_terminal() {
         assert!(plain.contains("/3 ") && plain.contains("3 formulas in"), "{plain}");
     }
 }
+
+/// Tokens in a ring of twelve places have far more markings than any memory holds.
+fn folder_with_a_huge_net() -> Folder {
+    let mut dot = String::from("digraph { __start -> net [updates=\"p0:=1000000\"]\n");
+    for from in 0..12 {
+        let to = (from + 1) % 12;
+        dot += &format!("net -> net [when=\"p{from} >= 1\", updates=\"p{from}-=1, p{to}+=1\"]\n");
+    }
+    let folder = Folder::new();
+    folder.write("ring.dot", dot + "}");
+    folder
+}
+
+#[test]
+fn a_check_under_a_memory_limit_ends_with_its_result() {
+    let folder = folder_with_a_huge_net();
+    let explore = "ring.dot -f 'G p3 + p7 <= 1000000' --engine explore --no-reductions";
+    let solve = "ring.dot -f 'G p1 < 500' --engine flat";
+    for (limit, check, verdict) in [
+        ("-v 200000", format!("{explore} -j 64"), "unknown"),
+        ("-d 100000", format!("{explore} -j 2"), "unknown"),
+        ("-v 600000", format!("{solve} -j 64"), "violated"),
+        ("-d 200000", format!("{solve} -j 64"), "violated"),
+        ("-v 250000", format!("{explore} -j 2 --memory 8G"), "unknown"),
+    ] {
+        let ran = folder.run(&format!("ulimit {limit}; flatmc verify {check} --json"));
+        assert_eq!(ran.field("verdict"), [verdict], "{limit} {check}: {ran:?}");
+    }
+}
+
+#[test]
+fn an_allocation_that_fails_ends_as_unknown_does() {
+    let folder = Folder::new();
+    let encode = "flatmc encode examples/server.dot -f 'G F ack' --depth 100000";
+    let ran = folder.run(&format!("ulimit -d 20000; {encode}"));
+    assert!(ran.code == 3 && ran.err.ends_with("has run out of memory\n"), "{ran:?}");
+}

@@ -95,7 +95,7 @@ impl Watch {
             return false;
         }
         self.next_sample.set(now + POLL);
-        self.memory.is_exceeded_by(|| memory::resident(std::process::id()))
+        self.memory.is_exceeded_by(|| memory::resident(std::process::id())) || memory::is_scarce()
     }
 
     fn interrupt_if_due(&self) {

@@ -10,7 +10,7 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use z3_sys::{Z3_context, Z3_get_estimated_alloc_size, Z3_solver, Z3_solver_interrupt};
 
 use crate::backend::POLL;
-use crate::memory::MemoryLimit;
+use crate::memory::{self, MemoryLimit};
 use crate::{BackendError, Cancel, Unknown};
 
 /// A check that is under way.
@@ -37,10 +37,10 @@ fn watched() -> MutexGuard<'static, Watched> {
     WATCHED.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Whether all of z3's contexts together hold more than the limit.
-pub(super) fn is_exceeded(memory: &MemoryLimit) -> bool {
+/// Whether all of z3's contexts together hold more than the limit, or the process is near its own.
+pub(super) fn is_exceeded(limit: &MemoryLimit) -> bool {
     // SAFETY: it only reads a counter.
-    memory.is_exceeded_by(|| unsafe { Z3_get_estimated_alloc_size() })
+    limit.is_exceeded_by(|| unsafe { Z3_get_estimated_alloc_size() }) || memory::is_scarce()
 }
 
 impl Check {
