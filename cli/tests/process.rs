@@ -141,12 +141,12 @@ fn folder_with_a_huge_net() -> Folder {
 fn a_check_under_a_memory_limit_ends_with_its_result() {
     let folder = folder_with_a_huge_net();
     let explore = "ring.dot -f 'G p3 + p7 <= 1000000' --engine explore --no-reductions";
-    let solve = "ring.dot -f 'G p1 < 500' --engine flat";
+    let solve = "examples/watchdog.dot -f 'G !reboot' --engine flat --depth 12 --backend z3";
     for (limit, check, verdict) in [
         ("-v 200000", format!("{explore} -j 64"), "unknown"),
         ("-d 100000", format!("{explore} -j 2"), "unknown"),
         ("-v 600000", format!("{solve} -j 64"), "violated"),
-        ("-d 200000", format!("{solve} -j 64"), "violated"),
+        ("-d 500000", format!("{solve} -j 64"), "violated"),
         ("-v 250000", format!("{explore} -j 2 --memory 8G"), "unknown"),
     ] {
         let ran = folder.run(&format!("ulimit {limit}; flatmc verify {check} --json"));
