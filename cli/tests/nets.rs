@@ -44,13 +44,15 @@ fn folder() -> Folder {
 fn the_format_goes_by_the_flag_or_the_extension_and_is_recorded() {
     let folder = folder();
     folder.write("N.PNML", NET).write("net.dot", NET);
-    for model in ["n.pnml", "N.PNML", "net.dot --format pnml", "- --format pnml < n.pnml"] {
+    for model in ["n.pnml", "N.PNML", "net.dot", "- < n.pnml", "- --format pnml < n.pnml"] {
         let saved = folder.run(&format!("flatmc verify -f 'G F move' --json {model}"));
         assert_eq!((saved.code, saved.field("format")), (1, vec!["pnml".to_owned()]), "{model}");
         let replayed = folder.write("r.jsonl", saved.out).run("flatmc replay - r.jsonl < n.pnml");
         assert!(replayed.out.contains(": ok:"), "{replayed:?}");
     }
-    assert!(folder.run("flatmc info - < n.pnml").err.contains("--format"));
+    for misread in ["n.pnml --format dot", "- < examples/readers.spec"] {
+        assert!(folder.run(&format!("flatmc info {misread}")).err.contains("--format"));
+    }
 }
 
 #[test]
@@ -166,5 +168,55 @@ fn the_picture_marks_where_the_property_fails() {
         let picture = folder.read("w.dot").replace("\\n", " ");
         assert!(picture.contains(note) && picture.matches("penwidth").count() == 1, "{picture}");
         assert!(!folder.has("dot") || folder.run("dot -Tsvg w.dot").err.is_empty());
+    }
+}
+
+/// Two transitions share a Polish name. The file is in ISO-8859-2, and its extension says nothing.
+fn folder_with_shop() -> Folder {
+    let folder = Folder::new();
+    folder.write(
+        "shop.xml",
+        b"<?xml version='1.0' encoding='ISO-8859-2'?><pnml><net><place id='cart' initialMarking='1'/>
+          <transition id='t1' name='zap\xb3a\xe6'/><transition id='t2' name='zap\xb3a\xe6'/>
+          <transition id='t3' name='wyjd\xbc'/><arc source='cart' target='t1' weight='2'/>
+          <arc source='cart' target='t2'/><arc source='cart' target='t3'/></net></pnml>",
+    );
+    folder
+}
+
+#[test]
+fn a_net_is_read_as_its_editor_saved_it() {
+    let folder = folder_with_shop();
+    let formulas =
+        r#"-f 'G !zapłać' -f 'G !"zap*"' -f '!enabled(zapłać)' -f 'G[zapłać > 1] false'"#;
+    for model in ["shop.xml", "- < shop.xml"] {
+        let ran = folder.run(&format!("flatmc verify {formulas} --json {model}"));
+        assert_eq!(ran.field("verdict"), ["violated", "violated", "violated", "holds"], "{ran:?}");
+        assert_eq!(folder.write("saved", ran.out).run("flatmc replay shop.xml saved").code, 0);
+    }
+}
+
+#[test]
+fn a_witness_with_names_in_latin1_still_replays() {
+    let folder = folder_with_shop();
+    let saved = folder.run(r#"flatmc find shop.xml -f 'F "wyjdź"' --json"#).out;
+    assert!(saved.contains(r#"["wyjdź"]"#), "{saved}");
+    let ran = folder.write("saved", saved.replace('ź', "¼")).run("flatmc replay shop.xml saved");
+    assert_eq!(ran.code, 0, "{ran:?}");
+}
+
+#[test]
+fn the_good_properties_of_a_file_are_checked() {
+    let folder = folder_with_shop();
+    folder.write("some.ltl", "a: G cart <= 1\nb: F cart)\nc: F typo\na: G cart = 1\n");
+    folder
+        .write("own.ta", "ta T { locations { p: [0]; } spec { a: p >= 0; b: q > 0; a: p > 0; } }");
+    for (input, errors) in [("shop.xml -F some.ltl", 2), ("own.ta", 1)] {
+        for (only, code, errors) in [("", 2, errors), ("--only a", 1, 0)] {
+            let ran = folder.run(&format!("flatmc verify {input} --json {only}"));
+            assert_eq!(ran.field("name"), ["a", "a#2"], "{ran:?}");
+            assert_eq!(ran.field("verdict"), ["holds", "violated"]);
+            assert_eq!((ran.code, ran.err.matches("error:").count()), (code, errors), "{ran:?}");
+        }
     }
 }

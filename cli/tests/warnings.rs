@@ -57,7 +57,8 @@ fn a_property_file_reports_each_unknown_name_once() {
     let ran = folder.run("flatmc verify examples/server.dot -F p.cltl");
     let places: Vec<_> =
         ran.err.lines().filter_map(|it| it.strip_prefix("  --> p.cltl:")).collect();
-    assert_eq!((ran.code, ran.out.as_str(), places), (2, "", vec!["1:3", "2:4", "3:3"]));
+    assert_eq!((ran.code, places), (2, vec!["1:3", "2:4", "3:3"]));
+    assert!(ran.out.starts_with("3: ") && ran.err.contains("not checked: 3 of the"), "{ran:?}");
 }
 
 #[test]

@@ -25,6 +25,32 @@ pub enum Ambiguity {
         /// How Spot reads it.
         reading: String,
     },
+    /// Something in an `ltl` block that SPIN reads in another way.
+    Spin(SpinReading),
+}
+
+/// How SPIN's reading of a formula differs. It displays as a sentence that says so.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum SpinReading {
+    /// `!x == 1` or `[] x > 0`.
+    #[error("this operator applies to the whole comparison; SPIN groups `!x == 1` as `(!x) == 1`")]
+    PrefixOfSum,
+    /// `a | b && c`.
+    #[error("`a | b && c` is read as `a | (b && c)`; SPIN groups `|` and `^` before `&&`")]
+    BitwiseAndLogical,
+    /// `a & b U c` or `[]a & []b`.
+    #[error(
+        "`a & b U c` is read as `a & (b U c)`; SPIN groups `&`, `|` and `^` before `U`, and takes \
+         their operands for numbers"
+    )]
+    BitwiseAndTemporal,
+    /// `~a`.
+    #[error("`~` is read as `!`; SPIN flips every bit, so that `~true` is true")]
+    Complement,
+    /// `skip`.
+    #[error("`skip` is read as a name; in SPIN it is `true`")]
+    Skip,
 }
 
 /// Pairs of operators on whose grouping Spot, SPIN and SMV do not all agree.

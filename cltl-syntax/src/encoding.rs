@@ -17,8 +17,44 @@ pub enum EncodingError {
     Binary,
 }
 
-/// Reads UTF-8 or UTF-16, with or without a byte-order mark, and anything else as Latin-1
-/// (Windows-1252). Every line of the result ends in a line feed alone.
+/// An encoding other than Unicode's and Latin-1, as the declaration of an XML file names it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct DeclaredEncoding(&'static Encoding);
+
+impl DeclaredEncoding {
+    /// The one in the `<?xml … ?>` at the start of `file`. The error is a name that is not known.
+    pub fn of(file: &[u8]) -> Result<Option<Self>, String> {
+        let Some(label) = declared_label(file) else { return Ok(None) };
+        let encoding = Encoding::for_label_no_replacement(label.as_bytes()).ok_or(label)?;
+        let is_other = encoding.output_encoding() != UTF_8 && encoding != WINDOWS_1252;
+        Ok(is_other.then_some(Self(encoding)))
+    }
+
+    /// What becomes of `text` if it is saved in this encoding and then read as Latin-1.
+    pub fn misread_as_latin1(self, text: &str) -> String {
+        let mut misread = String::new();
+        for character in text.split_inclusive(|_| true) {
+            match self.0.encode(character) {
+                // The file had it as a character reference, which is read alike in any encoding.
+                (_, _, true) => misread.push_str(character),
+                (bytes, ..) => {
+                    misread.push_str(&WINDOWS_1252.decode_without_bom_handling(&bytes).0)
+                }
+            }
+        }
+        misread
+    }
+}
+
+fn declared_label(file: &[u8]) -> Option<&str> {
+    let rest = file.trim_ascii_start().strip_prefix(b"<?xml")?;
+    let declaration = str::from_utf8(&rest[..rest.iter().position(|&byte| byte == b'>')?]).ok()?;
+    let value = declaration.split_once("encoding")?.1.trim_start().strip_prefix('=')?;
+    value.split(['"', '\'']).nth(1)
+}
+
+/// Reads UTF-8 or UTF-16, with or without a byte-order mark. Anything else is read in the encoding that
+/// it [declares](DeclaredEncoding), or else as Latin-1 (Windows-1252). Every line of the result ends in a line feed alone.
 pub fn decode(bytes: Vec<u8>) -> Result<String, EncodingError> {
     let marked = Encoding::for_bom(&bytes).or_else(|| unmarked_utf16(&bytes).map(|it| (it, 0)));
     let mut text = match marked {
@@ -26,9 +62,9 @@ pub fn decode(bytes: Vec<u8>) -> Result<String, EncodingError> {
             .decode_without_bom_handling_and_without_replacement(&bytes[mark..])
             .ok_or(EncodingError::Malformed(if encoding == UTF_8 { "UTF-8" } else { "UTF-16" }))?
             .into_owned(),
-        None => String::from_utf8(bytes).unwrap_or_else(|error| {
-            WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned()
-        }),
+        // Valid UTF-8 is hardly ever anything else, and editors convert a file without mending its
+        // declaration.
+        None => String::from_utf8(bytes).unwrap_or_else(|error| decode_legacy(error.as_bytes())),
     };
     if text.contains('\0') {
         return Err(EncodingError::Binary);
@@ -42,6 +78,13 @@ pub fn decode(bytes: Vec<u8>) -> Result<String, EncodingError> {
     }
     text.truncate(text.trim_end_matches('\u{1a}').len());
     Ok(text)
+}
+
+fn decode_legacy(bytes: &[u8]) -> String {
+    let declared = DeclaredEncoding::of(bytes).ok().flatten();
+    let encoding = declared.map_or(WINDOWS_1252, |declared| declared.0);
+    let text = encoding.decode_without_bom_handling_and_without_replacement(bytes);
+    text.unwrap_or_else(|| WINDOWS_1252.decode_without_bom_handling(bytes).0).into_owned()
 }
 
 /// Operators and line ends are ASCII, so UTF-16 shows in where its zero bytes fall.

@@ -38,6 +38,9 @@ pub enum SyntaxCause {
     /// See [`limits::NESTING`].
     #[error("the formula nests deeper than the limit of {} levels", limits::NESTING)]
     TooDeep,
+    /// See [`limits::GUARD_NESTING`].
+    #[error("the guard nests deeper than the limit of {} levels", limits::GUARD_NESTING)]
+    GuardTooDeep,
     /// See [`limits::DIGITS`].
     #[error("the number is longer than the limit of {} digits", limits::DIGITS)]
     TooManyDigits,

@@ -34,19 +34,22 @@ mod properties;
 mod template;
 mod words;
 
-pub use ambiguity::{Ambiguity, Grouping};
+pub use ambiguity::{Ambiguity, Grouping, SpinReading};
 pub use builder::FormulaBuilder;
 /// An integer of any size.
 pub use dashu_int::IBig as Int;
 pub use diagnostic::{Diagnostic, Span};
-pub use encoding::{EncodingError, canonical_name, decode};
+pub use encoding::{DeclaredEncoding, EncodingError, canonical_name, decode};
 pub use error::{SyntaxCause, SyntaxError};
 pub use formula::{Formula, Mention, Node, NodeId};
 pub use linear::{Comparison, Constraint, Counting, Relation, div_ceil, gcd, write_sum};
 pub use normal::{Core, Literal, NormalForm, NormalFormBuilder};
-pub use parser::{Assignment, StartUpdates, parse_guards, parse_start_updates, parse_updates};
+pub use parser::{
+    Assignment, GuardTree, LinearUpdate, StartUpdates, parse_guards, parse_linear_updates,
+    parse_start_updates, parse_updates,
+};
 pub use pattern::{Pattern, quote_name};
-pub use properties::{Property, PropertyFile};
+pub use properties::{DistinctNames, Property, PropertyEntries, PropertyFile, RefusedFormula};
 pub use template::{Direction, Template};
 
 /// Runs `recursion` with enough stack for one more level of a nested formula.

@@ -3,6 +3,9 @@
 /// Operators and parentheses inside one another. A chain of `&` or `|` is one level.
 pub const NESTING: usize = 10_000;
 
+/// Parentheses inside one another in a guard of a model.
+pub const GUARD_NESTING: usize = 1_000;
+
 /// Digits of one number.
 pub const DIGITS: usize = 10_000;
 

@@ -70,6 +70,20 @@ impl<V: Clone> Comparison<V> {
         }
     }
 
+    /// The comparison that holds exactly where this one fails.
+    #[must_use]
+    pub fn negated(&self) -> Self {
+        let relation = match self.relation {
+            Relation::Less => Relation::AtLeast,
+            Relation::AtMost => Relation::Greater,
+            Relation::Equal => Relation::Unequal,
+            Relation::Unequal => Relation::Equal,
+            Relation::AtLeast => Relation::Less,
+            Relation::Greater => Relation::AtMost,
+        };
+        Self { relation, ..self.clone() }
+    }
+
     fn at_least(&self, bound: &Int) -> Constraint<V> {
         Constraint { terms: self.terms.clone(), bound: bound.clone() }
     }

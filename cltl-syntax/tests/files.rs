@@ -1,6 +1,8 @@
 //! Property files, and text as editors save it.
 
-use cltl_syntax::{EncodingError, PropertyFile, SyntaxCause, decode};
+use cltl_syntax::{
+    Ambiguity, EncodingError, PropertyEntries, PropertyFile, SpinReading, SyntaxCause, decode,
+};
 
 fn names(text: &str) -> Vec<String> {
     PropertyFile::parse(text).unwrap().properties.into_iter().map(|it| it.name).collect()
@@ -117,5 +119,62 @@ fn what_the_other_tool_would_read_another_way_is_refused() {
     ] {
         let error = PropertyFile::parse(text).unwrap_err();
         assert_eq!((&text[error.span().unwrap()], error.cause()), (place, &cause));
+    }
+}
+
+#[test]
+fn what_spin_reads_another_way_is_marked() {
+    use SpinReading::{BitwiseAndLogical, BitwiseAndTemporal, Complement, PrefixOfSum, Skip};
+    for (formula, expected) in [
+        ("[] (!x == 1)", Some((PrefixOfSum, "!"))),
+        ("<> x + 1 > y", Some((PrefixOfSum, "<>"))),
+        ("a | b && c", Some((BitwiseAndLogical, "|"))),
+        ("a && (b) ^ c", Some((BitwiseAndLogical, "^"))),
+        ("a until b & c", Some((BitwiseAndTemporal, "&"))),
+        ("(!([] a)) | b", Some((BitwiseAndTemporal, "|"))),
+        ("~a", Some((Complement, "~"))),
+        ("[] skip", Some((Skip, "skip"))),
+        ("[] !(x == 1) && !a U x > 1", None),
+        ("a & b && c U d || a | b ^ c & d", None),
+        ("[] (a | b -> c && <> (a & b))", None),
+    ] {
+        let marks = |text: &str| {
+            let file = PropertyFile::parse(text).unwrap();
+            let mut marks = Vec::new();
+            for (ambiguity, span) in file.properties[0].formula.ambiguities() {
+                if let Ambiguity::Spin(reading) = ambiguity {
+                    marks.push((*reading, text[span.clone()].to_owned()));
+                }
+            }
+            marks
+        };
+        let expected = expected.map(|(reading, place)| (reading, place.to_owned()));
+        assert_eq!(marks(&format!("ltl p {{ {formula} }}")), Vec::from_iter(expected), "{formula}");
+        assert_eq!(marks(formula), []);
+    }
+}
+
+#[test]
+fn a_bad_or_repeated_entry_leaves_the_others() {
+    let file =
+        PropertyEntries::parse("G p\na: F q)\n0: p\na: q\nltl { a -> b -> c }\na: r").unwrap();
+    let names = file.entries.iter().map(|entry| match entry {
+        Ok(property) => property.name.clone(),
+        Err(refused) => format!("bad {}", refused.name),
+    });
+    assert_eq!(names.collect::<Vec<_>>(), ["0#2", "bad a", "0", "a#2", "bad 4", "a#3"]);
+}
+
+#[test]
+fn a_declared_encoding_counts_unless_the_bytes_are_unicode() {
+    let file = |label: &str, name: &[u8]| {
+        let head = format!("<?xml version=\"1.0\" encoding = \"{label}\"?>");
+        decode([head.as_bytes(), name].concat()).unwrap()[head.len()..].to_owned()
+    };
+    assert_eq!(file("iso-8859-2", b"\xb3"), "ł");
+    assert_eq!(file("KOI8-R", b"\xc4\xc1"), "да");
+    assert_eq!(file("iso-8859-2", "ł".as_bytes()), "ł");
+    for wrong in ["UTF-8", "UTF-16", "unheard-of", "Shift_JIS"] {
+        assert_eq!(file(wrong, b"\xe9"), "é");
     }
 }

@@ -1,6 +1,6 @@
 //! Formulas that are legal but probably do not say what their author means.
 
-use cltl_syntax::{Ambiguity, Diagnostic, Formula, Grouping};
+use cltl_syntax::{Ambiguity, Diagnostic, Formula, Grouping, SpinReading};
 
 use crate::alphabets::Alphabets;
 use crate::{Kind, System};
@@ -49,6 +49,9 @@ pub enum FormulaOddity {
         /// The sort of the other.
         other: &'static str,
     },
+    /// Something in an `ltl` block that SPIN reads in another way.
+    #[error(transparent)]
+    Spin(SpinReading),
 }
 
 impl FormulaOddity {
@@ -56,6 +59,7 @@ impl FormulaOddity {
     pub fn kind(&self) -> &'static str {
         match self {
             Self::ImpliesIff => "grouping",
+            Self::Spin(_) => "spin_reading",
             Self::SplitWord { .. } => "split_word",
             Self::WholeWord(_) => "whole_word",
             Self::InputAndOutput(_) => "input_and_output",
@@ -93,6 +97,15 @@ impl System {
         let (oddity, help) = match ambiguity {
             Ambiguity::Grouping(Grouping::ImpliesIff) => {
                 (FormulaOddity::ImpliesIff, "add parentheses to say which you mean".to_owned())
+            }
+            Ambiguity::Spin(reading) => {
+                let help = match reading {
+                    SpinReading::Complement => "write `!`",
+                    SpinReading::Skip => "write `true`, or `\"skip\"` for the name",
+                    SpinReading::PrefixOfSum => "put the comparison in parentheses",
+                    _ => "write `&&` and `||`, and add parentheses to say what they join",
+                };
+                (FormulaOddity::Spin(*reading), help.to_owned())
             }
             Ambiguity::Split { word, reading } if has_no_model => (
                 FormulaOddity::SplitWord { word: word.clone(), reading: reading.clone() },

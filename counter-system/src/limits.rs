@@ -9,17 +9,20 @@ pub const EDGES: usize = 20_000_000;
 /// Subgraphs inside one another.
 pub const SUBGRAPH_NESTING: usize = 200;
 
-/// Alternatives of one edge, after `!=` is split and `when` is combined with `guards`.
+/// Cases of the condition on the first values of a `.spec` or `.ta` file that are searched one by one
+/// for counters with only one value. Past this limit the file is still read, and such a counter may
+/// stay a parameter.
 pub const ALTERNATIVES: usize = 100_000;
 
-/// Comparisons in all those alternatives together.
+/// Comparisons in all those cases together.
 pub const COMPARISONS: usize = 1_000_000;
 
 /// Operators and parentheses inside one another in a `.spec` or `.ta` file, and elements inside one
 /// another in a formula of the contest.
 pub const EXPRESSION_NESTING: usize = 1_000;
 
-/// Summands that the macros and the disjunctions of a `.ta` file expand to, all together.
+/// Summands that the macros of a `.ta` file expand to, or comparisons that the priorities of a net add
+/// to its guards, all together.
 pub const EXPANDED_TERMS: usize = 20_000_000;
 
 /// Inner loops inside one another in a segment of a run.

@@ -42,6 +42,11 @@ pub enum NameCause {
 }
 
 impl System {
+    /// Whether `name` stands for a proposition, or for several.
+    pub(crate) fn has_proposition(&self, name: &str) -> bool {
+        !self.matching(&Pattern::named(name)).is_empty()
+    }
+
     /// The names in `formula` that neither the system nor `declared` has. If the formula is checked
     /// all the same, such a proposition never holds and such a counter stays 0.
     pub fn unknown_names(&self, formula: &Formula, declared: &[String]) -> Vec<NameError> {
@@ -53,7 +58,7 @@ impl System {
             let (cause, text) = match mention {
                 Mention::Split(word)
                     if self.kind != Kind::Universal
-                        && (self.proposition(word).is_some() || self.counter(word).is_some()) =>
+                        && (self.has_proposition(word) || self.counter(word).is_some()) =>
                 {
                     split_ends.push(span.end);
                     errors.push(split_name(word, span));
@@ -149,7 +154,7 @@ impl System {
 
     fn suggestion(&self, mention: &Mention, text: &str) -> String {
         let (names, what) = match mention {
-            Mention::Counter(_) if self.proposition(text).is_some() => {
+            Mention::Counter(_) if self.has_proposition(text) => {
                 return format!("`{text}` is a proposition; count it as in `F[{text} >= 3] true`");
             }
             Mention::Proposition(_) if self.counter(text).is_some() => {

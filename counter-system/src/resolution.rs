@@ -67,7 +67,7 @@ impl System {
     pub fn resolve_truth_values(&self, formula: &Formula) -> Formula {
         formula.resolve(|word| match self.prism() {
             Some(model) => model.bearers(word).any(|bearer| bearer.can_stand(Role::Counted)),
-            None => self.kind != Kind::Universal && self.proposition(word).is_some(),
+            None => self.kind != Kind::Universal && self.has_proposition(word),
         })
     }
 

@@ -145,6 +145,11 @@ pub struct System {
 pub(crate) struct Aliases {
     pub(crate) counters: FxHashMap<Box<str>, CounterId>,
     pub(crate) propositions: FxHashMap<Box<str>, PropId>,
+    /// Names that stand for several propositions, in order. Any other bearer of one goes first.
+    pub(crate) shared: FxHashMap<Box<str>, Vec<PropId>>,
+    /// Spellings that only saved results have. No pattern matches them.
+    pub(crate) former_counters: FxHashMap<Box<str>, CounterId>,
+    pub(crate) former_propositions: FxHashMap<Box<str>, PropId>,
 }
 
 impl System {
@@ -222,18 +227,25 @@ impl System {
     /// The proposition with this name. A transition of a net is also found by its id.
     pub fn proposition(&self, name: &str) -> Option<PropId> {
         let named = self.propositions.get_index_of(name).map(PropId::new);
-        named.or_else(|| self.aliases.propositions.get(name).copied())
+        let aliases = [&self.aliases.propositions, &self.aliases.former_propositions];
+        named.or_else(|| aliases.iter().find_map(|table| table.get(name).copied()))
     }
 
-    /// The propositions that a pattern stands for, in order.
+    /// The propositions that a pattern stands for, in order. Even a plain name can stand for several,
+    /// as transitions of a net may share one.
     pub fn matching(&self, pattern: &Pattern) -> Vec<PropId> {
         match pattern.name() {
-            Some(name) => self.proposition(name).into_iter().collect(),
+            Some(name) => match self.proposition(name) {
+                Some(only) => vec![only],
+                None => self.aliases.shared.get(name).cloned().unwrap_or_default(),
+            },
             None => {
                 let named = self.propositions().map(|it| (self.proposition_name(it), it));
                 let aliased = self.aliases.propositions.iter().map(|(alias, &it)| (&**alias, it));
                 let matching = named.chain(aliased).filter(|(name, _)| pattern.matches(name));
-                sorted(matching.map(|(_, it)| it).collect())
+                let shared = self.aliases.shared.iter().filter(|(name, _)| pattern.matches(name));
+                let bearers = shared.flat_map(|(_, bearers)| bearers).copied();
+                sorted(matching.map(|(_, it)| it).chain(bearers).collect())
             }
         }
     }
@@ -251,7 +263,8 @@ impl System {
     /// The counter with this name. A place of a net is also found by its id.
     pub fn counter(&self, name: &str) -> Option<CounterId> {
         let named = self.counters.get_index_of(name).map(CounterId::new);
-        named.or_else(|| self.aliases.counters.get(name).copied())
+        let aliases = [&self.aliases.counters, &self.aliases.former_counters];
+        named.or_else(|| aliases.iter().find_map(|table| table.get(name).copied()))
     }
 
     /// The counters that `formula` compares, in order.

@@ -156,7 +156,7 @@ fn errors_point_at_their_place_even_inside_an_attribute() {
         (r#"digraph { __start -> 0 [props=p] }"#, "p", "belongs on a state"),
         (r#"digraph { 0 -> 0 [updates="x+=1, n:=?"] }"#, "n", "only a start edge"),
         (r#"digraph { __start -> 0 [updates="n:=?, n+=1"] }"#, "n", "updated twice"),
-        (r#"digraph { __start -> 0 [updates="n+=?"] }"#, "?", "expected a number"),
+        (r#"digraph { __start -> 0 [updates="n+=?"] }"#, "?", "expected a counter or a number"),
         ("digraph { 0 -> -1a }", "-1a", "a name or a number"),
         ("digraph { 0 -> .5a }", ".5a", "a name or a number"),
         ("digraph { 0 -> 1.2.3 }", "1.2.3", "a name or a number"),
@@ -185,10 +185,6 @@ fn what_would_explode_is_refused() {
     assert_eq!(
         cause(format!("digraph {{ {{{nodes}}} -> {{{nodes}}} }}")),
         ModelCause::TooManyEdges
-    );
-    assert_eq!(
-        cause(format!("digraph {{ 0 -> 0 [guards=\"{}\"] }}", "x!=1,".repeat(64))),
-        ModelCause::TooManyAlternatives
     );
 }
 

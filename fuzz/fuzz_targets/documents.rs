@@ -21,6 +21,7 @@ pub fn check_model(format: Format, text: &str) -> Option<System> {
     let document = format.read(text).inspect_err(|error| check_error(error, text)).ok()?;
     let system = document.system;
     document.properties.iter().for_each(|property| check_property(property, &system));
+    document.refused.iter().for_each(|refused| check_error(&refused.error, text));
     let edges = system.edge_ids().filter_map(|edge| system.edge(edge).span());
     let warnings = system.warnings().into_iter().filter_map(|warning| warning.span());
     assert!(edges.chain(warnings).all(|span| text.get(span).is_some()));

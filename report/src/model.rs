@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use cltl_syntax::Int;
 use counter_system::formats::{
-    ConstantValue, Constants, Document, Format, ModelProperty, read_prism,
+    ConstantValue, Constants, Document, Format, ModelProperty, RefusedProperty, read_prism,
 };
 use counter_system::{ParameterError, System};
 
@@ -18,7 +18,14 @@ pub struct Model {
     source: Source,
     reading: Reading,
     system: Arc<System>,
-    properties: Arc<[ModelProperty]>,
+    own: Arc<OwnProperties>,
+}
+
+/// The properties that a model's file states.
+#[derive(Debug, Default)]
+pub(crate) struct OwnProperties {
+    read: Vec<ModelProperty>,
+    refused: Vec<RefusedProperty>,
 }
 
 /// How to read a model. Each method does what the flag of its name does on the command line.
@@ -46,7 +53,8 @@ impl ModelOptions {
         Self::default()
     }
 
-    /// Sets the format. By default the file's extension decides, and anything else is DOT.
+    /// Sets the format. By default the file's extension decides; anything else is PNML if it is XML,
+    /// and else DOT.
     #[must_use]
     pub fn format(mut self, format: Format) -> Self {
         self.format = Some(format);
@@ -96,8 +104,8 @@ impl Model {
     /// Reads a model from its text.
     pub fn new(source: Source, options: &ModelOptions) -> Result<Self, Error> {
         let reading = Reading::new(options, &source).map_err(Error::Model)?;
-        let (system, properties) = reading.read(&source).map_err(Error::Model)?;
-        Ok(Self { source, reading, system: system.into(), properties: properties.into() })
+        let (system, own) = reading.read(&source).map_err(Error::Model)?;
+        Ok(Self { source, reading, system: system.into(), own: own.into() })
     }
 
     /// The text that it was read from.
@@ -117,7 +125,12 @@ impl Model {
 
     /// The properties that the file itself states.
     pub fn properties(&self) -> &[ModelProperty] {
-        &self.properties
+        &self.own.read
+    }
+
+    /// The properties that the file states and that cannot be read.
+    pub fn refused_properties(&self) -> &[RefusedProperty] {
+        &self.own.refused
     }
 
     pub(crate) fn reading(&self) -> &Reading {
@@ -166,7 +179,7 @@ impl Reading {
         })
     }
 
-    pub(crate) fn read(&self, source: &Source) -> Result<(System, Vec<ModelProperty>), Message> {
+    pub(crate) fn read(&self, source: &Source) -> Result<(System, OwnProperties), Message> {
         let (mut system, properties) = self.parse(source)?;
         // A PRISM model has been read with its constants.
         for (name, value) in self.set.iter().filter(|_| self.format != Format::Prism) {
@@ -182,16 +195,15 @@ impl Reading {
         Ok((system, properties))
     }
 
-    fn parse(&self, source: &Source) -> Result<(System, Vec<ModelProperty>), Message> {
+    fn parse(&self, source: &Source) -> Result<(System, OwnProperties), Message> {
+        let split = |Document { system, properties, refused, .. }| {
+            (system, OwnProperties { read: properties, refused })
+        };
         let parsed = match (&self.initial, self.format) {
-            (None, Format::Prism) => read_prism(source.text(), &self.set)
-                .map(|Document { system, properties, .. }| (system, properties)),
-            (None, format) => format
-                .read(source.text())
-                .map(|Document { system, properties, .. }| (system, properties)),
-            (Some(name), Format::Dot) => {
-                System::from_dot_starting_at(source.text(), name).map(|it| (it, Vec::new()))
-            }
+            (None, Format::Prism) => read_prism(source.text(), &self.set).map(split),
+            (None, format) => format.read(source.text()).map(split),
+            (Some(name), Format::Dot) => System::from_dot_starting_at(source.text(), name)
+                .map(|it| (it, OwnProperties::default())),
             (Some(_), _) => {
                 let message = Message::new("--initial names a state of a model in DOT");
                 return Err(message.with_help("to fix the first value of a counter, use --set"));
@@ -222,7 +234,9 @@ fn needs_whole_number(name: &str) -> Message {
 }
 
 fn format_of(source: &Source) -> Option<Format> {
-    Format::of_extension(Path::new(source.name()).extension()?.to_str()?)
+    let extension = Path::new(source.name()).extension().and_then(|it| it.to_str());
+    let named = extension.and_then(Format::of_extension).filter(|&format| format != Format::Dot);
+    named.or_else(|| Format::of_text(source.text()))
 }
 
 fn is_plainly_not_dot(text: &str) -> bool {

@@ -30,7 +30,7 @@ pub(crate) fn run(
         options.dot.as_ref().map(|path| PictureFile::new(path, &inputs)).transpose()?;
     let checker = checker(options, cancel, console)?;
     let model = model_options.map(input::model).transpose()?;
-    let properties = input::properties(&options.properties)?;
+    let properties = input::properties(&options.properties)?.keep_going(true);
     // JSON has its warnings even if the console shows none.
     let level = if options.json && console.is_quiet() {
         WarningLevel::Normal
@@ -42,6 +42,11 @@ pub(crate) fn run(
     let mut checks = ManuallyDrop::new(checks);
     let selected = checks.len();
 
+    checks.refused().iter().for_each(|error| console.error(error));
+    if checks.left_out() > 0 {
+        let text = format!("not checked: {} of the selected properties", checks.left_out());
+        console.warning(&Message::new(text));
+    }
     let mut announcer = Announcer::new(console);
     announcer.show(&checks.warnings());
     announcer.sum_up();
@@ -74,7 +79,8 @@ pub(crate) fn run(
     if checks.is_batch() && ending.is_ok() || cancel.is_cancelled() {
         console.note(&summary(&verdicts, selected, began.elapsed()));
     }
-    ending.map(|()| if cancel.is_cancelled() { Exit::Interrupted } else { Exit::of(&verdicts) })
+    let exit = if checks.refused().is_empty() { Exit::of(&verdicts) } else { Exit::BadInput };
+    ending.map(|()| if cancel.is_cancelled() { Exit::Interrupted } else { exit })
 }
 
 /// Checks the next property, if there is one, and prints its result.

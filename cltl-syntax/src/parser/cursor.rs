@@ -114,6 +114,20 @@ impl<'a> Cursor<'a> {
     }
 }
 
+/// The summands that have been read.
+pub(super) struct Sum<V> {
+    pub(super) terms: Vec<(Int, V)>,
+    pub(super) constant: Int,
+    /// The sign and the place of a `?`.
+    pub(super) hole: Option<(i8, Span)>,
+}
+
+impl<V> Default for Sum<V> {
+    fn default() -> Self {
+        Self { terms: Vec::new(), constant: Int::ZERO, hole: None }
+    }
+}
+
 /// A parser that can read `sum relation sum`, given how to read one variable.
 pub(super) trait Sums<'a> {
     fn cursor(&mut self) -> &mut Cursor<'a>;
@@ -126,42 +140,8 @@ pub(super) trait Sums<'a> {
         starts_variable: fn(&Token) -> bool,
         mut variable: impl FnMut(&mut Self) -> Result<V, SyntaxError>,
     ) -> Result<Comparison<V>, SyntaxError> {
-        let (mut terms, mut bound) = (Vec::new(), Int::ZERO);
-        let mut hole = None;
-        let mut sum = |this: &mut Self, side: i8| {
-            let mut sign = this.cursor().sign().or(Some(1));
-            while let Some(direction) = sign {
-                let (span, cursor) = (this.cursor().span(), this.cursor());
-                if cursor.eat(&Token::Hole) {
-                    if *cursor.peek() == Token::Times || starts_variable(cursor.peek()) {
-                        let cause = SyntaxCause::MisplacedHole("a factor: terms are linear");
-                        return Err(SyntaxError::new(cause).at(span));
-                    }
-                    hole = Some(-side * direction);
-                    sign = cursor.sign();
-                    continue;
-                }
-                let number = cursor.number();
-                let is_term =
-                    number.is_none() || cursor.eat(&Token::Times) || starts_variable(cursor.peek());
-                let mut factor = number.unwrap_or(Int::ONE) * (side * direction);
-                if is_term {
-                    let name = variable(this)?;
-                    if this.cursor().eat(&Token::Times) {
-                        factor *= this.cursor().number().ok_or_else(|| {
-                            let help = "terms are linear: one of two factors is a number";
-                            this.cursor().unexpected("a number").with_help(help)
-                        })?;
-                    }
-                    terms.push((factor, name));
-                } else {
-                    bound -= factor;
-                }
-                sign = this.cursor().sign();
-            }
-            Ok::<(), SyntaxError>(())
-        };
-        sum(self, 1)?;
+        let mut difference = Sum::default();
+        self.add_sum(&mut difference, 1, starts_variable, &mut variable)?;
         let &Token::Relation(relation) = self.cursor().peek() else {
             let error = self.cursor().unexpected("`+`, `-` or a relation such as `>=`");
             return Err(error.with_help(
@@ -169,11 +149,52 @@ pub(super) trait Sums<'a> {
             ));
         };
         self.cursor().advance();
-        sum(self, -1)?;
-        if let Some(factor) = hole {
-            self.hole_in_bound(factor);
+        self.add_sum(&mut difference, -1, starts_variable, &mut variable)?;
+        if let Some((factor, _)) = difference.hole {
+            self.hole_in_bound(-factor);
         }
-        Ok(Comparison { terms, relation, bound })
+        Ok(Comparison { terms: difference.terms, relation, bound: -difference.constant })
+    }
+
+    /// Reads a sum, and adds `side` times that to `sum`.
+    fn add_sum<V>(
+        &mut self,
+        sum: &mut Sum<V>,
+        side: i8,
+        starts_variable: fn(&Token) -> bool,
+        variable: &mut impl FnMut(&mut Self) -> Result<V, SyntaxError>,
+    ) -> Result<(), SyntaxError> {
+        let mut sign = self.cursor().sign().or(Some(1));
+        while let Some(direction) = sign {
+            let (span, cursor) = (self.cursor().span(), self.cursor());
+            if cursor.eat(&Token::Hole) {
+                if *cursor.peek() == Token::Times || starts_variable(cursor.peek()) {
+                    let cause = SyntaxCause::MisplacedHole("a factor: terms are linear");
+                    return Err(SyntaxError::new(cause).at(span));
+                }
+                sum.hole = Some((side * direction, span));
+                sign = cursor.sign();
+                continue;
+            }
+            let number = cursor.number();
+            let is_term =
+                number.is_none() || cursor.eat(&Token::Times) || starts_variable(cursor.peek());
+            let mut factor = number.unwrap_or(Int::ONE) * (side * direction);
+            if is_term {
+                let name = variable(self)?;
+                if self.cursor().eat(&Token::Times) {
+                    factor *= self.cursor().number().ok_or_else(|| {
+                        let help = "terms are linear: one of two factors is a number";
+                        self.cursor().unexpected("a number").with_help(help)
+                    })?;
+                }
+                sum.terms.push((factor, name));
+            } else {
+                sum.constant += factor;
+            }
+            sign = self.cursor().sign();
+        }
+        Ok(())
     }
 }
 
@@ -198,4 +219,20 @@ pub(super) fn counter(cursor: &mut Cursor<'_>) -> Result<String, SyntaxError> {
     let name = name.text();
     cursor.advance();
     Ok(name)
+}
+
+/// Items between commas, up to and including `end`.
+pub(super) fn list<T>(
+    cursor: &mut Cursor<'_>,
+    end: &Token,
+    mut item: impl FnMut(&mut Cursor<'_>) -> Result<T, SyntaxError>,
+) -> Result<Vec<T>, SyntaxError> {
+    let mut items = Vec::new();
+    while !cursor.eat(end) {
+        items.push(item(cursor)?);
+        if cursor.peek() != end {
+            cursor.expect(&Token::Comma, if *end == Token::End { "`,`" } else { "`,` or `]`" })?;
+        }
+    }
+    Ok(items)
 }

@@ -4,6 +4,9 @@ use cltl_syntax::Span;
 
 use crate::{ModelCause, ModelError, limits};
 
+/// The result of reading a part of a file.
+pub(super) type Read<T = ()> = Result<T, ModelError>;
+
 /// What is wrong with the content of a file in another format than DOT.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -40,7 +43,7 @@ pub enum ContentCause {
     #[error("this nests deeper than the limit of {} levels", limits::EXPRESSION_NESTING)]
     TooDeep,
     /// See [`limits::EXPANDED_TERMS`].
-    #[error("macros and guards expand beyond the limit of {} terms", limits::EXPANDED_TERMS)]
+    #[error("macros or priorities expand beyond the limit of {} terms", limits::EXPANDED_TERMS)]
     TooManyTerms,
     /// See [`cltl_syntax::limits::DIGITS`].
     #[error("the number is longer than the limit of {} digits", cltl_syntax::limits::DIGITS)]

@@ -12,6 +12,14 @@ pub struct Document {
     pub system: System,
     /// The properties, in the order of the file. DOT and PNML have none.
     pub properties: Vec<ModelProperty>,
+    /// The properties that cannot be read. Each is also among the system's warnings.
+    pub refused: Vec<RefusedProperty>,
+}
+
+impl Document {
+    pub(super) fn new(system: System, properties: Vec<ModelProperty>) -> Self {
+        Self { system, properties, refused: Vec::new() }
+    }
 }
 
 /// A property from a model's file or from the contest's XML, translated into a formula.

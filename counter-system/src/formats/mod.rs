@@ -58,12 +58,17 @@ impl Format {
     pub fn of_extension(extension: &str) -> Option<Self> {
         match extension.to_ascii_lowercase().as_str() {
             "dot" | "gv" => Some(Self::Dot),
-            "pnml" => Some(Self::Pnml),
+            "pnml" | "tapn" => Some(Self::Pnml),
             "spec" => Some(Self::Spec),
             "ta" | "eta" => Some(Self::ThresholdAutomaton),
             "prism" | "pm" | "nm" | "sm" => Some(Self::Prism),
             _ => None,
         }
+    }
+
+    /// The format of a text that shows it whatever its file is called: XML is a net in PNML.
+    pub fn of_text(text: &str) -> Option<Self> {
+        is_contest_xml(text).then_some(Self::Pnml)
     }
 
     /// The usual extension, which also parses as the format.
@@ -81,7 +86,7 @@ impl Format {
     pub fn read(self, text: &str) -> Result<Document, ModelError> {
         check_size(text)?;
         match self {
-            Self::Dot => Ok(Document { system: System::from_dot(text)?, properties: Vec::new() }),
+            Self::Dot => Ok(Document::new(System::from_dot(text)?, Vec::new())),
             Self::Pnml => pnml::read(text),
             Self::Spec => spec::read(text),
             Self::ThresholdAutomaton => ta::read(text),

@@ -99,15 +99,36 @@ fn a_refused_property_leaves_the_others() {
 }
 
 #[test]
-fn every_property_needs_a_name_of_its_own() {
-    for (body, cause, place) in [
-        ("<property/>", "no `<id>`", "<property"),
-        ("<property><id>a</id></property><property><id> a</id></property>", "twice", "<id> a</id>"),
-        ("<query/>", "expected `<property>`", "<query"),
+fn every_property_gets_a_name_of_its_own() {
+    let formula = "<formula><all-paths><true/></all-paths></formula>";
+    let body = ["<id>a</id>", "<id> a</id>", ""]
+        .map(|id| inside(&["property"], &format!("{id}{formula}")));
+    let text = inside(&["property-set"], &(body.concat() + "<query/>"));
+    let [Ok(first), Ok(second), Ok(third), Err(refused)] = &translate(&text)[..] else { panic!() };
+    assert_eq!([&first.name, &second.name, &third.name, &refused.name], ["a", "a#2", "2", "3"]);
+    assert_error(&refused.error, &text, "expected `<property>`", "<query");
+}
+
+#[test]
+fn further_connectives_and_arithmetic_are_read() {
+    let p = "<tokens-count><place>p</place></tokens-count>";
+    let is_three = |name, operands: &[&str]| {
+        inside(&["integer-eq"], &(inside(&[name], &operands.concat()) + THREE))
+    };
+    for (inner, expected) in [
+        (inside(&["implication"], "<deadlock/><false/>"), "G (deadlock -> false)"),
+        (inside(&["equivalence"], "<deadlock/><false/>"), "G (deadlock <-> false)"),
+        (inside(&["exclusive-disjunction"], "<deadlock/><false/>"), "G !(deadlock <-> false)"),
+        (is_three("integer-product", &[THREE, p, THREE]), "G (9p = 3)"),
+        (is_three("integer-difference", &[p, THREE, THREE]), "G (p = 9)"),
+        (is_three("integer-difference", &[p]), "G (-p = 3)"),
     ] {
-        let text = inside(&["property-set"], body);
-        assert_error(&read_contest_properties(&text, &system()).unwrap_err(), &text, cause, place);
+        let property = translate(&file(&[&inside(&["invariant"], &inner)])).remove(0).unwrap();
+        assert_eq!((property.question, property.text.as_str()), (Question::AllRuns, expected));
     }
+    let square = file(&[&inside(&["possibility"], &is_three("integer-product", &[p, p]))]);
+    let refused = translate(&square).remove(0).unwrap_err();
+    assert_error(&refused.error, &square, "product of variables", "<integer-product");
 }
 
 #[test]

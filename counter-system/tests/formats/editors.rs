@@ -1,5 +1,6 @@
 //! Nets as editors save them.
 
+use cltl_syntax::{Pattern, decode};
 use counter_system::Format;
 
 use crate::pnml::file;
@@ -95,7 +96,11 @@ fn prefixes_and_a_byte_order_mark() {
         <x:text><![CDATA[7]]></x:text></x:initialMarking></x:place><x:transition id='t'/>\
         <x:arc source='p' target='t'><x:toolspecific><arcType>Inhibitor</arcType></x:toolspecific>\
         </x:arc></x:net></x:pnml>";
-    assert_read(text, "p:=7", &["t: [-p >= 0] =>"]);
+    let system = read(Format::Pnml, text).system;
+    assert_eq!(
+        (start(&system), loops(&system)),
+        (": [] => p:=7".into(), vec!["t: [-p >= 0] =>".into()])
+    );
 }
 
 #[test]
@@ -103,7 +108,15 @@ fn what_changes_the_firing_rule_is_refused() {
     let arc =
         |rest| format!("<place id='p'/><transition id='t'/><arc source='p' target='t' {rest}");
     let cases = [
-        ("<place id='p' initialMarking='Red,1'/>".into(), "coloured", "initialMarking='Red,1'"),
+        (arc("weight='Red,1,Blue,1'/>"), "coloured", "weight='Red,1,Blue,1'"),
+        (
+            "<token id='Default'/><token id='Red'/><place id='q' initialMarking='Red,1'/>"
+                .to_owned()
+                + &arc("weight='1'/>"),
+            "coloured",
+            "weight='1'",
+        ),
+        ("<page id='s'><net><transition id='t'/></net></page>".into(), "subprocess `s`", "<net"),
         ("<place id='p' invariant='&lt;= 5'/>".into(), "timed", "invariant='&lt;= 5'"),
         ("<place id='p' initialMarking='3' capacity='2'/>".into(), "capacity", "<place"),
         ("<transition id='t'><delay/></transition>".into(), "timed", "<delay"),
@@ -114,9 +127,8 @@ fn what_changes_the_firing_rule_is_refused() {
             "prior",
             "id='u'",
         ),
-        ("<transition id='t' timed='true'/><transition id='u'/>".into(), "priorities", "id='u'"),
         (arc("inscription='[1,4]'/>"), "timed", "inscription='[1,4]'"),
-        (arc("type='transport'/>"), "`transport`", "type='transport'"),
+        (arc("type='transport' inscription='[2,inf):1'/>"), "timed", "inscription='[2,inf):1'"),
         (arc("weight='N'/>"), "natural number", "weight='N'"),
         (arc("weight='2' inscription='3'/>"), "two weights", "weight='2'"),
         (arc("type='normal' arctype='reset'/>"), "two types", "arctype='reset'"),
@@ -125,4 +137,156 @@ fn what_changes_the_firing_rule_is_refused() {
     for (body, cause, place) in cases {
         assert_refused(Format::Pnml, &file(&body), cause, place);
     }
+}
+
+#[test]
+fn a_module_wraps_a_net() {
+    let text = "<pnml><module><ports/><net><place id='p' initialMarking='1'/><transition id='t'/>
+        <arc source='p' target='t'/></net><finalmarkings><marking/></finalmarkings></module></pnml>";
+    assert_read(text, "p:=1", &["t: [p >= 1] => p-1"]);
+    let open =
+        text.replace("<transition id='t'/>", "<transition id='t'><send idref='a'/></transition>");
+    assert_refused(Format::Pnml, &open, "`<send>`", "<send");
+}
+
+#[test]
+fn tapaal_components_meet_in_their_shared_nodes() {
+    let text = "<pnml><constant name='batch' value='2'/>
+      <shared-place name='store' initialMarking='5' invariant='&lt; inf'/>
+      <shared-transition name='sync' urgent='false'/><shared-transition name='unused'/>
+      <net active='true' id='A'>
+        <place id='p' name='idle' initialMarking='1'/><place id='s' name='store' initialMarking='0'/>
+        <transition id='t' name='work'/><transition id='u' name='sync'/>
+        <arc source='p' target='u'/><arc source='t' target='s' weight='batch'/></net>
+      <net active='true' id='B'>
+        <place id='p' name='idle' initialMarking='3'/><place id='store' name='store'/>
+        <transition id='t' name='work'/><transition id='sync' name='sync'/>
+        <arc source='p' target='sync'/><arc source='store' target='t'/></net>
+      <net active='false' id='C'><transition id='unused' name='unused'/></net></pnml>";
+    let transitions = [
+        "A.work: [] => store+2",
+        "sync: [A.idle >= 1, B.idle >= 1] => A.idle-1 B.idle-1",
+        "B.work: [store >= 1] => store-1",
+    ];
+    assert_read(text, "store:=5 A.idle:=1 B.idle:=3", &transitions);
+    assert_eq!(read(Format::Pnml, text).system.matching(&Pattern::named("work")).len(), 2);
+    assert_refused(
+        Format::Pnml,
+        &text.replace("urgent='false'", "urgent='true'"),
+        "timed",
+        "<shared-transition",
+    );
+    assert_refused(
+        Format::Pnml,
+        &text.replace("weight='batch'", "weight='bach'"),
+        "no constant",
+        "weight='bach'",
+    );
+}
+
+#[test]
+fn tapaal_writes_arcs_in_several_ways() {
+    let nodes = "<place id='a' initialMarking='4'/><place id='b'/><transition id='t'/>";
+    for arcs in [
+        "<arc source='a' target='t' type='transport' inscription='[0,inf):1' weight='2'/>
+         <arc source='t' target='b' type='transport' inscription='[0,inf):1' weight='2'/>",
+        "<transportArc source='a' transition='t' target='b' inscription='[0,Inf)' weight='2'/>",
+        "<inputArc source='a' target='t'><inscription><value>2</value></inscription></inputArc>
+         <outputArc source='t' target='b' inscription='1' weight='2'/>",
+    ] {
+        let text = file(&format!("{nodes}{arcs}<inhibitorArc source='b' target='t' weight='3'/>"));
+        assert_read(&text, "a:=4 b:=0", &["t: [a >= 2, -b >= -2] => a-2 b+2"]);
+    }
+}
+
+#[test]
+fn tapaal_gives_an_uncoloured_net_the_colour_dot() {
+    let text = "<pnml><declaration><structure/></declaration><net active='true' id='N'>
+      <place id='p' initialMarking='2'><type><text>dot</text></type><hlinitialMarking/></place>
+      <transition id='t'/><arc source='p' target='t' type='timed' weight='2'><hlinscription/></arc>
+      </net><feature isColored='false' isStochastic='false'/></pnml>";
+    assert_read(text, "p:=2", &["t: [p >= 2] => p-2"]);
+    for (feature, cause) in [("isColored", "coloured"), ("isStochastic", "timed")] {
+        let text = text.replace(&format!("{feature}='false'"), &format!("{feature}='true'"));
+        assert_refused(Format::Pnml, &text, cause, "<declaration");
+    }
+}
+
+#[test]
+fn a_woped_subprocess_takes_the_place_of_its_transition() {
+    let step = |id, from, to| {
+        format!(
+            "<transition id='{id}'/><arc source='{from}' target='{id}'/><arc source='{id}' target='{to}'/>"
+        )
+    };
+    let page = |id, body: String| format!("<page id='{id}'><net>{body}</net></page>");
+    let innermost = page("b", "<place id='m'/><place id='o'/>".to_owned() + &step("c", "m", "o"));
+    let places = "<place id='i' initialMarking='1'/><place id='o'/>";
+    let inner =
+        format!("{places}<place id='m'/>{}{}{innermost}", step("a", "i", "m"), step("b", "m", "o"));
+    let undrawn = step("later", "o", "i") + &page("later", places.to_owned());
+    let text = file(&format!("{}{places}{}{undrawn}", page("sub", inner), step("sub", "i", "o")));
+    let transitions =
+        ["later: [o >= 1] => i+1 o-1", "a: [i >= 1] => i-1 m+1", "c: [m >= 1] => o+1 m-1"];
+    assert_read(&text, "i:=1 o:=0 m:=0", &transitions);
+    // Only a place next to the transition is the same one inside.
+    let clash = text.replace("</page></net></pnml>", "<place id='m'/></page></net></pnml>");
+    assert_refused(Format::Pnml, &clash, "declared twice", "id='m'");
+}
+
+#[test]
+fn one_class_of_tokens_is_no_colour() {
+    let text = file(
+        "<token id='Default'/><token id='Jobs'/><transition id='t'/>
+         <place id='p' initialMarking='Default,0,Jobs,3' capacity='4'><tagged><value>false</value></tagged></place>
+         <arc source='p' target='t' inscription='Jobs,2'/>",
+    );
+    assert_read(&text, "p:=3", &["t: [p >= 2] => p-2"]);
+}
+
+#[test]
+fn immediate_transitions_go_first_by_their_priority() {
+    let transition = |id, timed, priority| {
+        format!(
+            "<place id='{id}p' initialMarking='1'/><arc source='{id}p' target='{id}'/>
+             <transition id='{id}' timed='{timed}' priority='{priority}'/>"
+        )
+    };
+    let all = [("a", true, 9), ("b", true, 1), ("c", false, 2), ("d", false, 10), ("e", false, 10)];
+    let body: String = all.map(|(id, timed, priority)| transition(id, timed, priority)).concat();
+    let transitions = [
+        "a: [ap >= 1, -cp >= 0, -dp >= 0, [-ap >= 0][-ep >= 0]] => ap-1",
+        "b: [bp >= 1, -cp >= 0, -dp >= 0, [-ap >= 0][-ep >= 0]] => bp-1",
+        "c: [cp >= 1, -dp >= 0, [-ap >= 0][-ep >= 0]] => cp-1",
+        "d: [dp >= 1] => dp-1",
+        "e: [ap >= 1, ep >= 1] => ep-1",
+    ];
+    let system =
+        read(Format::Pnml, &file(&(body + "<arc source='ap' target='e' type='read'/>"))).system;
+    assert_eq!(loops(&system), transitions);
+}
+
+#[test]
+fn names_are_read_in_the_declared_encoding() {
+    let cases: [(_, &[u8], _, _); 3] = [
+        ("ISO-8859-2", b"zap\xb3a\xe6", "zapłać", "zap³aæ"),
+        ("windows-1251", b"\xe4\xe0", "да", "äà"),
+        ("GB2312", b"\xb8\xb6\xbf\xee", "付款", "¸¶¿î"),
+    ];
+    for (encoding, bytes, name, as_latin1) in cases {
+        let head = format!(
+            "<?xml version='1.0' encoding='{encoding}'?><pnml><net><transition id='t' name='"
+        );
+        let text = decode([head.as_bytes(), bytes, b"'/></net></pnml>"].concat()).unwrap();
+        let system = read(Format::Pnml, &text).system;
+        assert_eq!(loops(&system), [format!("{name}: [] =>")]);
+        // Saved results may have the other spelling.
+        assert_eq!(system.proposition(as_latin1), system.proposition("t"));
+    }
+    let unknown =
+        "<?xml version='1.0' encoding='x-none'?><pnml><net><transition id='é'/></net></pnml>";
+    assert_eq!(
+        warnings(&read(Format::Pnml, unknown).system),
+        ["the encoding `x-none` is not known, so names may be garbled"]
+    );
 }

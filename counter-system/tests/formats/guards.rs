@@ -64,6 +64,10 @@ fn conditions_keep_their_meaning() {
         let rule = read(Format::ThresholdAutomaton, &rule).system;
         let guard = rule.action(rule.edge(rule.edge_ids().next().unwrap()).action).when();
         let inits = Format::ThresholdAutomaton.read(&automaton(&format!("inits {{ {text}; }}")));
+        let dot = (!text.contains("->")).then(|| {
+            let edge = format!("digraph {{ 0 -> 0 [updates=\"x+=0, y+=0\", when=\"{text}\"] }}");
+            System::from_dot(&edge.replace("- y * -1", "+ y")).unwrap()
+        });
         let starts =
             |values: &[Int]| inits.as_ref().is_ok_and(|it| can_start_with(&it.system, values));
         assert!(!starts(&[-1, 0, 1].map(Int::from)) && !starts(&[0, -1, 1].map(Int::from)));
@@ -71,6 +75,10 @@ fn conditions_keep_their_meaning() {
         for ([x, y], expected) in points().zip(truth) {
             let values = [x, y, 1].map(Int::from);
             assert_eq!(guard.holds(&values), expected, "guard {text} at {x}, {y}");
+            if let Some(system) = &dot {
+                let when = system.actions().next().unwrap().when();
+                assert_eq!(when.holds(&values), expected, "DOT {text} at {x}, {y}");
+            }
             assert_eq!(starts(&values), expected, "inits {text} at {x}, {y}");
             assert_eq!(holds_as_property(&text, x, y), expected, "property {text} at {x}, {y}");
         }

@@ -1,5 +1,6 @@
 //! Reading Petri nets, the contest's properties, mist files and threshold automata.
 
+mod assignments;
 mod contest;
 mod damaged;
 mod editors;
@@ -7,10 +8,13 @@ mod guards;
 mod pnml;
 mod prism;
 mod spec;
+mod starts;
 mod ta;
 
 use cltl_syntax::{Int, write_sum};
-use counter_system::{Action, Change, Document, Format, Guard, ModelError, System};
+use counter_system::{
+    Action, Affine, Change, Condition, CounterId, Document, Format, Guard, ModelError, System,
+};
 
 fn read(format: Format, text: &str) -> Document {
     format.read(text).unwrap_or_else(|error| panic!("{error} at {:?} in {text}", error.span()))
@@ -52,21 +56,32 @@ fn start(system: &System) -> String {
 }
 
 fn guard(system: &System, guard: &Guard) -> String {
-    let mut alternatives = Vec::new();
-    for conjunction in guard.alternatives() {
-        let mut constraints = Vec::new();
-        for constraint in conjunction {
-            let mut sum = String::new();
-            write_sum(&mut sum, &constraint.terms, |out, &counter| {
-                out.push_str(system.counter_name(counter));
-                Ok(())
-            })
-            .unwrap();
-            constraints.push(format!("{sum} >= {}", constraint.bound));
-        }
-        alternatives.push(format!("[{}]", constraints.join(", ")));
+    condition(system, guard.condition())
+}
+
+/// A conjunction in brackets, in which a disjunction is its operands side by side.
+fn condition(system: &System, tree: &Condition) -> String {
+    if tree.as_constant() == Some(false) {
+        return String::new();
     }
-    alternatives.concat()
+    let mut conjuncts = Vec::new();
+    for constraint in tree.constraints() {
+        conjuncts.push(format!("{} >= {}", sum(system, &constraint.terms), constraint.bound));
+    }
+    for operands in tree.disjunctions() {
+        conjuncts.push(operands.iter().map(|operand| condition(system, operand)).collect());
+    }
+    format!("[{}]", conjuncts.join(", "))
+}
+
+fn sum(system: &System, terms: &[(Int, CounterId)]) -> String {
+    let mut sum = String::new();
+    write_sum(&mut sum, terms, |out, &counter| {
+        out.push_str(system.counter_name(counter));
+        Ok(())
+    })
+    .unwrap();
+    sum
 }
 
 fn updates(system: &System, action: &Action) -> String {
@@ -75,7 +90,12 @@ fn updates(system: &System, action: &Action) -> String {
         (name, Change::Add(amount)) => format!(" {name}+{amount}"),
         (name, Change::Reset(value)) => format!(" {name}:={value}"),
     };
-    action.updates().iter().map(update).collect()
+    let assignment = |(counter, value): &(_, Affine)| {
+        let (name, terms) = (system.counter_name(*counter), sum(system, value.terms()));
+        format!(" {name}:={terms}{:+}", value.constant())
+    };
+    let general = action.general_assignments().iter().map(assignment);
+    action.updates().iter().map(update).chain(general).collect()
 }
 
 fn warnings(system: &System) -> Vec<String> {
@@ -89,6 +109,9 @@ fn formats_go_by_extension_and_name() {
         assert_eq!(Format::of_extension(&format.name().to_uppercase()), Some(format));
     }
     assert_eq!("eta".parse(), Ok(Format::ThresholdAutomaton));
+    assert_eq!(Format::of_extension("tapn"), Some(Format::Pnml));
     assert_eq!(Format::of_extension("xml"), None);
+    assert_eq!(Format::of_text("\n<?xml version='1.0'?><pnml/>"), Some(Format::Pnml));
+    assert_eq!(Format::of_text("digraph { 0 [label=<a>] }"), None);
     assert!("net".parse::<Format>().unwrap_err().to_string().contains("pnml"));
 }

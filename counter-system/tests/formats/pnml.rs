@@ -1,6 +1,6 @@
 //! Nets as the standard writes them.
 
-use cltl_syntax::{Formula, Mention};
+use cltl_syntax::{Formula, Mention, Node};
 use counter_system::{Format, System, SystemBuilder};
 
 use crate::{assert_refused, loops, read, start, warnings};
@@ -94,8 +94,35 @@ fn nodes_go_by_id_or_by_unique_name() {
 }
 
 #[test]
+fn a_name_belongs_to_each_transition_that_has_it() {
+    let nodes = [
+        ("t1", "pay cash"),
+        ("t2", "pay cash"),
+        ("t3", "pay"),
+        ("t4", "t1"),
+        ("t5", "True"),
+        ("t6", "True"),
+    ];
+    let system = net(&nodes.map(|(id, name)| named("transition", id, name)).concat());
+    for (text, expected) in [
+        (r#""pay cash""#, &["t1", "t2"][..]),
+        (r#""pay*""#, &["t1", "t2", "pay"]),
+        ("t1", &["t1"]),
+        (r#""*1""#, &["t1", "t4"]),
+        ("True", &["t5", "t6"]),
+    ] {
+        let formula = system.resolve(&Formula::parse(text).unwrap());
+        let Node::Proposition(pattern) = &formula.nodes()[0] else { panic!("{text}") };
+        let names: Vec<_> =
+            system.matching(pattern).into_iter().map(|it| system.proposition_name(it)).collect();
+        assert_eq!(names, expected, "{text}");
+    }
+}
+
+#[test]
 fn an_id_wins_over_a_name_with_a_warning() {
-    let system = net(&(named("place", "P0", "P1") + &named("place", "P1", "done")));
+    let places = named("place", "P0", "P1") + &named("place", "P1", "done");
+    let system = net(&(places + "<transition id='t'/>"));
     assert_eq!(system.counter_name(system.counter("P1").unwrap()), "done");
     assert_eq!(
         warnings(&system),

@@ -51,9 +51,6 @@ fn the_lines_of_the_target_are_alternatives() {
 fn faults_are_named_and_placed() {
     let rule = |it| file(it, "x = 0", "x >= 1");
     let cases = [
-        (rule("true -> x' = x + y, y' = 0;"), "a transfer", "x' = x + y"),
-        (rule("true -> x' = y;"), "a transfer", "x' = y"),
-        (rule("true -> x' = x + x;"), "multiplying", "x' = x + x"),
         (rule("true -> x' = -1;"), "negative", "x' = -1"),
         (rule("true -> x' = x, x' = 1;"), "updates `x` twice", "x"),
         (rule("z >= 1 -> ;"), "no variable `z`", "z"),

@@ -33,7 +33,7 @@ fn a_rule_moves_one_process() {
         [
             "rule0: [x - 2N + 2F >= -2, a >= 1] => x+1 a-1 b+1",
             "rule1: [a >= 1] =>",
-            "rule1: [x >= 1, -y + F >= 0, b >= 1][x >= 1, -y >= -7, y >= 7, b >= 1] => x:=0 y:=0 a+1 b-1",
+            "rule1: [x >= 1, b >= 1, [-y + F >= 0][y >= 7, -y >= -7]] => x:=0 y:=0 a+1 b-1",
             "rule2: [x - N >= -1, y >= 2, b >= 1] => y-2",
             "rule3:  => a-1 b+1",
         ]
@@ -64,7 +64,7 @@ fn fixed_first_values_are_no_parameters() {
         ),
         (
             "assume { N == 4; F == N - 3; } inits { a == HIGH; b == 0; x == 0; y == 0 || y == 1; }",
-            "y: [-y >= 0, y >= 0][-y >= -1, y >= 1] => x:=0 N:=4 F:=1 a:=2 b:=0",
+            "y: [y >= 0, [-y >= 0][y >= 1, -y >= -1]] => x:=0 N:=4 F:=1 a:=2 b:=0",
         ),
     ] {
         assert_eq!(start(&automaton(sections).system), expected);
@@ -103,14 +103,13 @@ fn faults_are_named_and_placed() {
         (guard("(0 < x < 3)"), "an operator or `)`", "<"),
         (guard("(<>(x > 0))"), "temporal", "(<>(x > 0))"),
         (guard("(x > HIHG)"), "no variable `HIHG`", "HIHG"),
-        (effect("x' == x + y"), "a transfer", "x' == x + y"),
-        (effect("x' == N"), "a transfer", "x' == N"),
+        ("define A == B; define B == 1 + A;".into(), "`A` is defined by itself", "A"),
+        ("define A == 1 + M;".into(), "no variable `M`", "M"),
         (effect("N' == N + 1"), "no shared variable `N`", "N"),
         (effect("x' == 1; reset(x)"), "updates `x` twice", "x"),
         ("rules { 0: a -> x when (true) do {}; }".into(), "no location `x`", "x"),
         ("unknowns k;".into(), "synthesis", "unknowns"),
         ("shared LOW;".into(), "declared twice", "LOW"),
-        ("specifications { s: a > 0; s: b > 0; }".into(), "declared twice", "s"),
         ("inits { a < 0; }".into(), "no first values", "inits"),
         ("/* open".into(), "never closed", "/*"),
         ("} skel Q {".into(), "the end of the file", "skel"),
@@ -128,13 +127,56 @@ fn limits_are_named() {
 
     let squares: String =
         (0..20).map(|it| format!("define K{} == K{it} * K{it};", it + 1)).collect();
+    let too_deep = automaton(&nested(limits::EXPRESSION_NESTING + 1));
+    assert!(too_deep.refused[0].error.to_string().contains("nests deeper"));
+    let error = Format::ThresholdAutomaton.read(&file(&format!("define K0 == 10; {squares}")));
+    assert!(error.unwrap_err().to_string().contains("10000 digits"));
+}
+
+#[test]
+fn a_condition_with_very_many_cases_stays_a_tree() {
     let choices: String = (1..40).map(|it| format!("x + {it} * y != {it};")).collect();
-    for (sections, cause) in [
-        (nested(limits::EXPRESSION_NESTING + 1), "nests deeper"),
-        (format!("define K0 == 10; {squares}"), "10000 digits"),
-        (format!("inits {{ {choices} }}"), "alternatives"),
+    let system = automaton(&format!("inits {{ {choices} b == 0; }}")).system;
+    assert!(start(&system).ends_with("=> b:=0"));
+    assert_eq!(
+        system.action(system.starts()[0].action).guard().condition().disjunctions().len(),
+        39
+    );
+}
+
+#[test]
+fn what_only_taco_accepts_is_read() {
+    let document = automaton(
+        "define A == B + c; define B == N; locations { c: [2]; } spec (0) { s: x =! A; }",
+    );
+    assert_eq!(document.properties[0].text, "x - N - c != 0");
+}
+
+#[test]
+fn a_grouping_on_which_the_tools_differ_gets_a_warning() {
+    for (specification, tools) in [
+        ("a > 0 -> b > 0 -> x > 0", &["ByMC"][..]),
+        ("a > 0 || b > 0 -> x > 0", &["TACO"]),
+        ("a > 0 -> b > 0 || y > 0 -> x > 0", &["ByMC", "TACO"]),
+        ("(a > 0 || b > 0) -> (x > 0 -> y > 0)", &[]),
+        ("a > 0 && b > 0 -> x > 0 || y > 0", &[]),
     ] {
-        let error = Format::ThresholdAutomaton.read(&file(&sections)).unwrap_err();
-        assert!(error.to_string().contains(cause), "{error}");
+        let rules = "rules { 0: a -> b when (true) do {}; }";
+        let warnings =
+            warnings(&automaton(&format!("{rules} spec {{ s: {specification}; }}")).system);
+        assert_eq!(warnings.len(), tools.len(), "{specification}");
+        assert!(warnings.iter().zip(tools).all(|(warning, tool)| warning.contains(tool)));
     }
+}
+
+#[test]
+fn a_bad_or_repeated_specification_leaves_the_others() {
+    let text = file("specifications { s: a > 0; t: pc == 0; u: (a > 0; v: a > 0 b; s: b > 0 }");
+    let document = read(Format::ThresholdAutomaton, &text);
+    let read: Vec<_> = document.properties.iter().map(|it| (&*it.name, &*it.text)).collect();
+    assert_eq!(read, [("s", "a > 0"), ("s#2", "b > 0")]);
+    let refused: Vec<_> =
+        document.refused.iter().map(|it| (&*it.name, &text[it.error.span().unwrap()])).collect();
+    assert_eq!(refused, [("t", "pc"), ("u", ";"), ("v", "b")]);
+    assert!(warnings(&document.system).contains(&"the property `t` cannot be read".to_owned()));
 }

@@ -91,6 +91,17 @@ impl Checks {
         &self.selection.properties[self.done..]
     }
 
+    /// What is wrong with the properties that [`Properties::keep_going`] has left out. A cause that
+    /// several of them share stands once.
+    pub fn refused(&self) -> &[Message] {
+        &self.selection.refused
+    }
+
+    /// How many properties those are.
+    pub fn left_out(&self) -> usize {
+        self.selection.left_out
+    }
+
     /// Whether several properties were given, even if only one of them is selected.
     pub fn is_batch(&self) -> bool {
         self.selection.given > 1

@@ -1,13 +1,16 @@
 //! The properties that are given, before it is known which are asked for.
 
 use std::collections::HashSet;
+use std::fmt::Display;
 use std::path::Path;
 
-use cltl_syntax::{Formula, PropertyFile, Span, Template};
+use cltl_syntax::{
+    Diagnostic, DistinctNames, Formula, PropertyEntries, RefusedFormula, Span, Template,
+};
 use counter_system::formats::{
     ModelProperty, Question, RefusedProperty, is_contest_xml, read_contest_properties,
 };
-use counter_system::{ModelError, nearest};
+use counter_system::nearest;
 
 use super::{Input, Properties};
 use crate::{Error, Message, Model, Source};
@@ -28,8 +31,16 @@ pub(super) enum Content {
     Template(Template, Option<String>),
     /// The source is a reader's translation. It can be long, so it is parsed only if it is selected.
     Translated(Question),
-    /// It has no translation, which is an error only if it is selected.
-    Refused(ModelError),
+    /// It cannot be read, which is an error only if it is selected.
+    Refused(Diagnostic<String>),
+}
+
+impl Candidate {
+    fn refused(name: String, named: bool, error: Diagnostic<impl Display>, file: &Source) -> Self {
+        let span = error.span().unwrap_or_default();
+        let content = Content::Refused(error.map(|cause| cause.to_string()));
+        Self { name, named, description: None, content, source: file.clone(), span }
+    }
 }
 
 #[derive(Default)]
@@ -60,6 +71,9 @@ impl Candidates {
         if let Some(model) = model.filter(|_| inputs.is_empty()) {
             for property in model.properties() {
                 candidates.add_translated(property.clone(), model.source());
+            }
+            for property in model.refused_properties() {
+                candidates.add_untranslated(property.clone(), model.source());
             }
         }
         if candidates.all.is_empty() {
@@ -115,14 +129,7 @@ impl Candidates {
         for property in properties.map_err(|error| source.message(&error))? {
             match property {
                 Ok(property) => self.add_translated(property, source),
-                Err(RefusedProperty { name, error, .. }) => self.all.push(Candidate {
-                    name,
-                    named: true,
-                    description: None,
-                    span: error.span().unwrap_or_default(),
-                    content: Content::Refused(error),
-                    source: source.clone(),
-                }),
+                Err(refused) => self.add_untranslated(refused, source),
             }
         }
         Ok(())
@@ -130,24 +137,35 @@ impl Candidates {
 
     fn add_formula_file(&mut self, source: &Source) -> Result<(), Message> {
         let parse = if self.reads_templates {
-            PropertyFile::parse_with_templates
+            PropertyEntries::parse_with_templates
         } else {
-            PropertyFile::parse
+            PropertyEntries::parse
         };
         let file = parse(source.text()).map_err(|error| source.message(&error))?;
         self.declared.extend(file.declared);
-        self.all.extend(file.properties.into_iter().map(|it| Candidate {
-            name: it.name,
-            named: it.named,
-            description: it.description,
-            content: match it.template {
-                Some(template) => Content::Template(template, Some(it.text)),
-                None => Content::Parsed(it.formula, Some(it.text)),
-            },
-            source: source.clone(),
-            span: it.span,
-        }));
+        for entry in file.entries {
+            self.all.push(match entry {
+                Ok(property) => Candidate {
+                    name: property.name,
+                    named: property.named,
+                    description: property.description,
+                    content: match property.template {
+                        Some(template) => Content::Template(template, Some(property.text)),
+                        None => Content::Parsed(property.formula, Some(property.text)),
+                    },
+                    source: source.clone(),
+                    span: property.span,
+                },
+                Err(RefusedFormula { name, named, error, .. }) => {
+                    Candidate::refused(name, named, error, source)
+                }
+            });
+        }
         Ok(())
+    }
+
+    fn add_untranslated(&mut self, property: RefusedProperty, file: &Source) {
+        self.all.push(Candidate::refused(property.name, true, property.error, file));
     }
 
     fn add_translated(&mut self, property: ModelProperty, file: &Source) {
@@ -187,7 +205,9 @@ impl Candidates {
                 Message::new(format!("--only: no property is named `{unknown}`")).with_help(help)
             );
         }
-        self.all.retain(|it| only.is_empty() || only.contains(&it.name.as_str()));
+        let is_listed =
+            |name: &str| only.contains(&name) || only.contains(&DistinctNames::original(name));
+        self.all.retain(|it| only.is_empty() || is_listed(&it.name));
         // Shard 0 is shard N, so job arrays that count from 0 cover everything too.
         let (index, count) = options.shard.unwrap_or((1, 1));
         if count == 0 || index > count {

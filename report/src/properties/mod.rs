@@ -25,6 +25,7 @@ pub struct Properties {
     only: Vec<String>,
     shard: Option<(usize, usize)>,
     allow_unknown: bool,
+    keep_going: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -40,6 +41,9 @@ pub(crate) struct Selection {
     /// How many there were before.
     pub(crate) given: usize,
     pub(crate) are_the_models: bool,
+    /// What is wrong with those that are left out.
+    pub(crate) refused: Vec<Message>,
+    pub(crate) left_out: usize,
 }
 
 impl Properties {
@@ -92,6 +96,15 @@ impl Properties {
         self
     }
 
+    /// Sets whether the good properties of files are checked when others are bad. The errors are then
+    /// in [`Checks::refused`](crate::Checks::refused). By default, and whenever a
+    /// [`formula`](Self::formula) is added, one bad property stops all checks.
+    #[must_use]
+    pub fn keep_going(mut self, keep_going: bool) -> Self {
+        self.keep_going = keep_going;
+        self
+    }
+
     /// Reports at once all that is wrong with the selected properties. Without a model, only plain
     /// propositions mean anything.
     pub(crate) fn select(
@@ -111,14 +124,24 @@ impl Properties {
             errors: Vec::new(),
             places: 0,
         };
-        let properties = candidates.all.into_iter().filter_map(|it| examiner.examine(it)).collect();
+        let selected = candidates.all.len();
+        let properties: Vec<_> =
+            candidates.all.into_iter().filter_map(|it| examiner.examine(it)).collect();
         let mut errors = examiner.errors;
-        if errors.is_empty() {
-            return Ok(Selection { properties, given, are_the_models: self.inputs.is_empty() });
-        }
         let mut causes = HashSet::new();
         errors.retain(|error| causes.insert(error.cause().to_owned()));
-        Err(Error::Properties(errors))
+        let has_formula = self.inputs.iter().any(|input| matches!(input, Input::Formula(_)));
+        let goes_on = self.keep_going && !has_formula && !properties.is_empty();
+        if !errors.is_empty() && !goes_on {
+            return Err(Error::Properties(errors));
+        }
+        Ok(Selection {
+            left_out: selected - properties.len(),
+            properties,
+            given,
+            are_the_models: self.inputs.is_empty(),
+            refused: errors,
+        })
     }
 }
 
@@ -145,6 +168,7 @@ impl Examiner<'_> {
                 (&all_words, &[][..])
             }
         };
+        let earlier_errors = self.errors.len();
         for error in system.unknown_names(&property.formula, declared) {
             let message = self.message(&property.source, &error);
             if self.allows_unknown {
@@ -158,7 +182,7 @@ impl Examiner<'_> {
             property.warnings.push(Warning::new(warning.cause().kind(), message));
         }
         property.formula = system.resolve_truth_values(&property.formula);
-        Some(property)
+        (self.errors.len() == earlier_errors).then_some(property)
     }
 
     fn message(&mut self, source: &Source, diagnostic: &Diagnostic<impl Display>) -> Message {

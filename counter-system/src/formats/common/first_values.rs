@@ -4,11 +4,9 @@ use std::collections::BTreeMap;
 
 use cltl_syntax::{Constraint, Int, Span};
 
-use super::alternatives::{check_size, comparison_count, truth_on_naturals};
-use super::loops::strongest;
-use super::{Conjunction, Read, at_least};
-use crate::formats::cause::inconsistent;
-use crate::{CounterId, Guard};
+use super::naturals::{at_least, strongest, tightened, truth_on_naturals};
+use crate::formats::cause::{Read, inconsistent};
+use crate::{Condition, CounterId, limits};
 
 type Values = BTreeMap<CounterId, Int>;
 
@@ -21,31 +19,56 @@ pub(super) struct FirstValues {
     pub(super) fixed: Values,
     pub(super) parameters: Vec<CounterId>,
     /// Reads only parameters, and keeps them from being negative.
-    pub(super) guard: Guard,
+    pub(super) condition: Condition,
 }
 
 impl FirstValues {
-    /// The natural numbers that satisfy one of `alternatives`, which stand at `span`.
+    /// The natural numbers that satisfy `condition`, which stands at `span`.
     pub(super) fn satisfying(
-        alternatives: &[Conjunction],
+        condition: &Condition,
         counters: impl Iterator<Item = CounterId>,
         span: Span,
     ) -> Read<Self> {
-        let (possible, values): (Vec<_>, Vec<_>) =
-            alternatives.iter().filter_map(|all| Some((all, forced_values(all)?))).unzip();
-        let Some(fixed) = values.into_iter().reduce(common_values) else {
-            let error = inconsistent("no first values meet these conditions", span);
-            return Err(error.with_help("without a run, every property would hold"));
+        let impossible = || {
+            inconsistent("no first values meet these conditions", span.clone())
+                .with_help("without a run, every property would hold")
         };
-        let parameters: Vec<_> = counters.filter(|it| !fixed.contains_key(it)).collect();
-        let signs = possible.len().saturating_mul(parameters.len());
-        check_size(possible.len(), signs.saturating_add(comparison_count(alternatives)), &span)?;
-        let guard = Guard::any(possible.into_iter().map(|conjunction| {
-            let rest = conjunction.iter().map(|it| substituted(it, &fixed));
-            strongest(rest.chain(parameters.iter().map(|&it| at_least(it, Int::ZERO))))
-        }));
-        Ok(Self { fixed, parameters, guard })
+        let fixed = fixed_values(condition).ok_or_else(impossible)?;
+        let rest = condition.replaced(&mut |constraint| substituted(constraint, &fixed).into());
+        if rest.as_constant() == Some(false) {
+            return Err(impossible());
+        }
+        let parameters: Vec<_> = counters.filter(|counter| !fixed.contains_key(counter)).collect();
+        let signs = parameters.iter().map(|&parameter| at_least(parameter, Int::ZERO).into());
+        let condition = tightened(&Condition::all(signs.chain([rest])));
+        Ok(Self { fixed, parameters, condition })
     }
+}
+
+/// Values that every natural solution has; `None` if there plainly is no solution.
+fn fixed_values(condition: &Condition) -> Option<Values> {
+    let (cases, constraints) = size_multiplied_out(condition);
+    if cases > limits::ALTERNATIVES || constraints > limits::COMPARISONS {
+        return forced_values(condition.constraints());
+    }
+    let cases = condition.cases(usize::MAX);
+    cases.iter().filter_map(|case| forced_values(case.constraints())).reduce(common_values)
+}
+
+/// How many cases without a disjunction `condition` has, and how many constraints they have together.
+fn size_multiplied_out(condition: &Condition) -> (usize, usize) {
+    let (mut cases, mut constraints) = (1usize, condition.constraints().len());
+    for operands in condition.disjunctions() {
+        let (mut choices, mut added) = (0usize, 0usize);
+        for operand in operands {
+            let size = size_multiplied_out(operand);
+            (choices, added) = (choices.saturating_add(size.0), added.saturating_add(size.1));
+        }
+        constraints =
+            constraints.saturating_mul(choices).saturating_add(added.saturating_mul(cases));
+        cases = cases.saturating_mul(choices);
+    }
+    (cases, constraints)
 }
 
 fn common_values(mut first: Values, second: Values) -> Values {
@@ -53,12 +76,13 @@ fn common_values(mut first: Values, second: Values) -> Values {
     first
 }
 
-/// Values that every natural solution has; `None` if there plainly is no solution.
-fn forced_values(conjunction: &Conjunction) -> Option<Values> {
+/// The [`fixed_values`] of a conjunction.
+fn forced_values(conjunction: &[Constraint<CounterId>]) -> Option<Values> {
     let mut values = Values::new();
     for _ in 0..ROUNDS {
         let (mut lowest, mut highest) = (Values::new(), Values::new());
-        for constraint in strongest(conjunction.iter().map(|it| substituted(it, &values))) {
+        let rest = conjunction.iter().map(|known| substituted(known, &values).simplified());
+        for constraint in strongest(rest.collect()) {
             if truth_on_naturals(&constraint) == Some(false) {
                 return None;
             }

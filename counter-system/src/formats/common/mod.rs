@@ -2,27 +2,26 @@
 //!
 //! All three describe a system with one state, counters over the natural numbers, and one guarded
 //! loop for each transition or rule.
+//!
+//! The modules form two chains, in which each uses only earlier ones. `tokens`, `ltl`, `sum`, `names`
+//! and `parser` read expressions. `naturals`, `first_values` and `loops` make a system of them.
 
-mod alternatives;
-mod condition;
-mod expression;
 mod first_values;
 mod loops;
+mod ltl;
+mod names;
+mod naturals;
 mod parser;
 mod sum;
 mod tokens;
 
-pub(super) use alternatives::Conjunction;
-pub(super) use condition::Condition;
-pub(super) use loops::{Loops, Updates, at_least, at_most};
-pub(super) use parser::{Meaning, Parser};
+pub(super) use loops::{Loops, Updates};
+pub(super) use ltl::Ltl;
+pub(crate) use ltl::descend;
+pub(super) use names::Meaning;
+pub(super) use naturals::{at_least, at_most};
+pub(super) use parser::Parser;
 pub(super) use sum::{Sum, natural_number};
 pub(super) use tokens::{Comments, Word};
 
-/// The result of reading a part of a file.
-pub(super) type Read<T = ()> = Result<T, crate::ModelError>;
-
-/// Runs `recursion` with enough stack for one more level of a nested expression.
-pub(crate) fn descend<T>(recursion: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(128 << 10, 4 << 20, recursion)
-}
+pub(super) use super::cause::Read;

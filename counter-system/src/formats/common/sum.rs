@@ -3,13 +3,13 @@
 use std::sync::LazyLock;
 
 use cltl_syntax::limits::DIGITS;
-use cltl_syntax::{Int, Relation, Span};
+use cltl_syntax::{Comparison, Int, Relation, Span};
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::{Condition, Read};
-use crate::formats::cause::{ContentCause, unexpected};
-use crate::{Change, CounterId};
+use super::ltl::Ltl;
+use crate::formats::cause::{ContentCause, Read, unexpected, unsupported};
+use crate::{Affine, CounterId};
 
 /// A constant plus multiples of counters.
 #[derive(Clone, Debug, Default)]
@@ -89,28 +89,30 @@ impl Sum {
         }
     }
 
-    /// The change that gives `counter` this value, unless it takes a transfer or a factor.
-    pub(crate) fn as_change_of(&self, counter: CounterId) -> Option<Change> {
-        match self.factors.len() {
-            0 => Some(Change::Reset(self.constant.clone())),
-            1 if self.factors.get(&counter) == Some(&Int::ONE) => {
-                Some(Change::Add(self.constant.clone()))
-            }
-            _ => None,
+    /// The product that stands at `span`, of which one side must be a constant.
+    pub(crate) fn product(self, other: Self, span: Span) -> Read<Self> {
+        match (self.as_constant(), other.as_constant()) {
+            (Some(factor), _) => other.times(factor).within_limit(span),
+            (_, Some(factor)) => self.times(factor).within_limit(span),
+            _ => Err(unsupported("a product of variables", span)),
         }
     }
 
+    pub(crate) fn into_affine(self) -> Affine {
+        Affine::new(self.terms(), self.constant)
+    }
+
     /// The condition `self relation right`, which stands at `span`.
-    pub(crate) fn compared(self, relation: Relation, right: Self, span: Span) -> Read<Condition> {
+    pub(crate) fn compared(self, relation: Relation, right: Self, span: Span) -> Read<Ltl> {
         if self.factors.is_empty() && !right.factors.is_empty() {
             return right.compared(mirrored(relation), self, span);
         }
         let difference = self.minus(right).within_limit(span)?;
         let (terms, bound) = (difference.terms(), -difference.constant);
         if !terms.is_empty() {
-            return Ok(Condition::Comparison { terms, relation, bound });
+            return Ok(Ltl::Comparison(Comparison::new(terms, relation, bound)));
         }
-        Ok(Condition::Constant(match relation {
+        Ok(Ltl::Constant(match relation {
             Relation::Less => Int::ZERO < bound,
             Relation::AtMost => Int::ZERO <= bound,
             Relation::Equal => Int::ZERO == bound,

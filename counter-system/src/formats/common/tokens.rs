@@ -2,8 +2,7 @@
 
 use cltl_syntax::Span;
 
-use super::Read;
-use crate::formats::cause::unexpected;
+use crate::formats::cause::{Read, unexpected};
 use crate::{ModelCause, ModelError};
 
 /// How a format writes its comments.
@@ -23,9 +22,10 @@ pub(crate) struct Word<'a> {
 }
 
 /// Any other character that is no part of a name or number is a token by itself.
-const PAIRS: [&str; 10] = ["->", "==", "!=", "<=", ">=", ":=", "&&", "||", "[]", "<>"];
+const PAIRS: [&str; 11] = ["->", "==", "!=", "=!", "<=", ">=", ":=", "&&", "||", "[]", "<>"];
 
 /// A text that is read token by token.
+#[derive(Clone)]
 pub(crate) struct Tokens<'a> {
     text: &'a str,
     comments: Comments,
@@ -83,6 +83,24 @@ impl<'a> Tokens<'a> {
             Some(first) => start..start + first.len_utf8(),
         };
         Ok(taken)
+    }
+
+    /// Goes on at the token that starts at `position`.
+    pub(crate) fn seek(&mut self, position: usize) -> Read {
+        self.next = position..position;
+        self.advance().map(drop)
+    }
+
+    /// Drops all tokens before the next `;` or `}`.
+    pub(crate) fn skip_statement(&mut self) -> Read {
+        while !self.at_end_of_statement() {
+            self.advance()?;
+        }
+        Ok(())
+    }
+
+    pub(crate) fn at_end_of_statement(&self) -> bool {
+        matches!(self.peek(), ";" | "}" | "")
     }
 
     fn skip_blanks(&self, from: usize) -> Read<usize> {

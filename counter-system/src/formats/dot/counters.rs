@@ -1,5 +1,7 @@
 //! Reading a graph as a counter system.
 
+use rustc_hash::FxHashMap;
+
 use super::attributes::Attribute;
 use super::graph::{Entry, Graph};
 use super::values::Reader;
@@ -17,14 +19,21 @@ pub(super) fn read(graph: &Graph<'_>, entries: &[Entry]) -> Result<System, Model
         states[index] = reader.builder.placed_state(name, props, node.place);
     }
     // Start edges are read even where `initial` overrides them, so that their counters exist.
-    let actions = graph.arrows.iter().map(|arrow| reader.action(arrow));
-    let actions = actions.collect::<Result<Vec<_>, _>>()?;
+    let (mut actions, mut start_parameters) = (Vec::new(), FxHashMap::default());
+    for (number, arrow) in graph.arrows.iter().enumerate() {
+        if graph.is_start(arrow.source as usize) {
+            let (action, parameters) = reader.start(arrow)?;
+            actions.push(action);
+            start_parameters.insert(number, parameters);
+        } else {
+            actions.push(reader.action(arrow)?);
+        }
+    }
     reader.refuse_exponents()?;
     for &Entry { node, arrow: number } in entries {
         let action =
             number.map_or_else(|| reader.builder.action(Action::default()), |it| actions[it]);
-        let parameters =
-            number.map_or(Ok(Vec::new()), |it| reader.parameters(&graph.arrows[it]))?;
+        let parameters = number.and_then(|it| start_parameters.remove(&it)).unwrap_or_default();
         let start = Start { state: states[node], action, number, parameters };
         reader.builder.system.starts.push(start);
     }

@@ -82,7 +82,7 @@ pub enum ModelCause {
     /// See [`limits::SUBGRAPH_NESTING`].
     #[error("subgraphs nest deeper than the limit of {}", limits::SUBGRAPH_NESTING)]
     TooDeep,
-    /// See [`limits::ALTERNATIVES`] and [`limits::COMPARISONS`].
+    /// No reader gives this: guards are kept as trees, however many alternatives they have.
     #[error(
         "the guards of this edge expand beyond the limit of {} alternatives or {} comparisons",
         limits::ALTERNATIVES,

@@ -1,31 +1,38 @@
 //! The texts of `props`, `updates`, `guards` and `when`.
 
 use cltl_syntax::{
-    Comparison, Constraint, Relation, StartUpdates, SyntaxCause, SyntaxError, parse_guards,
-    parse_start_updates,
+    Comparison, GuardTree, Int, Relation, SyntaxCause, SyntaxError, parse_linear_updates,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::attributes::Attribute;
 use super::graph::{Arrow, Graph};
 use super::lexer::Id;
-use super::{ModelCause, ModelError};
+use super::{ModelCause, ModelError, remark};
 use crate::system::sorted;
-use crate::{Action, ActionId, Change, CounterId, Guard, PropId, SystemBuilder, limits};
+use crate::{Action, ActionId, Affine, Condition, CounterId, Oddity, PropId, SystemBuilder};
 
 pub(super) struct Reader<'a> {
     graph: &'a Graph<'a>,
     pub(super) builder: SystemBuilder,
-    /// Large models repeat a few texts many times. The flag is for start edges.
-    actions: FxHashMap<([&'a str; 3], bool), ActionId>,
-    /// The counters that some start edge leaves open.
-    parameters: FxHashSet<CounterId>,
+    /// Large models repeat a few texts many times.
+    actions: FxHashMap<[&'a str; 3], ActionId>,
+    /// The counters that some edge updates, or leaves open.
+    written: FxHashSet<CounterId>,
+}
+
+/// The `updates` of an edge.
+#[derive(Default)]
+struct Updates {
+    values: Vec<(CounterId, Affine)>,
+    /// The counters of `n:=?`.
+    open: Vec<CounterId>,
 }
 
 impl<'a> Reader<'a> {
     pub(super) fn new(graph: &'a Graph<'a>) -> Self {
-        let (actions, parameters) = Default::default();
-        Self { graph, builder: SystemBuilder::new(), actions, parameters }
+        let (actions, written) = Default::default();
+        Self { graph, builder: SystemBuilder::new(), actions, written }
     }
 
     /// Names between commas; one with a comma in it stands in quotes.
@@ -69,15 +76,12 @@ impl<'a> Reader<'a> {
             .filter(|&it| is_exponent(system.counter_name(it)))
             .take(100)
             .collect();
-        suspects.retain(|counter| !self.parameters.contains(counter));
-        suspects.retain(|&counter| system.actions().all(|it| it.change(counter).is_none()));
+        suspects.retain(|counter| !self.written.contains(counter));
         for name in suspects.into_iter().map(|it| system.counter_name(it)) {
-            let guards = self
-                .graph
-                .arrows
-                .iter()
-                .flat_map(|it| [(it, Attribute::Guards), (it, Attribute::When)]);
-            for (arrow, attribute) in guards {
+            let arrows = self.graph.arrows.iter();
+            for (arrow, attribute) in
+                arrows.flat_map(|it| COUNTER_ATTRIBUTES.map(|name| (it, name)))
+            {
                 let Some(value) = self.graph.value(&arrow.attributes, attribute) else { continue };
                 let is_word =
                     |at: usize| !value.text[at + name.len()..].starts_with(char::is_alphanumeric);
@@ -94,121 +98,130 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
+    /// The action of an edge between states.
     pub(super) fn action(&mut self, arrow: &Arrow) -> Result<ActionId, ModelError> {
         let graph = self.graph;
-        let values = [Attribute::Updates, Attribute::Guards, Attribute::When]
-            .map(|attribute| graph.value(&arrow.attributes, attribute));
-        let texts = values.map(|value| value.map_or("", |value| &value.text));
-        let is_start = graph.is_start(arrow.source as usize);
-        if let Some(&known) = self.actions.get(&(texts, is_start)) {
+        let texts = COUNTER_ATTRIBUTES
+            .map(|attribute| graph.value(&arrow.attributes, attribute).map_or("", |it| &it.text));
+        if let Some(&known) = self.actions.get(&texts) {
             return Ok(known);
         }
-        let [updates, guards, when] = values;
-        let action = updates.map_or(Ok(Action::default()), |text| self.updates(text, is_start))?;
-        let guards = self.comparisons(guards, Attribute::Guards)?;
-        let when = self.comparisons(when, Attribute::When)?;
-        let ((ways, size), (other_ways, other_size)) = (expansion(&guards), expansion(&when));
-        if ways * other_ways > limits::ALTERNATIVES as f64
-            || ways * other_size + other_ways * size > limits::COMPARISONS as f64
-        {
-            return Err(ModelError::new(ModelCause::TooManyAlternatives)
-                .at(arrow.place.span())
-                .with_help("each `!=` doubles them; spread the tests over several edges"));
-        }
-        let action = action.with_guard(self.guard(&guards)).with_when(self.guard(&when));
-        let action = self.builder.action(action);
-        self.actions.insert((texts, is_start), action);
-        Ok(action)
-    }
-
-    fn written_updates(&self, value: &Id<'_>) -> Result<StartUpdates, ModelError> {
-        parse_start_updates(&value.text)
-            .map_err(|error| self.inside(value, Attribute::Updates, error))
-    }
-
-    pub(super) fn parameters(&mut self, start: &Arrow) -> Result<Vec<CounterId>, ModelError> {
-        let value = self.graph.value(&start.attributes, Attribute::Updates);
-        let updates = value.map_or(Ok(StartUpdates::default()), |it| self.written_updates(it))?;
-        Ok(sorted(updates.parameters.iter().map(|(name, _)| self.builder.counter(name)).collect()))
-    }
-
-    fn updates(&mut self, value: &Id<'_>, is_start: bool) -> Result<Action, ModelError> {
-        let source = self.graph.source;
-        let error = |cause, span, help| {
-            ModelError::new(cause)
-                .at(span)
-                .relocate(|at| value.source_offset(source, at))
-                .with_help(help)
-        };
-        let twice = |name, span| {
-            error(
-                ModelCause::UpdatedTwice(name),
-                span,
-                "the updates of an edge happen at once; combine the two",
-            )
-        };
-        let written = self.written_updates(value)?;
         let mut action = Action::default();
-        for update in written.assignments {
-            let counter = self.builder.counter(&update.counter);
-            if action.change(counter).is_some() {
-                return Err(twice(update.counter, update.span));
-            }
-            let change = if update.resets { Change::Reset } else { Change::Add };
-            action = action.with_update(counter, change(update.value));
+        for (counter, value) in self.updates(arrow)?.values {
+            action = action.with_assignment(counter, value);
         }
-        let mut open = FxHashSet::default();
-        for (name, span) in written.parameters {
-            let counter = self.builder.counter(&name);
-            if !is_start {
-                let help = "write it on an edge `__start -> NAME`; a later edge changes counters by constants";
-                return Err(error(ModelCause::LateParameter(name), span, help));
-            }
-            if action.change(counter).is_some() || !open.insert(counter) {
-                return Err(twice(name, span));
-            }
-        }
-        self.parameters.extend(open);
+        let guard = self.guard(arrow, Attribute::Guards)?;
+        let when = self.guard(arrow, Attribute::When)?;
+        let action = self.builder.action(action.with_guard(guard.into()).with_when(when.into()));
+        self.actions.insert(texts, action);
         Ok(action)
     }
 
-    fn comparisons(
-        &self,
-        value: Option<&Id<'_>>,
-        attribute: Attribute,
-    ) -> Result<Written, ModelError> {
-        let Some(value) = value else { return Ok(vec![Vec::new()]) };
-        parse_guards(&value.text).map_err(|error| self.inside(value, attribute, error))
+    /// The action of a start edge, and its parameters.
+    ///
+    /// With `n:=?, free:=n+1`, `free` becomes a parameter too, and a guard ties it to `n`. So a start
+    /// only ever sets counters to constants.
+    pub(super) fn start(
+        &mut self,
+        arrow: &Arrow,
+    ) -> Result<(ActionId, Vec<CounterId>), ModelError> {
+        let Updates { values, open } = self.updates(arrow)?;
+        let mut guards = vec![self.guard(arrow, Attribute::Guards)?];
+        let mut when = self.guard(arrow, Attribute::When)?;
+        let open = sorted(open);
+        let is_open = |counter: &CounterId| open.binary_search(counter).is_ok();
+        let value_before = |counter: &CounterId| match is_open(counter) {
+            true => Affine::increment(*counter, Int::ZERO),
+            false => Int::ZERO.into(),
+        };
+        let (mut action, mut parameters) = (Action::default(), open.clone());
+        for (counter, value) in values {
+            for &read in value.variables().filter(|&read| *read != counter && !is_open(read)) {
+                let system = &mut self.builder.system;
+                let oddity = Oddity::ZeroBeforeStart(system.counter_name(read).to_owned());
+                remark(
+                    &mut system.remarks,
+                    oddity,
+                    arrow.place,
+                    "write its first value in its place",
+                );
+            }
+            let first = value.substituted(value_before);
+            if !value.variables().any(is_open) {
+                // `x+=1` stays as it is written.
+                let is_plain = value.as_increment_of(&counter).is_some();
+                action = action.with_assignment(counter, if is_plain { value } else { first });
+                continue;
+            }
+            let terms = [first.terms(), &[(Int::NEG_ONE, counter)]].concat();
+            let bound = -first.constant();
+            guards.push(condition_of(&Comparison::new(terms, Relation::Equal, bound)));
+            parameters.push(counter);
+        }
+        if parameters.len() > open.len() {
+            when = when.substituted(value_before);
+        }
+        let action = action.with_guard(Condition::all(guards).into()).with_when(when.into());
+        Ok((self.builder.action(action), sorted(parameters)))
     }
 
-    fn guard(&mut self, written: &Written) -> Guard {
-        let mut alternatives = Vec::new();
-        for comparisons in written {
-            let mut expanded: Vec<Vec<Constraint<CounterId>>> = vec![Vec::new()];
-            for comparison in comparisons {
-                let mut bind = |it: &Constraint<String>| it.map(|c| Some(self.builder.counter(c)));
-                let ways = comparison.alternatives();
-                let before = expanded.len();
-                for _ in 1..ways.len() {
-                    expanded.extend_from_within(..before);
-                }
-                for (copies, way) in expanded.chunks_mut(before).zip(&ways) {
-                    copies.iter_mut().for_each(|all| all.extend(way.iter().map(&mut bind)));
-                }
+    fn updates(&mut self, arrow: &Arrow) -> Result<Updates, ModelError> {
+        let (graph, mut updates) = (self.graph, Updates::default());
+        let Some(text) = graph.value(&arrow.attributes, Attribute::Updates) else {
+            return Ok(updates);
+        };
+        let error = |cause, span, help| {
+            let error = ModelError::new(cause).at(span).with_help(help);
+            error.relocate(|at| text.source_offset(graph.source, at))
+        };
+        let mut written = parse_linear_updates(&text.text)
+            .map_err(|error| self.inside(text, Attribute::Updates, error))?;
+        // Counters are numbered in this order, and witnesses list them by their numbers.
+        written.sort_by_key(|update| update.value.is_none());
+        let mut seen = FxHashSet::default();
+        for update in written {
+            let counter = self.builder.counter(&update.counter);
+            if update.value.is_none() && !graph.is_start(arrow.source as usize) {
+                let help =
+                    "write it on an edge `__start -> NAME`; a later edge gives a counter a value";
+                return Err(error(ModelCause::LateParameter(update.counter), update.span, help));
             }
-            alternatives.append(&mut expanded);
+            if !seen.insert(counter) {
+                let help = "the updates of an edge happen at once; combine the two";
+                return Err(error(ModelCause::UpdatedTwice(update.counter), update.span, help));
+            }
+            match update.value {
+                Some((terms, constant)) => {
+                    updates.values.push((counter, Affine::new(self.bind(&terms), constant)));
+                }
+                None => updates.open.push(counter),
+            }
         }
-        Guard::any(alternatives)
+        self.written.extend(seen);
+        Ok(updates)
+    }
+
+    fn guard(&mut self, arrow: &Arrow, attribute: Attribute) -> Result<Condition, ModelError> {
+        let Some(text) = self.graph.value(&arrow.attributes, attribute) else {
+            return Ok(Condition::TRUE);
+        };
+        let tree =
+            GuardTree::parse(&text.text).map_err(|error| self.inside(text, attribute, error))?;
+        let mut leaf = |written: &Comparison<String>| {
+            let terms = self.bind(&written.terms);
+            condition_of(&Comparison::new(terms, written.relation, written.bound.clone()))
+        };
+        Ok(tree.fold(&mut leaf, Condition::all, Condition::any))
+    }
+
+    fn bind(&mut self, terms: &[(Int, String)]) -> Vec<(Int, CounterId)> {
+        terms.iter().map(|(factor, name)| (factor.clone(), self.builder.counter(name))).collect()
     }
 }
 
-/// A guard as written: alternatives of conjunctions.
-type Written = Vec<Vec<Comparison<String>>>;
+const COUNTER_ATTRIBUTES: [Attribute; 3] = [Attribute::Updates, Attribute::Guards, Attribute::When];
 
-/// How many alternatives and comparisons a guard has once each `!=` is split. Floats do not overflow.
-fn expansion(written: &Written) -> (f64, f64) {
-    written.iter().fold((0.0, 0.0), |(alternatives, comparisons), all| {
-        let ways = (all.iter().filter(|it| it.relation == Relation::Unequal).count() as f64).exp2();
-        (alternatives + ways, comparisons + ways * all.len() as f64)
-    })
+fn condition_of(comparison: &Comparison<CounterId>) -> Condition {
+    let conjunction = |all: Vec<_>| Condition::all(all.into_iter().map(Condition::from));
+    Condition::any(comparison.alternatives().into_iter().map(conjunction))
 }

@@ -3,13 +3,12 @@
 //! The contest's LTL lets a dead marking repeat for ever, as the system of a net does. So every
 //! reachable marking lies on a run, and reachability needs no other treatment than LTL.
 
-use cltl_syntax::{Relation, canonical_name};
-use rustc_hash::FxHashSet;
+use cltl_syntax::{DistinctNames, Int, Relation, Span, canonical_name};
 
 use super::names::transition_id;
 use super::xml::{self, Element, Text};
-use crate::formats::cause::{ContentCause, declared_twice, undeclared, unsupported};
-use crate::formats::common::{Condition, Read, Sum, descend, natural_number};
+use crate::formats::cause::{ContentCause, undeclared, unsupported};
+use crate::formats::common::{Ltl, Read, Sum, descend, natural_number};
 use crate::formats::{ModelProperty, Question, RefusedProperty, check_size};
 use crate::{ModelError, System, limits};
 
@@ -23,30 +22,37 @@ pub fn is_contest_xml(text: &str) -> bool {
 /// Reads the contest's properties about the net `system`, in the order of the file.
 ///
 /// A property that is CTL, or names a place that the net lacks, is refused by itself, so that the
-/// others can be checked. Spans are offsets into `text`.
+/// others can be checked. One without an `<id>` is named by its place, counted from 0, and a repeated
+/// name is made [distinct](DistinctNames). Spans are offsets into `text`.
 pub fn read_contest_properties(
     text: &str,
     system: &System,
 ) -> Result<Vec<Result<ModelProperty, RefusedProperty>>, ModelError> {
     check_size(text)?;
     let document = xml::parse(text)?;
-    let mut names = FxHashSet::default();
+    let mut names = DistinctNames::default();
     let mut properties = Vec::new();
     for element in Element::root(&document, "property-set", "`<property-set>`")?.children() {
-        if element.name() != "property" {
-            return Err(element.unexpected("`<property>`"));
-        }
-        let id = element.required_child("id")?.plain_text()?;
-        if id.value.is_empty() {
-            return Err(element.missing("name in its `<id>`"));
-        }
-        if !names.insert(id.value.clone()) {
-            return Err(declared_twice(&id.value, id.span));
-        }
-        let property = Translator { system, depth: 0 }.property(element, &id);
-        properties.push(property.map_err(|error| RefusedProperty { name: id.value, error }));
+        let id = id_of(element);
+        let name = match &id {
+            Ok(Some(id)) => names.claim(&id.value),
+            _ => names.claim(&properties.len().to_string()),
+        };
+        let property = id.and_then(|id| {
+            let span = id.map_or_else(|| element.span(), |id| id.span);
+            Translator { system, depth: 0 }.property(element, &name, span)
+        });
+        properties.push(property.map_err(|error| RefusedProperty { name, error }));
     }
     Ok(properties)
+}
+
+fn id_of(property: Element<'_>) -> Read<Option<Text>> {
+    if property.name() != "property" {
+        return Err(property.unexpected("`<property>`"));
+    }
+    let id = property.child("id")?.map(Element::plain_text).transpose()?;
+    Ok(id.filter(|id| !id.value.is_empty()))
 }
 
 struct Translator<'a> {
@@ -55,16 +61,22 @@ struct Translator<'a> {
 }
 
 impl Translator<'_> {
-    fn property(&mut self, element: Element<'_>, id: &Text) -> Read<ModelProperty> {
+    fn property(&mut self, element: Element<'_>, name: &str, span: Span) -> Read<ModelProperty> {
         let [top] = operands(element.required_child("formula")?)?;
         let (question, condition) = match top.name() {
             "all-paths" => (Question::AllRuns, *self.operand(top)?),
             // In the contest's CTL a dead marking has no successor, and only CTL has this form.
             "exists-path" if top.children().any(|it| it.name() == "next") => return Err(ctl(top)),
             "exists-path" => (Question::SomeRun, *self.operand(top)?),
+            // The contest's early years had these three for reachability.
+            "invariant" => (Question::AllRuns, Ltl::Always(self.operand(top)?)),
+            "impossibility" => {
+                (Question::AllRuns, Ltl::Always(Ltl::Not(self.operand(top)?).into()))
+            }
+            "possibility" => (Question::SomeRun, Ltl::Eventually(self.operand(top)?)),
             "place-bound" => {
-                let tokens = Condition::Bounded(self.tokens(top)?.terms());
-                (Question::Bound, Condition::Always(tokens.into()))
+                let tokens = Ltl::Bounded(self.tokens(top)?.terms());
+                (Question::Bound, Ltl::Always(tokens.into()))
             }
             _ => {
                 self.condition(top)?;
@@ -73,11 +85,11 @@ impl Translator<'_> {
         };
         let description = element.child("description")?.map(|it| it.text().value);
         Ok(ModelProperty {
-            name: id.value.clone(),
+            name: name.to_owned(),
             description: description.filter(|text| !text.is_empty()),
-            text: condition.formula(self.system, id.span.clone())?,
+            text: condition.formula(self.system, span.clone())?,
             question,
-            span: Some(id.span.clone()),
+            span: Some(span),
         })
     }
 
@@ -96,31 +108,34 @@ impl Translator<'_> {
     }
 
     /// The one condition inside `element`.
-    fn operand(&mut self, element: Element<'_>) -> Read<Box<Condition>> {
+    fn operand(&mut self, element: Element<'_>) -> Read<Box<Ltl>> {
         let [operand] = operands(element)?;
         self.nested(operand, Self::condition).map(Box::new)
     }
 
-    fn conditions(&mut self, element: Element<'_>) -> Read<Vec<Condition>> {
+    fn conditions(&mut self, element: Element<'_>) -> Read<Vec<Ltl>> {
         some_operands(element)?.map(|operand| self.nested(operand, Self::condition)).collect()
     }
 
-    fn condition(&mut self, element: Element<'_>) -> Read<Condition> {
+    fn condition(&mut self, element: Element<'_>) -> Read<Ltl> {
         Ok(match element.name() {
-            "true" => operands(element).map(|[]| Condition::Constant(true))?,
-            "false" => operands(element).map(|[]| Condition::Constant(false))?,
-            "deadlock" => operands(element).map(|[]| Condition::Deadlock)?,
+            "true" => operands(element).map(|[]| Ltl::Constant(true))?,
+            "false" => operands(element).map(|[]| Ltl::Constant(false))?,
+            "deadlock" => operands(element).map(|[]| Ltl::Deadlock)?,
             "is-fireable" => self.fireable(element)?,
-            "negation" => Condition::Not(self.operand(element)?),
-            "conjunction" => Condition::all(self.conditions(element)?),
-            "disjunction" => Condition::any(self.conditions(element)?),
-            "next" => Condition::Next(self.operand(element)?),
-            "finally" => Condition::Eventually(self.operand(element)?),
-            "globally" => Condition::Always(self.operand(element)?),
+            "negation" => Ltl::Not(self.operand(element)?),
+            "conjunction" => Ltl::all(self.conditions(element)?),
+            "disjunction" => Ltl::any(self.conditions(element)?),
+            "implication" => self.connective(element, Ltl::Implies)?,
+            "equivalence" => self.connective(element, Ltl::Iff)?,
+            "exclusive-disjunction" => Ltl::Not(self.connective(element, Ltl::Iff)?.into()),
+            "next" => Ltl::Next(self.operand(element)?),
+            "finally" => Ltl::Eventually(self.operand(element)?),
+            "globally" => Ltl::Always(self.operand(element)?),
             "until" => {
                 operands::<2>(element)?;
                 let before = self.operand(element.required_child("before")?)?;
-                Condition::Until(before, self.operand(element.required_child("reach")?)?)
+                Ltl::Until(before, self.operand(element.required_child("reach")?)?)
             }
             "integer-lt" => self.comparison(element, Relation::Less)?,
             "integer-le" => self.comparison(element, Relation::AtMost)?,
@@ -133,19 +148,29 @@ impl Translator<'_> {
         })
     }
 
+    fn connective(
+        &mut self,
+        element: Element<'_>,
+        join: fn(Box<Ltl>, Box<Ltl>) -> Ltl,
+    ) -> Read<Ltl> {
+        let [left, right] = operands(element)?;
+        let left = self.nested(left, Self::condition)?;
+        Ok(join(left.into(), self.nested(right, Self::condition)?.into()))
+    }
+
     /// One of the listed transitions can fire.
-    fn fireable(&self, element: Element<'_>) -> Read<Condition> {
+    fn fireable(&self, element: Element<'_>) -> Read<Ltl> {
         let mut enabled = Vec::new();
         for transition in some_operands(element)? {
             let id = id_in(transition, "transition", "`<transition>`")?;
             let proposition = self.system.proposition(transition_id(&id.value));
             let missing = || undeclared("transition", &id.value, id.span.clone());
-            enabled.push(Condition::Enabled(proposition.ok_or_else(missing)?));
+            enabled.push(Ltl::Enabled(proposition.ok_or_else(missing)?));
         }
-        Ok(Condition::any(enabled))
+        Ok(Ltl::any(enabled))
     }
 
-    fn comparison(&mut self, element: Element<'_>, relation: Relation) -> Read<Condition> {
+    fn comparison(&mut self, element: Element<'_>, relation: Relation) -> Read<Ltl> {
         let [left, right] = operands(element)?;
         self.number(left)?.compared(relation, self.number(right)?, element.span())
     }
@@ -154,18 +179,32 @@ impl Translator<'_> {
         match element.name() {
             "integer-constant" => {
                 let digits = element.plain_text()?;
-                natural_number(&digits.value, digits.span).map(Sum::constant)
+                Ok(Sum::constant(match digits.value.strip_prefix('-') {
+                    Some(magnitude) => -natural_number(magnitude, digits.span)?,
+                    None => natural_number(&digits.value, digits.span)?,
+                }))
             }
             "tokens-count" => self.tokens(element),
-            "integer-sum" => some_operands(element)?.try_fold(Sum::default(), |sum, operand| {
-                Ok(sum.plus(self.nested(operand, Self::number)?))
-            }),
+            "integer-sum" => Ok(self.numbers(element)?.into_iter().fold(Sum::default(), Sum::plus)),
             "integer-difference" => {
-                let [left, right] = operands(element)?;
-                Ok(self.nested(left, Self::number)?.minus(self.nested(right, Self::number)?))
+                let mut operands = self.numbers(element)?;
+                // TAPAAL reads a lone operand as its negative.
+                let first = if operands.len() == 1 { Sum::default() } else { operands.remove(0) };
+                Ok(operands.into_iter().fold(first, Sum::minus))
+            }
+            "integer-product" => {
+                let mut product = Sum::constant(Int::ONE);
+                for factor in self.numbers(element)? {
+                    product = product.product(factor, element.span())?;
+                }
+                Ok(product)
             }
             _ => Err(unknown(element)),
         }
+    }
+
+    fn numbers(&mut self, element: Element<'_>) -> Read<Vec<Sum>> {
+        some_operands(element)?.map(|operand| self.nested(operand, Self::number)).collect()
     }
 
     /// The tokens in the listed places together.

@@ -2,13 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use cltl_syntax::Int;
+use cltl_syntax::{Constraint, Int};
 
-use super::net::{Net, Node};
+use super::net::Net;
 use super::nodes::ArcKind;
-use crate::formats::cause::{inconsistent, unsupported};
-use crate::formats::common::{Conjunction, Read, Updates, at_least, at_most};
-use crate::{Change, CounterId};
+use crate::formats::cause::{Read, inconsistent};
+use crate::formats::common::{Updates, at_least, at_most};
+use crate::{Affine, Condition, CounterId};
 
 /// The arcs between one transition and one place.
 #[derive(Default)]
@@ -24,24 +24,15 @@ pub(super) struct Firing {
     /// By the index of the place.
     links: BTreeMap<usize, Link>,
     /// What its read and inhibitor arcs ask for.
-    tests: Conjunction,
+    tests: Vec<Constraint<CounterId>>,
 }
 
 /// The firing of each transition of `net`, whose places have the given counters.
 pub(super) fn firings(net: &Net, counters: &[CounterId]) -> Read<Vec<Firing>> {
     let mut firings: Vec<_> = net.transitions.iter().map(|_| Firing::default()).collect();
-    for arc in &net.arcs {
-        let (place, transition, is_input) = match (net.node(&arc.source)?, net.node(&arc.target)?) {
-            (Node::Place(place), Node::Transition(transition)) => (place, transition, true),
-            (Node::Transition(transition), Node::Place(place)) => (place, transition, false),
-            (Node::Place(_), Node::Place(_)) => {
-                return Err(inconsistent("this arc joins two places", arc.span.clone()));
-            }
-            (Node::Transition(_), Node::Transition(_)) => {
-                return Err(unsupported("an arc between two transitions", arc.span.clone()));
-            }
-        };
-        let Firing { links, tests } = &mut firings[transition];
+    for arc in &net.connections {
+        let (place, is_input) = (arc.place, arc.is_input);
+        let Firing { links, tests } = &mut firings[arc.transition];
         match arc.kind {
             ArcKind::Normal if is_input => links.entry(place).or_default().taken += &arc.weight,
             ArcKind::Normal => links.entry(place).or_default().given += &arc.weight,
@@ -59,13 +50,9 @@ pub(super) fn firings(net: &Net, counters: &[CounterId]) -> Read<Vec<Firing>> {
 }
 
 impl Firing {
-    /// The guard, as no alternative or one, and the updates. A transition takes its tokens, then
+    /// The guard and the updates. A transition takes its tokens, then
     /// resets, then gives; no place may be over its capacity after that.
-    pub(super) fn into_loop(
-        self,
-        net: &Net,
-        counters: &[CounterId],
-    ) -> (Vec<Conjunction>, Updates) {
+    pub(super) fn into_loop(self, net: &Net, counters: &[CounterId]) -> (Condition, Updates) {
         let (mut needs, mut updates, mut always_overflows) = (self.tests, Updates::new(), false);
         for (place, Link { taken, given, reset }) in self.links {
             let (counter, capacity) = (counters[place], net.places[place].capacity.as_ref());
@@ -75,14 +62,15 @@ impl Firing {
             }
             if reset {
                 always_overflows |= capacity.is_some_and(|capacity| given > *capacity);
-                updates.insert(counter, Change::Reset(given));
+                updates.insert(counter, given.into());
             } else {
                 if let Some(capacity) = capacity.filter(|_| gain > Int::ZERO) {
                     needs.push(at_most(counter, capacity - &gain));
                 }
-                updates.insert(counter, Change::Add(gain));
+                updates.insert(counter, Affine::increment(counter, gain));
             }
         }
-        (if always_overflows { Vec::new() } else { vec![needs] }, updates)
+        let fits = Condition::constant(!always_overflows);
+        (Condition::all(needs.into_iter().map(Condition::from).chain([fits])), updates)
     }
 }

@@ -1,11 +1,10 @@
 //! The labels of places, transitions and arcs, in the spellings of the standard and of editors.
 
-use cltl_syntax::{Int, Span};
+use cltl_syntax::Span;
 
 use super::xml::{Element, Text};
 use crate::ModelError;
-use crate::formats::cause::{inconsistent, unsupported};
-use crate::formats::common::{Read, natural_number};
+use crate::formats::cause::{Read, inconsistent, unsupported};
 
 /// Elements that may stand anywhere and do not change what a net does.
 const DECORATIONS: [&str; 7] =
@@ -57,25 +56,7 @@ fn one_of(name: &str, spellings: impl IntoIterator<Item = Option<Text>>) -> Read
     }
 }
 
-/// Whether `owner` has the label `name` with the value `true`.
-pub(super) fn is_set(owner: Element<'_>, name: &str) -> Read<bool> {
-    Ok(label(owner, name)?.is_some_and(|text| text.value.eq_ignore_ascii_case("true")))
-}
-
-/// A number of tokens: `3`, or PIPE's list of colours and numbers, `Default,3,Red,0`.
-pub(super) fn tokens(text: &Text) -> Read<Int> {
-    let parts: Vec<_> = text.value.split(',').map(str::trim).collect();
-    let is_list = parts.len() % 2 == 0 && parts[0].starts_with(char::is_alphabetic);
-    if !is_list {
-        return natural_number(&text.value, text.span.clone());
-    }
-    let mut total = Int::ZERO;
-    for pair in parts.chunks_exact(2) {
-        let count = natural_number(pair[1], text.span.clone())?;
-        if pair[0] != "Default" && !count.is_zero() {
-            return Err(coloured(text.span.clone()));
-        }
-        total += count;
-    }
-    Ok(total)
+/// Whether the label `name` of `owner` has the value `true`, if there is one.
+pub(super) fn flag(owner: Element<'_>, name: &str) -> Read<Option<bool>> {
+    Ok(label(owner, name)?.map(|text| text.value.eq_ignore_ascii_case("true")))
 }

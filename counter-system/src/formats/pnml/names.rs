@@ -1,19 +1,41 @@
 //! What places and transitions are called in formulas and witnesses.
 
+use cltl_syntax::DeclaredEncoding;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::nodes::Identity;
+use super::nodes::{Identity, plain_name};
 use crate::formats::common::Loops;
 use crate::{Oddity, System, Warning};
 
 /// What a transition with the id `deadlock` goes by, as that is the proposition of a dead marking.
 const DEADLOCK_TRANSITION: &str = "transition deadlock";
 
-/// The two ways to speak of a node. Where it has no name of its own, both are its id.
+/// The ways to speak of a node.
 pub(super) struct Names<'a> {
     /// What witnesses show: editors show names, and many make up their ids.
     pub(super) shown: &'a str,
     pub(super) id: &'a str,
+    /// Its name, if something else has that too.
+    pub(super) shared: Option<&'a str>,
+}
+
+impl Names<'_> {
+    /// Lets formulas use the names of `node` other than the one that is shown.
+    pub(super) fn register<Id: Copy>(
+        &self,
+        node: Id,
+        [aliases, former]: [&mut FxHashMap<Box<str>, Id>; 2],
+        encoding: Option<DeclaredEncoding>,
+    ) {
+        if self.id != self.shown {
+            aliases.insert(self.id.into(), node);
+        }
+        // Results that were saved while every such file was read as Latin-1 have these spellings.
+        let Some(encoding) = encoding else { return };
+        for name in [self.id, self.shown].into_iter().filter(|name| !name.is_ascii()) {
+            former.insert(plain_name(&encoding.misread_as_latin1(name)).into(), node);
+        }
+    }
 }
 
 /// What the transition with this id goes by.
@@ -33,7 +55,7 @@ pub(super) fn of_transitions<'a>(
     choose(transitions, ids, Some(System::DEADLOCK), loops)
 }
 
-/// A name counts if no other node has it, as its name or as its id.
+/// A name is shown if no other node has it, as its name or as its id.
 fn choose<'a>(
     nodes: &[&'a Identity],
     ids: Vec<&'a str>,
@@ -53,9 +75,14 @@ fn choose<'a>(
         let mut words = name.into_iter().chain(Some(node.id.as_str()).filter(|word| *word != id));
         if let Some(word) = words.find(|word| taken.contains(word)) {
             let oddity = Oddity::NameTaken { name: word.to_owned(), goes_by: shown.to_owned() };
-            loops.warn(Warning::new(oddity).at(node.span.clone()));
+            let mut warning = Warning::new(oddity).at(node.span.clone());
+            if bearers.get(word).is_some_and(|&count| count > 1) {
+                warning =
+                    warning.with_help("several nodes share this name, and one has it as its id");
+            }
+            loops.warn(warning);
         }
-        chosen.push(Names { shown, id });
+        chosen.push(Names { shown, id, shared: name.filter(|name| *name != shown) });
     }
     chosen
 }

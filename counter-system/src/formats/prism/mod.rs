@@ -38,5 +38,5 @@ use super::common::Read;
 pub(super) fn read(text: &str, constants: &Constants) -> Read<Document> {
     let file = parser::parse(text)?;
     let program = scope::check(&file, constants)?;
-    Ok(Document { system: composition::compose(program)?, properties: Vec::new() })
+    Ok(Document::new(composition::compose(program)?, Vec::new()))
 }

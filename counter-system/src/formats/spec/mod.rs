@@ -1,10 +1,11 @@
 //! The `.spec` files of mist: `vars`, `rules`, `init`, `target` and `invariants`, in that order.
 
-use cltl_syntax::Relation;
+use cltl_syntax::Span;
 
 use super::cause::inconsistent;
-use super::common::{Comments, Condition, Loops, Meaning, Parser, Read, Updates};
+use super::common::{Comments, Loops, Ltl, Meaning, Parser, Read, Updates};
 use super::{Document, ModelProperty, Question};
+use crate::{Condition, Oddity, Warning};
 
 const SECTIONS: [&str; 5] = ["vars", "rules", "init", "target", "invariants"];
 
@@ -15,17 +16,15 @@ pub(super) fn read(text: &str) -> Read<Document> {
     reader.rules()?;
     let start = reader.parser.tokens.position();
     reader.parser.tokens.expect("init", "a rule or `init`")?;
-    let init = if reader.at_end_of_section() {
-        Condition::Constant(true)
-    } else {
-        reader.conjunction()?
+    let init = match at_end_of_section(&reader.parser) {
+        true => Condition::TRUE,
+        false => reader.parser.condition(conjunction)?,
     };
     let init_span = reader.parser.tokens.since(start);
     let target = reader.target()?;
     reader.invariants()?;
-    let alternatives = reader.parser.expand(&init, init_span.clone())?;
-    let system = reader.loops.starting_where(&alternatives, init_span)?;
-    Ok(Document { system, properties: vec![target] })
+    let system = reader.loops.starting_where(&init, init_span)?;
+    Ok(Document::new(system, vec![target]))
 }
 
 struct Reader<'a> {
@@ -34,17 +33,12 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    fn at_end_of_section(&self) -> bool {
-        let next = self.parser.tokens.peek();
-        next.is_empty() || SECTIONS.contains(&next)
-    }
-
     fn variables(&mut self) -> Read {
         self.parser.tokens.expect("vars", "`vars`")?;
-        while !self.at_end_of_section() {
+        while !at_end_of_section(&self.parser) {
             let name = self.parser.tokens.name("a variable or `rules`")?;
             let counter = self.loops.declare_counter(name.text, name.span.clone())?;
-            self.parser.declare(&name, Meaning::Counter(counter))?;
+            self.parser.names.declare(&name, Meaning::Counter(counter))?;
         }
         Ok(())
     }
@@ -52,14 +46,17 @@ impl Reader<'_> {
     fn rules(&mut self) -> Read {
         self.parser.tokens.expect("rules", "a variable or `rules`")?;
         let mut number = 0;
-        while !self.at_end_of_section() {
+        while !at_end_of_section(&self.parser) {
             let start = self.parser.tokens.position();
-            let guard = self.conjunction()?;
-            let alternatives = self.parser.expand(&guard, self.parser.tokens.since(start))?;
+            let guard = match self.parser.tokens.peek() {
+                "->" => Condition::TRUE,
+                _ => self.parser.condition(conjunction)?,
+            };
             self.parser.tokens.expect("->", "`,` or `->`")?;
             let updates = self.updates()?;
             let span = self.parser.tokens.since(start);
-            self.loops.add(&format!("rule{number}"), alternatives, updates, span);
+            self.warn_of_copy(&updates, span.clone());
+            self.loops.add(&format!("rule{number}"), guard, updates, span);
             number += 1;
         }
         Ok(())
@@ -73,8 +70,8 @@ impl Reader<'_> {
                 self.parser.tokens.expect(",", "`,` or `;`")?;
             }
             let name = self.parser.tokens.name("an update, such as `x' = x + 1`")?;
-            let counter = self.parser.counter(&name, "variable")?;
-            if updates.insert(counter, self.parser.change(&name, counter)?).is_some() {
+            let counter = self.parser.names.counter(&name, "variable")?;
+            if updates.insert(counter, self.parser.new_value(&name)?).is_some() {
                 return Err(inconsistent(
                     format!("this rule updates `{}` twice", name.text),
                     name.span,
@@ -84,14 +81,24 @@ impl Reader<'_> {
         Ok(updates)
     }
 
+    /// mist takes `x' = x + y` to move all of `y`, whether or not the rule goes on to say `y' = 0`.
+    fn warn_of_copy(&mut self, updates: &Updates, span: Span) {
+        let mut read = updates.values().flat_map(|value| value.variables());
+        if let Some(&source) = read.find(|source| !updates.contains_key(source)) {
+            let name = self.loops.names().counter_name(source).to_owned();
+            let help = format!("add `{name}' = 0` to move it, or `{name}' = {name}` to copy it");
+            self.loops.warn(Warning::new(Oddity::SourceKept(name)).at(span).with_help(help));
+        }
+    }
+
     fn target(&mut self) -> Read<ModelProperty> {
         let start = self.parser.tokens.position();
         self.parser.tokens.expect("target", "`,` or `target`")?;
         let span = self.parser.tokens.since(start);
-        if self.at_end_of_section() {
+        if at_end_of_section(&self.parser) {
             return Err(self.parser.tokens.unexpected("a target, such as `x >= 1`"));
         }
-        let never = Condition::Always(Condition::Not(self.alternatives()?.into()).into());
+        let never = Ltl::Always(Ltl::Not(self.alternatives()?.into()).into());
         Ok(ModelProperty {
             name: "target".to_owned(),
             description: None,
@@ -110,46 +117,28 @@ impl Reader<'_> {
     }
 
     /// As in mist, an alternative ends where no comma follows a constraint.
-    fn alternatives(&mut self) -> Read<Condition> {
+    fn alternatives(&mut self) -> Read<Ltl> {
         let mut alternatives = Vec::new();
-        while !self.at_end_of_section() {
-            alternatives.push(self.conjunction()?);
+        while !at_end_of_section(&self.parser) {
+            alternatives.push(conjunction(&mut self.parser)?);
         }
-        Ok(Condition::any(alternatives))
+        Ok(Ltl::any(alternatives))
     }
+}
 
-    fn conjunction(&mut self) -> Read<Condition> {
-        let mut constraints = vec![self.constraint()?];
-        while self.parser.tokens.eat(",")? {
-            constraints.push(self.constraint()?);
-        }
-        Ok(Condition::all(constraints))
-    }
+fn at_end_of_section(parser: &Parser<'_>) -> bool {
+    let next = parser.tokens.peek();
+    next.is_empty() || SECTIONS.contains(&next)
+}
 
-    fn constraint(&mut self) -> Read<Condition> {
-        if self.at_end_of_section() {
-            return Err(self.parser.tokens.unexpected("a constraint, such as `x >= 1`"));
+/// Reads constraints between commas.
+fn conjunction(parser: &mut Parser<'_>) -> Read<Ltl> {
+    let mut constraints = Vec::new();
+    while constraints.is_empty() || parser.tokens.eat(",")? {
+        if at_end_of_section(parser) {
+            return Err(parser.tokens.unexpected("a constraint, such as `x >= 1`"));
         }
-        let parser = &mut self.parser;
-        if parser.tokens.eat("true")? {
-            return Ok(Condition::Constant(true));
-        }
-        let start = parser.tokens.position();
-        let left = parser.sum()?;
-        if let Some(relation) = parser.relation()? {
-            let right = parser.sum()?;
-            return left.compared(relation, right, parser.tokens.since(start));
-        }
-        parser.tokens.expect("in", "`>=`, `=` or `in`")?;
-        parser.tokens.expect("[", "`[`")?;
-        let lowest = parser.sum()?;
-        parser.tokens.expect(",", "`,`")?;
-        let highest = parser.sum()?;
-        parser.tokens.expect("]", "`]`")?;
-        let span = parser.tokens.since(start);
-        Ok(Condition::All(vec![
-            left.clone().compared(Relation::AtLeast, lowest, span.clone())?,
-            left.compared(Relation::AtMost, highest, span)?,
-        ]))
+        constraints.push(parser.formula_before_arrow()?);
     }
+    Ok(Ltl::all(constraints))
 }

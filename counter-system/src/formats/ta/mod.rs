@@ -5,13 +5,13 @@
 
 mod rule;
 
-use cltl_syntax::Span;
-use rustc_hash::{FxHashMap, FxHashSet};
+use cltl_syntax::{DistinctNames, Span};
+use rustc_hash::FxHashMap;
 
-use super::cause::{declared_twice, unsupported};
-use super::common::{Comments, Condition, Loops, Meaning, Parser, Read, Word, natural_number};
-use super::{Document, ModelProperty, Question};
-use crate::CounterId;
+use super::cause::unsupported;
+use super::common::{Comments, Loops, Meaning, Parser, Read, Word, natural_number};
+use super::{Document, ModelProperty, Question, RefusedProperty};
+use crate::{Condition, CounterId, Oddity, Warning};
 
 const HEADERS: [&str; 5] = ["thresholdAutomaton", "threshAuto", "skel", "ta", "TA"];
 
@@ -27,10 +27,12 @@ pub(super) fn read(text: &str) -> Read<Document> {
         parser,
         loops: Loops::new(name.text),
         roles: FxHashMap::default(),
+        macros: Vec::new(),
         initial: Vec::new(),
         initial_span: name.span,
         properties: Vec::new(),
-        property_names: FxHashSet::default(),
+        refused: Vec::new(),
+        property_names: DistinctNames::default(),
     };
     while !reader.parser.tokens.eat("}")? {
         reader.item()?;
@@ -50,12 +52,14 @@ struct Reader<'a> {
     parser: Parser<'a>,
     loops: Loops,
     roles: FxHashMap<CounterId, Role>,
+    macros: Vec<Word<'a>>,
     /// The `assumptions` and the `inits`.
     initial: Vec<Condition>,
     /// The keyword of the last of those sections.
     initial_span: Span,
     properties: Vec<ModelProperty>,
-    property_names: FxHashSet<&'a str>,
+    refused: Vec<RefusedProperty>,
+    property_names: DistinctNames,
 }
 
 impl<'a> Reader<'a> {
@@ -63,7 +67,9 @@ impl<'a> Reader<'a> {
         let unexpected = self.parser.tokens.unexpected("a declaration, a section or `}`");
         let keyword = self.parser.tokens.advance()?;
         match keyword.text {
-            "local" => self.declaration(|this, name| this.parser.declare(name, Meaning::Local)),
+            "local" => {
+                self.declaration(|this, name| this.parser.names.declare(name, Meaning::Local))
+            }
             "shared" => self.declaration(|this, name| this.declare(name, Role::Shared)),
             "parameters" => self.declaration(|this, name| this.declare(name, Role::Parameter)),
             "unknowns" => Err(unsupported("`unknowns`, which ask for synthesis", keyword.span)
@@ -75,23 +81,27 @@ impl<'a> Reader<'a> {
             }
             "locations" => self.section(Self::location),
             "rules" => self.section(Self::rule),
-            "specifications" => self.section(Self::specification),
+            "specifications" | "spec" => self.section(Self::specification),
             _ => Err(unexpected),
         }
     }
 
     fn finish(mut self) -> Read<Document> {
         self.parser.tokens.expect("", "the end of the file")?;
-        let initial = Condition::all(self.initial);
-        let alternatives = self.parser.expand(&initial, self.initial_span.clone())?;
-        let system = self.loops.starting_where(&alternatives, self.initial_span)?;
-        Ok(Document { system, properties: self.properties })
+        for name in &self.macros {
+            self.parser.read_macro(name)?;
+        }
+        for warning in self.parser.warnings {
+            self.loops.warn(warning);
+        }
+        let system = self.loops.starting_where(&Condition::all(self.initial), self.initial_span)?;
+        Ok(Document { system, properties: self.properties, refused: self.refused })
     }
 
     fn declare(&mut self, name: &Word<'a>, role: Role) -> Read {
         let counter = self.loops.declare_counter(name.text, name.span.clone())?;
         self.roles.insert(counter, role);
-        self.parser.declare(name, Meaning::Counter(counter))
+        self.parser.names.declare(name, Meaning::Counter(counter))
     }
 
     fn declaration(&mut self, declare: fn(&mut Self, &Word<'a>) -> Read) -> Read {
@@ -114,8 +124,9 @@ impl<'a> Reader<'a> {
         if !self.parser.tokens.eat("=")? {
             self.parser.tokens.expect("==", "`==`")?;
         }
-        let value = self.parser.sum()?;
-        self.parser.declare(&name, Meaning::Macro(value))?;
+        self.parser.names.declare(&name, Meaning::UnreadMacro(self.parser.tokens.position()))?;
+        self.macros.push(name);
+        self.parser.tokens.skip_statement()?;
         self.parser.tokens.expect(";", "`;`")
     }
 
@@ -141,7 +152,7 @@ impl<'a> Reader<'a> {
     }
 
     fn initial_condition(&mut self) -> Read {
-        self.initial.push(self.parser.condition()?);
+        self.initial.push(self.parser.condition(Parser::formula)?);
         Ok(())
     }
 
@@ -161,20 +172,38 @@ impl<'a> Reader<'a> {
         tokens.expect("]", "a number or `]`")
     }
 
+    /// A specification that cannot be read is refused by itself, so that the others can be checked.
     fn specification(&mut self) -> Read {
-        let name = self.parser.tokens.name("the name of a specification, or `}`")?;
-        if !self.property_names.insert(name.text) {
-            return Err(declared_twice(name.text, name.span));
-        }
+        let label = self.parser.tokens.name("the name of a specification, or `}`")?;
         self.parser.tokens.expect(":", "`:`")?;
-        let text = self.parser.condition()?.formula(self.loops.names(), name.span.clone())?;
-        self.properties.push(ModelProperty {
-            name: name.text.to_owned(),
-            description: None,
-            text,
-            question: Question::AsCommanded,
-            span: Some(name.span),
-        });
+        let (name, start) = (self.property_names.claim(label.text), self.parser.tokens.position());
+        match self.formula_text(&label) {
+            Ok(text) => self.properties.push(ModelProperty {
+                name,
+                description: None,
+                text,
+                question: Question::AsCommanded,
+                span: Some(label.span),
+            }),
+            Err(error) => {
+                if self.parser.tokens.peek().is_empty() {
+                    return Err(error);
+                }
+                self.parser.tokens.seek(start)?;
+                self.parser.tokens.skip_statement()?;
+                let warning = Warning::new(Oddity::RefusedProperty(name.clone()));
+                self.loops.warn(warning.at(label.span).with_help(error.to_string()));
+                self.refused.push(RefusedProperty { name, error });
+            }
+        }
         Ok(())
+    }
+
+    fn formula_text(&mut self, label: &Word<'_>) -> Read<String> {
+        let formula = self.parser.formula()?;
+        if !self.parser.tokens.at_end_of_statement() {
+            return Err(self.parser.tokens.unexpected("an operator or `;`"));
+        }
+        formula.formula(self.loops.names(), label.span.clone())
     }
 }

@@ -1,11 +1,11 @@
 //! A rule: `0: from -> to when (guard) do { updates }`.
 
-use cltl_syntax::{Int, Relation};
+use cltl_syntax::Int;
 
 use super::{Reader, Role};
 use crate::formats::cause::{inconsistent, undeclared};
-use crate::formats::common::{Condition, Read, Sum, Updates, Word, natural_number};
-use crate::{Change, CounterId, Oddity, Warning};
+use crate::formats::common::{Parser, Read, Updates, Word, at_least, natural_number};
+use crate::{Affine, Condition, CounterId, Oddity, Warning};
 
 /// The `do` block of a rule.
 #[derive(Default)]
@@ -28,24 +28,17 @@ impl<'a> Reader<'a> {
         let span = self.parser.tokens.since(label.span.start);
 
         self.parser.tokens.expect("when", "`when`")?;
-        let start = self.parser.tokens.position();
-        let guard = self.parser.condition()?;
         // Stated apart from the updates, as a rule that stays in its location needs a process too.
-        let occupied = Sum::counter(source).compared(
-            Relation::AtLeast,
-            Sum::constant(Int::ONE),
-            span.clone(),
-        )?;
-        let needs = Condition::All(vec![occupied, guard]);
-        let alternatives = self.parser.expand(&needs, self.parser.tokens.since(start))?;
+        let occupied = at_least(source, Int::ONE).into();
+        let guard = Condition::all([occupied, self.parser.condition(Parser::formula)?]);
 
         self.parser.tokens.expect("do", "`do`")?;
         let mut updates = self.updates()?;
         if source != target {
-            updates.insert(source, Change::Add(Int::NEG_ONE));
-            updates.insert(target, Change::Add(Int::ONE));
+            updates.insert(source, Affine::increment(source, Int::NEG_ONE));
+            updates.insert(target, Affine::increment(target, Int::ONE));
         }
-        self.loops.add(&format!("rule{number}"), alternatives, updates, span);
+        self.loops.add(&format!("rule{number}"), guard, updates, span);
         Ok(())
     }
 
@@ -60,7 +53,7 @@ impl<'a> Reader<'a> {
             Role::Shared => "shared variable",
             Role::Parameter => "parameter",
         };
-        let counter = self.parser.counter(name, kind)?;
+        let counter = self.parser.names.counter(name, kind)?;
         if self.roles.get(&counter) != Some(&role) {
             return Err(undeclared(kind, name.text, name.span.clone()));
         }
@@ -73,7 +66,8 @@ impl<'a> Reader<'a> {
         self.block(|this| this.effect(&mut effects))?;
         // Published automata have this slip, so it is no error.
         for (counter, name) in effects.unchanged {
-            if effects.updates.get(&counter).is_some_and(|it| *it != Change::Add(Int::ZERO)) {
+            let same = Affine::increment(counter, Int::ZERO);
+            if effects.updates.get(&counter).is_some_and(|value| *value != same) {
                 let warning = Warning::new(Oddity::UpdatedAndUnchanged(name.text.to_owned()));
                 self.loops.warn(warning.at(name.span).with_help("take it out of `unchanged`"));
             }
@@ -85,13 +79,13 @@ impl<'a> Reader<'a> {
         let name = self.parser.tokens.name("an update or `}`")?;
         if !matches!(name.text, "unchanged" | "reset") || !self.parser.tokens.eat("(")? {
             let counter = self.counter(&name, Role::Shared)?;
-            let change = self.parser.change(&name, counter)?;
-            return effects.update(counter, change, &name);
+            let value = self.parser.new_value(&name)?;
+            return effects.update(counter, value, &name);
         }
         for variable in self.names()? {
             let counter = self.counter(&variable, Role::Shared)?;
             if name.text == "reset" {
-                effects.update(counter, Change::Reset(Int::ZERO), &variable)?;
+                effects.update(counter, Int::ZERO.into(), &variable)?;
             } else {
                 effects.unchanged.push((counter, variable));
             }
@@ -101,8 +95,8 @@ impl<'a> Reader<'a> {
 }
 
 impl Effects<'_> {
-    fn update(&mut self, counter: CounterId, change: Change, name: &Word<'_>) -> Read {
-        if self.updates.insert(counter, change).is_some() {
+    fn update(&mut self, counter: CounterId, value: Affine, name: &Word<'_>) -> Read {
+        if self.updates.insert(counter, value).is_some() {
             let what = format!("this rule updates `{}` twice", name.text);
             return Err(inconsistent(what, name.span.clone()));
         }

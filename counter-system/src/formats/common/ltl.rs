@@ -1,23 +1,23 @@
-//! Conditions and temporal properties, and their text in flatmc's syntax.
+//! Conditions and temporal properties as a file states them, and their text in flatmc's syntax.
 
 use std::fmt::{self, Write};
 
 use cltl_syntax::limits::FORMULA_BYTES;
-use cltl_syntax::{Int, Relation, Span, quote_name, write_sum};
+use cltl_syntax::{Comparison, Int, Span, quote_name, write_sum};
 
-use super::{Read, descend};
-use crate::formats::ContentCause;
+use crate::formats::cause::{ContentCause, Read};
 use crate::{CounterId, PropId, System};
+
+/// Runs `recursion` with enough stack for one more level of a nested expression.
+pub(crate) fn descend<T>(recursion: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(128 << 10, 4 << 20, recursion)
+}
 
 /// A guard, a condition on the first values, or a property.
 #[derive(Clone, Debug)]
-pub(crate) enum Condition {
+pub(crate) enum Ltl {
     Constant(bool),
-    Comparison {
-        terms: Vec<(Int, CounterId)>,
-        relation: Relation,
-        bound: Int,
-    },
+    Comparison(Comparison<CounterId>),
     /// A sum is at most the constant that is asked for.
     Bounded(Vec<(Int, CounterId)>),
     Enabled(PropId),
@@ -26,13 +26,14 @@ pub(crate) enum Condition {
     All(Vec<Self>),
     Any(Vec<Self>),
     Implies(Box<Self>, Box<Self>),
+    Iff(Box<Self>, Box<Self>),
     Next(Box<Self>),
     Eventually(Box<Self>),
     Always(Box<Self>),
     Until(Box<Self>, Box<Self>),
 }
 
-impl Condition {
+impl Ltl {
     pub(crate) fn all(operands: Vec<Self>) -> Self {
         Self::joined(operands, Self::All, true)
     }
@@ -73,30 +74,31 @@ impl Write for Writer<'_> {
 }
 
 impl Writer<'_> {
-    fn bare(&mut self, condition: &Condition) -> fmt::Result {
+    fn bare(&mut self, condition: &Ltl) -> fmt::Result {
         descend(|| match condition {
-            Condition::Constant(value) => write!(self, "{value}"),
-            Condition::Comparison { terms, relation, bound } => {
+            Ltl::Constant(value) => write!(self, "{value}"),
+            Ltl::Comparison(Comparison { terms, relation, bound, .. }) => {
                 self.sum(terms)?;
                 write!(self, " {relation} {bound}")
             }
-            Condition::Bounded(terms) => {
+            Ltl::Bounded(terms) => {
                 self.sum(terms)?;
                 self.write_str(" <= ?")
             }
-            Condition::Enabled(transition) => {
+            Ltl::Enabled(transition) => {
                 let name = quote_name(self.system.proposition_name(*transition));
                 write!(self, "enabled({name})")
             }
-            Condition::Deadlock => self.write_str("deadlock"),
-            Condition::Not(operand) => self.prefix("!", operand),
-            Condition::Next(operand) => self.prefix("X ", operand),
-            Condition::Eventually(operand) => self.prefix("F ", operand),
-            Condition::Always(operand) => self.prefix("G ", operand),
-            Condition::All(operands) => self.infix(" & ", operands),
-            Condition::Any(operands) => self.infix(" | ", operands),
-            Condition::Implies(left, right) => self.infix(" -> ", [&**left, &**right]),
-            Condition::Until(left, right) => self.infix(" U ", [&**left, &**right]),
+            Ltl::Deadlock => self.write_str("deadlock"),
+            Ltl::Not(operand) => self.prefix("!", operand),
+            Ltl::Next(operand) => self.prefix("X ", operand),
+            Ltl::Eventually(operand) => self.prefix("F ", operand),
+            Ltl::Always(operand) => self.prefix("G ", operand),
+            Ltl::All(operands) => self.infix(" & ", operands),
+            Ltl::Any(operands) => self.infix(" | ", operands),
+            Ltl::Implies(left, right) => self.infix(" -> ", [&**left, &**right]),
+            Ltl::Iff(left, right) => self.infix(" <-> ", [&**left, &**right]),
+            Ltl::Until(left, right) => self.infix(" U ", [&**left, &**right]),
         })
     }
 
@@ -105,10 +107,10 @@ impl Writer<'_> {
         write_sum(self, terms, |out, &it| out.write_str(&quote_name(system.counter_name(it))))
     }
 
-    fn prefix(&mut self, operator: &str, operand: &Condition) -> fmt::Result {
+    fn prefix(&mut self, operator: &str, operand: &Ltl) -> fmt::Result {
         self.write_str(operator)?;
         match operand {
-            Condition::Comparison { .. } | Condition::Bounded(_) => self.in_parentheses(operand),
+            Ltl::Comparison(_) | Ltl::Bounded(_) => self.in_parentheses(operand),
             _ => self.operand(operand),
         }
     }
@@ -116,7 +118,7 @@ impl Writer<'_> {
     fn infix<'c>(
         &mut self,
         operator: &str,
-        operands: impl IntoIterator<Item = &'c Condition>,
+        operands: impl IntoIterator<Item = &'c Ltl>,
     ) -> fmt::Result {
         for (index, operand) in operands.into_iter().enumerate() {
             self.write_str(if index == 0 { "" } else { operator })?;
@@ -126,15 +128,15 @@ impl Writer<'_> {
     }
 
     /// Every infix operator inside another gets parentheses, so no precedence is relied on.
-    fn operand(&mut self, operand: &Condition) -> fmt::Result {
-        use Condition::{All, Any, Implies, Until};
+    fn operand(&mut self, operand: &Ltl) -> fmt::Result {
+        use Ltl::{All, Any, Iff, Implies, Until};
         match operand {
-            All(_) | Any(_) | Implies(..) | Until(..) => self.in_parentheses(operand),
+            All(_) | Any(_) | Implies(..) | Iff(..) | Until(..) => self.in_parentheses(operand),
             _ => self.bare(operand),
         }
     }
 
-    fn in_parentheses(&mut self, operand: &Condition) -> fmt::Result {
+    fn in_parentheses(&mut self, operand: &Ltl) -> fmt::Result {
         self.write_str("(")?;
         self.bare(operand)?;
         self.write_str(")")

@@ -1,10 +1,16 @@
 //! Things in a model that are legal but make properties hold for the wrong reason.
 
-use cltl_syntax::{Diagnostic, Span};
+mod starts;
+mod usage;
 
-use crate::{Action, Change, Guard, System};
+use cltl_syntax::{Constraint, Diagnostic, Span};
 
-/// An [`Oddity`] with its place in the DOT text.
+use crate::{Action, Change, CounterId, System};
+
+/// Into how many cases a guard is split, to look for one that a reset defeats.
+const CASES: usize = 64;
+
+/// An [`Oddity`] with its place in the model's text.
 pub type Warning = Diagnostic<Oddity>;
 
 /// Something that the author of a model probably did not mean.
@@ -32,7 +38,7 @@ pub enum Oddity {
         /// The counter that is reset.
         counter: String,
     },
-    /// A counter that guards read and no edge changes.
+    /// A counter that guards or updates read and no edge changes.
     #[error("counter `{0}` is never updated, so it is always 0")]
     NeverUpdated(String),
     /// An attribute that a node or an edge had already, with another value.
@@ -85,6 +91,47 @@ pub enum Oddity {
     /// A variable whose first value is in its range only for some values of the open constants.
     #[error("for some values of the open constants, `{0}` would start outside its range")]
     InitialOutOfRange(String),
+    /// A net, or the like, in which no run gets past its first configuration.
+    #[error("the model is dead from the start: no transition that changes anything can be taken")]
+    DeadAtStart,
+    /// The same, for a net whose places are all empty.
+    #[error("the initial marking has no tokens, and no transition can make any")]
+    NoTokens,
+    /// Two initial states that look like processes: no path joins them, and they share a counter.
+    #[error(
+        "a run begins at one of the start states `{first}` and `{second}`: they are no processes that \
+         interleave, although both parts use `{counter}`"
+    )]
+    SeparateStarts {
+        /// One of the states.
+        first: String,
+        /// The other.
+        second: String,
+        /// A counter that the edges of both use.
+        counter: String,
+    },
+    /// Operators of a threshold automaton that one of its tools groups in another way.
+    #[error("this is read as `{ours}`; {tool} groups it as `{theirs}`")]
+    ForeignGrouping {
+        /// The tool.
+        tool: &'static str,
+        /// The pattern of flatmc's reading.
+        ours: &'static str,
+        /// The pattern of the tool's.
+        theirs: &'static str,
+    },
+    /// A property of the model's own file that is [refused](crate::Document::refused).
+    #[error("the property `{0}` cannot be read")]
+    RefusedProperty(String),
+    /// A variable that a rule of a mist file adds to another, and does not update.
+    #[error("`{0}` keeps its value in this rule; mist would move all of it")]
+    SourceKept(String),
+    /// A counter that an update of a start edge reads, and that is no parameter.
+    #[error("`{0}` is 0 here: the updates of a start edge read the values before it")]
+    ZeroBeforeStart(String),
+    /// The encoding that an XML file declares.
+    #[error("the encoding `{0}` is not known, so names may be garbled")]
+    UnknownEncoding(String),
 }
 
 impl Oddity {
@@ -106,6 +153,14 @@ impl Oddity {
             Self::DroppedEdge => "dropped_edge",
             Self::SpaceInName(_) => "space_in_name",
             Self::InitialOutOfRange(_) => "initial_out_of_range",
+            Self::DeadAtStart => "dead_at_start",
+            Self::NoTokens => "no_tokens",
+            Self::SeparateStarts { .. } => "separate_starts",
+            Self::ForeignGrouping { .. } => "grouping",
+            Self::RefusedProperty(_) => "refused_property",
+            Self::SourceKept(_) => "source_kept",
+            Self::ZeroBeforeStart(_) => "zero_before_start",
+            Self::UnknownEncoding(_) => "unknown_encoding",
         }
     }
 }
@@ -114,6 +169,8 @@ impl System {
     /// What is odd about the system, as far as its text shows.
     pub fn warnings(&self) -> Vec<Warning> {
         let mut warnings = self.remarks.clone();
+        warnings.extend(starts::dead_start(self));
+        warnings.extend(starts::separate_starts(self));
         let mut warn = |oddity, span: Option<Span>, help: &str| {
             let warning = Warning::new(oddity).with_help(help);
             warnings.push(span.into_iter().fold(warning, Warning::at));
@@ -154,7 +211,7 @@ impl System {
         }
 
         let mut accounted = vec![false; self.counters.len()];
-        self.actions().flat_map(Action::updates).for_each(|(c, _)| accounted[c.index()] = true);
+        self.actions().flat_map(usage::written).for_each(|it| accounted[it.index()] = true);
         self.parameters().iter().for_each(|it| accounted[it.index()] = true);
         let defeats: Vec<_> = self.actions().map(|it| self.defeating_reset(it)).collect();
         for edge in &self.edges {
@@ -163,8 +220,7 @@ impl System {
                 let help = "`guards` are read after the updates; use `when` to test the old value";
                 warn(Oddity::GuardAfterReset { from, to, counter }, edge.span(), help);
             }
-            let action = self.action(edge.action);
-            for counter in action.when().counters().chain(action.guard().counters()) {
+            for counter in usage::read(self.action(edge.action)) {
                 if !std::mem::replace(&mut accounted[counter.index()], true) {
                     let oddity = Oddity::NeverUpdated(self.counter_name(counter).into());
                     warn(oddity, edge.span(), "check its spelling");
@@ -188,19 +244,22 @@ impl System {
     fn defeating_reset(&self, action: &Action) -> Option<&str> {
         let is_reset = |c: &_| matches!(action.change(*c), Some(Change::Reset(_)));
         action.guard().counters().find(is_reset)?;
-        action.guard().alternatives().iter().find_map(|conjunction| {
-            let guard = Guard::any([conjunction.clone()]);
-            let counter = guard.counters().find(is_reset)?;
-            let updates = action.updates().iter().cloned();
-            let alone = updates.fold(Action::default(), |all, (c, it)| all.with_update(c, it));
-            let before = alone.with_guard(guard).precondition();
-            let impossible = before.alternatives().iter().all(|all| {
-                all.iter().any(|it| {
-                    let dual = it.dual();
-                    all.iter().any(|other| other.terms == dual.terms && other.bound >= dual.bound)
-                })
-            });
-            impossible.then(|| self.counter_name(counter))
-        })
+        for case in action.guard().condition().cases(CASES) {
+            let mut read = case.constraints().iter().flat_map(|it| &it.terms).map(|term| term.1);
+            let Some(counter) = read.find(is_reset) else { continue };
+            let before = case.substituted(|&counter| action.value_after(counter));
+            if before.as_constant() == Some(false) || has_opposites(before.constraints()) {
+                return Some(self.counter_name(counter));
+            }
+        }
+        None
     }
+}
+
+/// Whether two of the constraints bound one sum from both sides, and leave it no value.
+fn has_opposites(all: &[Constraint<CounterId>]) -> bool {
+    all.iter().any(|constraint| {
+        let dual = constraint.dual();
+        all.iter().any(|other| other.terms == dual.terms && other.bound >= dual.bound)
+    })
 }

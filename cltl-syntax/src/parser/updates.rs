@@ -1,10 +1,49 @@
-//! The texts of a model's `guards`, `when` and `updates`.
+//! The text of a model's `updates`.
 
-use super::cursor::{Cursor, Sums, counter, is_name};
+use super::cursor::{Cursor, Sum, Sums, counter, is_name, list};
 use crate::lexer::{Token, Words};
-use crate::{Comparison, Int, Relation, Span, SyntaxError};
+use crate::{Int, Relation, Span, SyntaxCause, SyntaxError};
 
-/// One update as written: `x += 1`, `x -= 1` or `x := 1`.
+/// One update, such as `x := 2x + y - 1`, `tokens += rate` or `n := ?`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct LinearUpdate {
+    /// The counter's name.
+    pub counter: String,
+    /// Where the name stands.
+    pub span: Span,
+    /// The new value: multiples of the old values of counters, and a constant. After `+=` and `-=`
+    /// the counter itself is among them. `None` for `?`.
+    pub value: Option<(Vec<(Int, String)>, Int)>,
+}
+
+/// Reads any updates, between commas.
+pub fn parse_linear_updates(text: &str) -> Result<Vec<LinearUpdate>, SyntaxError> {
+    let mut cursor = Cursor::new(text, Words::NamesAndHoles)?;
+    let help = "an update is `x+=1`, `x-=y` or `x:=2x+y-1`, with a linear term and no parentheses, or \
+                on a start edge `n:=?`; commas separate them";
+    list(&mut cursor, &Token::End, linear_update).map_err(|error| error.with_help(help))
+}
+
+fn linear_update(cursor: &mut Cursor<'_>) -> Result<LinearUpdate, SyntaxError> {
+    let Target { counter: name, span, resets, direction } = target(cursor)?;
+    if resets && cursor.eat(&Token::Hole) {
+        return Ok(LinearUpdate { counter: name, span, value: None });
+    }
+    let mut sum = Sum::default();
+    if !resets {
+        sum.terms.push((Int::ONE, name.clone()));
+    }
+    cursor.add_sum(&mut sum, direction, is_name, &mut counter)?;
+    if let Some((_, hole)) = sum.hole {
+        let cause =
+            SyntaxCause::Unexpected { expected: "a counter or a number", found: "`?`".into() };
+        return Err(SyntaxError::new(cause).at(hole));
+    }
+    Ok(LinearUpdate { counter: name, span, value: Some((sum.terms, sum.constant)) })
+}
+
+/// One update with a constant, as written: `x += 1`, `x -= 1` or `x := 1`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Assignment {
@@ -57,6 +96,22 @@ pub fn parse_start_updates(text: &str) -> Result<StartUpdates, SyntaxError> {
 }
 
 fn assignment(cursor: &mut Cursor<'_>) -> Result<Assignment, SyntaxError> {
+    let Target { counter, span, resets, direction } = target(cursor)?;
+    let sign = cursor.sign().unwrap_or(1) * direction;
+    let value = cursor.number().ok_or_else(|| cursor.unexpected("a number"))? * sign;
+    Ok(Assignment { counter, span, resets, value })
+}
+
+/// What stands before the value of an update.
+struct Target {
+    counter: String,
+    span: Span,
+    resets: bool,
+    /// -1 for `-=`.
+    direction: i8,
+}
+
+fn target(cursor: &mut Cursor<'_>) -> Result<Target, SyntaxError> {
     let span = cursor.span();
     let counter = counter(cursor).map_err(|_| cursor.unexpected("a counter"))?;
     let (resets, direction) = match (cursor.peek(), cursor.ahead(1)) {
@@ -67,46 +122,5 @@ fn assignment(cursor: &mut Cursor<'_>) -> Result<Assignment, SyntaxError> {
     };
     cursor.advance();
     cursor.advance();
-    let sign = cursor.sign().unwrap_or(1) * direction;
-    let value = cursor.number().ok_or_else(|| cursor.unexpected("a number"))? * sign;
-    Ok(Assignment { counter, span, resets, value })
-}
-
-/// Reads `[x >= 0], [y = 1, x < 0]` as alternatives, each a conjunction. A single conjunction
-/// needs no brackets, so a blank text is one empty conjunction: it always holds.
-pub fn parse_guards(text: &str) -> Result<Vec<Vec<Comparison<String>>>, SyntaxError> {
-    let cursor = &mut Cursor::new(text, Words::Names)?;
-    let conjunction = |cursor: &mut Cursor<'_>, end: &Token| {
-        list(cursor, end, |cursor| cursor.comparison(is_name, counter))
-    };
-    let alternatives = if matches!(cursor.peek(), Token::OpenBracket | Token::Always) {
-        list(cursor, &Token::End, |cursor| {
-            // `[]` is one token, SPIN's always.
-            if cursor.eat(&Token::Always) {
-                return Ok(Vec::new());
-            }
-            cursor.expect(&Token::OpenBracket, "`[`")?;
-            conjunction(cursor, &Token::CloseBracket)
-        })
-    } else {
-        conjunction(cursor, &Token::End).map(|only| vec![only])
-    };
-    let help = "`[x>=0, y<3], [x=7]` means: both of the first two comparisons, or else the third";
-    alternatives.map_err(|error| if error.help().is_some() { error } else { error.with_help(help) })
-}
-
-/// Items between commas, up to and including `end`.
-fn list<T>(
-    cursor: &mut Cursor<'_>,
-    end: &Token,
-    mut item: impl FnMut(&mut Cursor<'_>) -> Result<T, SyntaxError>,
-) -> Result<Vec<T>, SyntaxError> {
-    let mut items = Vec::new();
-    while !cursor.eat(end) {
-        items.push(item(cursor)?);
-        if cursor.peek() != end {
-            cursor.expect(&Token::Comma, if *end == Token::End { "`,`" } else { "`,` or `]`" })?;
-        }
-    }
-    Ok(items)
+    Ok(Target { counter, span, resets, direction })
 }
