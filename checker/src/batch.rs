@@ -106,9 +106,8 @@ impl<'a> Batch<'a> {
     /// Tells the batch which checks are coming, in this order, so that its threads can settle the easy
     /// ones in advance. It changes no result, and need not be kept to.
     pub fn expect<'f>(&self, checks: impl IntoIterator<Item = (Mode, &'f Formula)>) {
-        let problem =
-            |(mode, formula)| Problem::new(&self.system, formula, mode).sharing(&self.shared);
-        self.lookahead.start(checks.into_iter().map(problem).collect(), &self.checker);
+        let checks = checks.into_iter().map(|(mode, formula)| (mode, formula.clone())).collect();
+        self.lookahead.start(checks, (&self.system, &self.shared), &self.checker);
     }
 
     /// The tightest value of the `?` for which all runs satisfy `template`. The time-out is for the
@@ -138,11 +137,12 @@ impl<'a> Batch<'a> {
         deadline: &Cancel,
     ) -> Result<Outcome, CheckError> {
         let (Checker { cancel, pool, .. }, began) = (&*self.checker, Instant::now());
-        let problem = self.problem(mode, formula)?;
-        let (mut evidence, failures, in_advance) = match self.lookahead.take(&problem) {
+        self.check_names(formula)?;
+        let (mut evidence, failures, in_advance) = match self.lookahead.take(mode, formula) {
             Some((evidence, time)) => (evidence, Vec::new(), time),
             None => {
-                let (evidence, failures) = pipeline::decide(&problem, settings, pool, deadline)?;
+                let (evidence, failures) =
+                    pipeline::decide(&self.problem(mode, formula), settings, pool, deadline)?;
                 (evidence, failures, Duration::ZERO)
             }
         };
@@ -153,7 +153,7 @@ impl<'a> Batch<'a> {
                 proof.vacuity = *self.vacuity.get_or_init(|| self.look_for_any_run(&patience));
             }
             Evidence::Undecided(it) if cancel.is_cancelled() => it.reason = Reason::Cancelled,
-            Evidence::Undecided(it) if deadline.lacked_memory() => it.reason = Reason::GaveUp,
+            Evidence::Undecided(it) if deadline.lacked_memory() => it.reason = Reason::Memory,
             Evidence::Undecided(_) => {}
         }
         Ok(Outcome {
@@ -210,7 +210,8 @@ impl<'a> Batch<'a> {
     }
 
     fn encoder(&self, mode: Mode, formula: &Formula) -> Result<Encoder, CheckError> {
-        let problem = self.problem(mode, formula)?;
+        self.check_names(formula)?;
+        let problem = self.problem(mode, formula);
         let (unreduced, cancel) = (problem.unreduced(), &self.checker.cancel);
         let merged = match self.checker.settings.reduces {
             true => problem.reduce(&unreduced, cancel).ok_or(EncodeError::Stopped)?.merged,
@@ -247,12 +248,17 @@ impl<'a> Batch<'a> {
         self.nearby_dead_ends.get_or_init(|| dead_ends::nearby(&self.system))
     }
 
-    fn problem(&self, mode: Mode, formula: &Formula) -> Result<Problem, CheckError> {
-        let checked = !self.checker.allow_unknown;
-        match checked.then(|| self.system.unknown_names(formula, &[]).into_iter().next()) {
-            Some(Some(error)) => Err(error.into()),
-            _ => Ok(Problem::new(&self.system, formula, mode).sharing(&self.shared)),
-        }
+    fn check_names(&self, formula: &Formula) -> Result<(), CheckError> {
+        let unknown = if self.checker.allow_unknown {
+            Vec::new()
+        } else {
+            self.system.unknown_names(formula, &[])
+        };
+        unknown.into_iter().next().map_or(Ok(()), |error| Err(error.into()))
+    }
+
+    fn problem(&self, mode: Mode, formula: &Formula) -> Problem {
+        Problem::new(&self.system, formula, mode).sharing(&self.shared)
     }
 
     fn look_for_any_run(&self, patience: &Cancel) -> Vacuity {

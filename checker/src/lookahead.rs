@@ -8,6 +8,8 @@ use std::sync::mpsc::channel;
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
+use cltl_syntax::Formula;
+use counter_system::System;
 use flatmc_backends::Cancel;
 
 use crate::checker::Checker;
@@ -15,7 +17,7 @@ use crate::engine::lock;
 use crate::evidence::Evidence;
 use crate::pipeline;
 use crate::pool::Pool;
-use crate::problem::Problem;
+use crate::problem::{Mode, Problem, Shared};
 use crate::settings::Settings;
 use crate::shares;
 
@@ -24,14 +26,15 @@ const FEWEST_CHECKS: usize = 16;
 
 #[derive(Debug)]
 struct Expected {
-    problem: Problem,
+    mode: Mode,
+    formula: Formula,
     /// The evidence and its time. Whoever comes first fills it; the caller with `None`.
     result: OnceLock<Option<(Evidence, Duration)>>,
 }
 
 /// What the workers share with the caller.
 #[derive(Debug, Default)]
-struct Pile {
+struct Queue {
     unclaimed: Vec<Arc<Expected>>,
     /// When the caller began its latest check.
     caller_began: Option<Instant>,
@@ -40,55 +43,67 @@ struct Pile {
 #[derive(Debug, Default)]
 pub(crate) struct Lookahead {
     expected: Mutex<VecDeque<Arc<Expected>>>,
-    pile: Arc<Mutex<Pile>>,
+    queue: Arc<Mutex<Queue>>,
 }
 
 impl Lookahead {
     pub(crate) fn start(
         &self,
-        problems: Vec<Problem>,
+        checks: Vec<(Mode, Formula)>,
+        (system, shared): (&Arc<System>, &Arc<Shared>),
         Checker { settings, timeout, cancel, pool, .. }: &Checker,
     ) {
         // A least depth that is cut short is a worse result, and not just a later one.
-        if problems.len() < FEWEST_CHECKS || settings.minimal {
+        if checks.len() < FEWEST_CHECKS || settings.minimal {
             return;
         }
-        let all: Vec<_> = problems
+        let all: Vec<_> = checks
             .into_iter()
-            .map(|problem| Arc::new(Expected { problem, result: OnceLock::new() }))
+            .map(|(mode, formula)| Arc::new(Expected { mode, formula, result: OnceLock::new() }))
             .collect();
         *lock(&self.expected) = all.iter().cloned().collect();
-        *lock(&self.pile) = Pile { unclaimed: all, caller_began: None };
+        *lock(&self.queue) = Queue { unclaimed: all, caller_began: None };
         let settings = Settings { progress: Arc::new(|_| ()), ..settings.clone() };
         for _ in 1..pool.jobs() {
-            let (pile, settings, cancel, time) = (
-                Arc::clone(&self.pile),
+            let (queue, settings, cancel, time) = (
+                Arc::clone(&self.queue),
                 settings.clone(),
                 cancel.clone(),
                 shares::time::EASY_CHECK.min(*timeout),
             );
+            let (system, shared) = (Arc::clone(system), Arc::clone(shared));
+            let problem = move |next: &Expected| {
+                Problem::new(&system, &next.formula, next.mode).sharing(&shared)
+            };
             // If the threads cannot start, the first race reports that.
-            let _ = pool.spawn(&channel().0, (), move || work(&pile, &settings, &cancel, time));
+            let _ = pool
+                .spawn(&channel().0, (), move || work(&queue, problem, &settings, &cancel, time));
         }
     }
 
-    /// What a worker has found for `problem`, if that is the next to be expected. The system and the
+    /// What a worker has found for this check, if that is the next to be expected. The system and the
     /// settings need no comparing, as they are those of one batch.
-    pub(crate) fn take(&self, problem: &Problem) -> Option<(Evidence, Duration)> {
-        lock(&self.pile).caller_began = Some(Instant::now());
+    pub(crate) fn take(&self, mode: Mode, formula: &Formula) -> Option<(Evidence, Duration)> {
+        lock(&self.queue).caller_began = Some(Instant::now());
         let mut expected = lock(&self.expected);
-        expected.front().filter(|it| it.problem.asks_the_same_as(problem))?;
+        expected.front().filter(|next| next.mode == mode && next.formula == *formula)?;
         expected.pop_front()?.result.get_or_init(|| None).clone()
     }
 }
 
 impl Drop for Lookahead {
     fn drop(&mut self) {
-        lock(&self.pile).unclaimed.clear();
+        lock(&self.queue).unclaimed.clear();
     }
 }
 
-fn work(pile: &Mutex<Pile>, settings: &Settings, cancel: &Cancel, time: Duration) {
+fn work(
+    queue: &Mutex<Queue>,
+    problem: impl Fn(&Expected) -> Problem,
+    settings: &Settings,
+    cancel: &Cancel,
+    time: Duration,
+) {
     // This thread only waits for that one, so together they take the place of one.
     let pool = Pool::new(Some(1));
     let decide = |problem: &Problem| {
@@ -102,10 +117,13 @@ fn work(pile: &Mutex<Pile>, settings: &Settings, cancel: &Cancel, time: Duration
         is_settled.then(|| (evidence, began.elapsed()))
     };
     let claim = || {
-        let pile = &mut *lock(pile);
-        pile.unclaimed
+        let queue = &mut *lock(queue);
+        queue
+            .unclaimed
             .pop()
-            .filter(|_| pile.caller_began.is_none_or(|it| it.elapsed() < shares::time::EASY_CHECK))
+            .filter(|_| queue.caller_began.is_none_or(|it| it.elapsed() < shares::time::EASY_CHECK))
     };
-    while claim().is_some_and(|next| next.result.get_or_init(|| decide(&next.problem)).is_some()) {}
+    while claim().is_some_and(|next| next.result.get_or_init(|| decide(&problem(&next))).is_some())
+    {
+    }
 }

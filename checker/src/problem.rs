@@ -48,10 +48,6 @@ impl Problem {
         }
     }
 
-    pub(crate) fn asks_the_same_as(&self, other: &Self) -> bool {
-        self.mode == other.mode && self.formula == other.formula
-    }
-
     pub(crate) fn sharing(self, shared: &Arc<Shared>) -> Self {
         Self { shared: Arc::clone(shared), ..self }
     }

@@ -173,5 +173,5 @@ pub(crate) mod memory {
     pub(crate) const FLOW: usize = 5;
 
     /// In bytes: a few thousand configurations, among which dead ends are looked for.
-    pub(crate) const NEARBY_DEAD_ENDS_BYTES: usize = 400 << 10;
+    pub(crate) const NEARBY_DEAD_ENDS_BYTES: usize = 200 << 10;
 }

@@ -95,7 +95,7 @@ fn counts_with_few_values_are_decided_as_plain_ltl_decides_them() {
 
 #[test]
 fn one_counted_until_is_decided_whatever_its_constant() {
-    let (paths, mut verdicts) = (checker(&["balance"]), [0, 0]);
+    let (paths, mut verdicts) = (checker(&["balance"]).reductions(false), [0, 0]);
     // It may not end on a count that drifts, but where it does, it is exact.
     let explicit = checker(&["explore"]).timeout(Duration::from_millis(30));
     for mut rng in seeds(500) {
@@ -111,7 +111,7 @@ fn one_counted_until_is_decided_whatever_its_constant() {
             ["G #", "G (p -> #)", "G (q -> #) & G F q", "F G #", "G F r & G (r -> !#)", "G F #"];
         let formula = pick(&mut rng, &contexts).replace('#', &until);
         let problem = Problem::new(&finite_model(&mut rng), &formula);
-        if problem.formula.normal_form().rewritten().counts() {
+        if problem.formula.normal_form().counts() {
             // The evaluator has accepted each witness, so only a proof needs a second opinion.
             let is_found = has_witness(&paths, &problem);
             let second = (!is_found)

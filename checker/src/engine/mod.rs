@@ -31,9 +31,9 @@ pub(crate) trait Engine: Send + Sync {
     /// Works on a job until there is news, or the slice is over.
     fn work(&self, job: Job, slice: &Slice) -> Report;
 
-    /// Whether it helps to find the least depth, and so goes on once there is a witness.
-    fn serves_least_depth(&self) -> bool {
-        false
+    /// The jobs that help to find the least depth, and so go on once there is a witness.
+    fn jobs_for_least_depth(&self, _: &SharedState) -> Vec<WeightedJob> {
+        Vec::new()
     }
 
     /// Whether this job would decide the problem, if the configurations were finitely many and fitted.

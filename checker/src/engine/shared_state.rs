@@ -23,8 +23,6 @@ pub(crate) struct SharedState {
     pub(crate) ceiling: usize,
     /// The least depth whose query was too large.
     pub(crate) too_large: usize,
-    /// Whether there is a witness, so that the race is only about the least depth.
-    pub(crate) has_witness: bool,
     /// The least depth with a witness so far.
     pub(crate) found: Option<usize>,
     /// The greatest depth without one, and the backend that said so, unless the control graph did.
@@ -49,7 +47,7 @@ impl SharedState {
             usage: None,
             ceiling: settings.depth_limit().unwrap_or(aps_encoding::limits::DEPTH),
             too_large: usize::MAX,
-            has_witness: false,
+
             found: None,
             refuted: 0,
             refuter: None,

@@ -67,7 +67,6 @@ impl Race<'_> {
         let depth = witness.origin().map(|it| it.depth);
         if self.best.is_none() || depth.is_some_and(|it| state.found.is_none_or(|found| it < found))
         {
-            state.has_witness = true;
             (state.found, self.best) = (depth, Some(witness));
         }
     }

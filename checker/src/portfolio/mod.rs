@@ -54,7 +54,6 @@ impl<'a> Race<'a> {
         best: Option<Witness>,
         pool: &'a Pool,
     ) -> Self {
-        task.state().has_witness = best.is_some();
         let (schedule, running, failures) = Default::default();
         Self { task, pool, engines, schedule, running, best, reserve: None, failures }
     }
@@ -106,19 +105,12 @@ impl<'a> Race<'a> {
         let state = self.task.state().clone();
         let mut wanted = Vec::new();
         for (index, (entry, engine)) in self.engines.iter().enumerate() {
-            let is_of_use = match (&self.best, &self.reserve) {
-                (Some(_), _) => engine.serves_least_depth(),
-                (None, Some(_)) => entry.is_flat,
-                (None, None) => true,
+            let jobs = match (&self.best, &self.reserve) {
+                (Some(_), _) => engine.jobs_for_least_depth(&state),
+                (None, Some(_)) if !entry.is_flat => Vec::new(),
+                (None, _) => engine.jobs(&state),
             };
-            if is_of_use {
-                wanted.extend(
-                    engine
-                        .jobs(&state)
-                        .into_iter()
-                        .map(|weighted| ((index, weighted.job), weighted)),
-                );
-            }
+            wanted.extend(jobs.into_iter().map(|weighted| ((index, weighted.job), weighted)));
         }
         wanted.retain(|(key, _)| !self.schedule.has_given_up(*key));
         wanted

@@ -172,7 +172,9 @@ fn live_states(system: &System) -> Vec<bool> {
 impl Merging {
     pub(super) fn project<T: Copy + Ord>(&self, values: &[T], mut greatest: Vec<T>) -> Vec<T> {
         for (edge, &value) in self.edges.iter().zip(values) {
-            edge.inspect(|edge| greatest[edge.index()] = value.max(greatest[edge.index()]));
+            if let Some(edge) = edge {
+                greatest[edge.index()] = value.max(greatest[edge.index()]);
+            }
         }
         greatest
     }

@@ -53,14 +53,17 @@ pub(super) fn closed_sets(
             for Demand { supports, .. } in triggered.of(place).iter().map(|&it| &demands[it]) {
                 if !supports.iter().any(|&it| is_member[it]) {
                     let usable = supports.iter().filter(|&&it| candidates[it]);
-                    let best = usable.max_by_key(|&&it| supported.of(it).len());
-                    best.inspect(|&&it| is_member[it] = true);
-                    set.extend(best);
+                    if let Some(&best) = usable.max_by_key(|&&place| supported.of(place).len()) {
+                        is_member[best] = true;
+                        set.push(best);
+                    }
                 }
             }
             next += 1;
         }
-        set.iter().for_each(|&it| is_covered[it] = true);
+        for &place in &set {
+            is_covered[place] = true;
+        }
         set.sort_unstable();
         sets.push(set);
     }

@@ -79,19 +79,12 @@ impl Invariants {
 }
 
 impl Engine for Invariants {
-    fn jobs(&self, state: &SharedState) -> Vec<WeightedJob> {
-        let weighted = |(number, job): (usize, &ProverJob)| WeightedJob {
-            job: Job { number, solver: None },
-            pace: Pace::Restarts(shares::time::FIRST_SLICE),
-            ..WeightedJob::new(if state.has_witness {
-                shares::weight::INVARIANTS_AFTER_WITNESS
-            } else {
-                job.weight
-            })
-        };
-        // Only the work on the model narrows the search, which is all that is left after a witness.
-        let is_useful = |job: &ProverJob| job.subject == Subject::Model || !state.has_witness;
-        self.provers.iter().enumerate().filter(|(_, job)| is_useful(job)).map(weighted).collect()
+    fn jobs(&self, _: &SharedState) -> Vec<WeightedJob> {
+        self.provers
+            .iter()
+            .enumerate()
+            .map(|(number, job)| restarting(number, job.weight))
+            .collect()
     }
 
     fn work(&self, job: Job, slice: &Slice) -> Report {
@@ -110,8 +103,20 @@ impl Engine for Invariants {
         }
     }
 
-    /// What it narrows helps to refute the depths below a witness.
-    fn serves_least_depth(&self) -> bool {
-        true
+    /// What the work on the model narrows helps to refute the depths below a witness.
+    fn jobs_for_least_depth(&self, _: &SharedState) -> Vec<WeightedJob> {
+        let on_model = self.provers.iter().position(|job| job.subject == Subject::Model);
+        on_model
+            .map(|number| restarting(number, shares::weight::INVARIANTS_AFTER_WITNESS))
+            .into_iter()
+            .collect()
+    }
+}
+
+/// An attempt that is cut short starts afresh.
+fn restarting(number: usize, weight: f64) -> WeightedJob {
+    WeightedJob {
+        pace: Pace::Restarts(shares::time::FIRST_SLICE),
+        ..WeightedJob::numbered(number, weight)
     }
 }

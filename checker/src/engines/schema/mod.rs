@@ -187,8 +187,8 @@ impl Engine for Schema {
         job.solver.map_or(Halt::Inapplicable.into(), |solver| self.solve(job, solver, slice))
     }
 
-    fn serves_least_depth(&self) -> bool {
-        true
+    fn jobs_for_least_depth(&self, state: &SharedState) -> Vec<WeightedJob> {
+        self.jobs(state)
     }
 
     fn needs_solver(&self) -> bool {

@@ -1,5 +1,12 @@
-//! Satisfiability of large formulas: a SAT solver finds the steps of the formula's automaton one at
-//! a time, and each failure becomes a lemma that rules out many states.
+//! Satisfiability of formulas whose automaton is too large to build.
+//!
+//! A state of the tableau is a set of subformulas, and a SAT solver finds the steps from it one at a
+//! time, as in the checker Aalta. The way to the goal of each until is searched for as in IC3, where each
+//! failure becomes a *lemma* that rules out many states. A lasso is a witness. A lemma that rules out the
+//! formula itself is a proof, once a fresh solver has checked all lemmas in order.
+//!
+//! Take `G !q & F q`. Every step from that set has `!q`, so it misses the goal of `F q`, and it ends in the
+//! same set again. So no word satisfies the set, and that lemma is the proof.
 
 mod certificate;
 mod frames;
