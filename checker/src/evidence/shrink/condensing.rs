@@ -2,10 +2,11 @@
 //! with equal steps brought together. It suits nets, whose steps mostly commute.
 
 use cltl_syntax::Int;
-use counter_system::{Action, Change, EdgeId, Repeat, Run, Segment, System, Trace};
+use counter_system::{Action, Condition, EdgeId, Repeat, Run, Segment, System, Trace};
 use rustc_hash::FxHashMap;
 
-use super::slack::Slack;
+use super::increments;
+use super::slack::{Slack, slope};
 use crate::problem::Problem;
 
 /// A loop of several steps is written out, up to this length.
@@ -17,8 +18,7 @@ type Burst = (EdgeId, Int);
 /// `None` if the run is not of the kind that this applies to. The guess may be no witness.
 pub(super) fn condensed(problem: &Problem, run: &Run) -> Option<Run> {
     let system = &*problem.system;
-    let (prefix, last_loop) =
-        run.segments.split_at(run.segments.len().checked_sub(usize::from(!run.is_finite()))?);
+    let (prefix, last_loop) = prefix_and_last_loop(run)?;
     let bursts = bursts(system, prefix)?;
     let first = system.first_values_with(system.starts().get(run.start)?, &run.parameters)?;
     let mut values = Trace::new(system, run).ok()?.values_at(&run.prefix_length());
@@ -47,6 +47,25 @@ pub(super) fn condensed(problem: &Problem, run: &Run) -> Option<Run> {
     Some(run.with_segments(segments.chain(last_loop.iter().cloned()).collect()))
 }
 
+/// `run` with each edge before its last loop taken only as often as its guard allows. `None` if the
+/// run is not of the kind that this applies to.
+pub(super) fn without_blocked_steps(system: &System, run: &Run) -> Option<Run> {
+    let (prefix, last_loop) = prefix_and_last_loop(run)?;
+    let mut values = system.first_values_with(system.starts().get(run.start)?, &run.parameters)?;
+    let mut segments = Vec::new();
+    for (edge, count) in bursts(system, prefix)? {
+        let count = possible_rounds(action(system, edge), &values, &count);
+        repeat(action(system, edge), &count, &mut values);
+        segments.extend((!count.is_zero()).then(|| Segment::new([edge], Repeat::Times(count))));
+    }
+    segments.extend_from_slice(last_loop);
+    Some(run.with_segments(segments))
+}
+
+fn prefix_and_last_loop(run: &Run) -> Option<(&[Segment], &[Segment])> {
+    Some(run.segments.split_at(run.segments.len().checked_sub(usize::from(!run.is_finite()))?))
+}
+
 fn action(system: &System, edge: EdgeId) -> &Action {
     system.action(system.edge(edge).action)
 }
@@ -57,7 +76,7 @@ fn bursts(system: &System, segments: &[Segment]) -> Option<Vec<Burst>> {
     for Segment { steps, repeat, inner, .. } in segments {
         let is_plain = |edge: EdgeId| {
             system.edge(edge).source == system.edge(edge).target
-                && action(system, edge).updates().iter().all(|it| matches!(it.1, Change::Add(_)))
+                && increments(action(system, edge)).is_some()
         };
         if !inner.is_empty() || !steps.iter().all(|it| it.chosen.is_empty() && is_plain(it.edge)) {
             return None;
@@ -77,10 +96,8 @@ fn bursts(system: &System, segments: &[Segment]) -> Option<Vec<Burst>> {
 }
 
 fn repeat(action: &Action, times: &Int, values: &mut [Int]) {
-    for (counter, change) in action.updates() {
-        if let Change::Add(amount) = change {
-            values[counter.index()] += amount * times;
-        }
+    for (counter, amount) in increments(action).unwrap_or_default() {
+        values[counter.index()] += amount * times;
     }
 }
 
@@ -104,18 +121,26 @@ fn grouped(system: &System, bursts: &[Burst], mut values: Vec<Int>) -> Option<Ve
 
 /// How often, up to `most`, an action that only adds can be taken in a row.
 fn possible_rounds(action: &Action, values: &[Int], most: &Int) -> Int {
-    let guard = action.precondition();
-    let rounds = guard.alternatives().iter().map(|all| {
-        let lasting = all.iter().filter_map(|it| {
-            let (excess, slope) =
-                (it.sum(|c| &values[c.index()]) - &it.bound, super::slack::slope(it, action));
-            if excess < Int::ZERO {
-                Some(Int::ZERO)
-            } else {
-                (slope < Int::ZERO).then(|| excess / -slope + 1)
-            }
-        });
-        lasting.fold(most.clone(), Int::min)
-    });
-    rounds.max().unwrap_or_default()
+    rounds_within(action.precondition().condition(), action, values, most)
+}
+
+/// How long, up to `most` rounds, the condition lasts by one operand of each of its disjunctions.
+fn rounds_within(condition: &Condition, action: &Action, values: &[Int], most: &Int) -> Int {
+    let mut rounds = most.clone();
+    for constraint in condition.constraints() {
+        let excess = constraint.sum(|counter| &values[counter.index()]) - &constraint.bound;
+        if excess < Int::ZERO {
+            return Int::ZERO;
+        }
+        let slope = slope(constraint, action);
+        if slope < Int::ZERO {
+            rounds = rounds.min(excess / -slope + 1);
+        }
+    }
+    for operands in condition.disjunctions() {
+        let lasting =
+            operands.iter().map(|operand| rounds_within(operand, action, values, &rounds));
+        rounds = lasting.max().unwrap_or_default();
+    }
+    rounds
 }

@@ -110,13 +110,14 @@ impl Shrinker<'_> {
     /// changes nothing else.
     pub(super) fn shorten_loop(&mut self) -> Option<bool> {
         let (system, old) = (&self.problem.system, self.best.segments.clone());
-        let updates = |edge: EdgeId| system.action(system.edge(edge).action).updates();
+        let updates = |edge: EdgeId| system.action(system.edge(edge).action).assignments();
         let is_long_loop =
             |it: &Segment| it.steps.len() > 1 && it.repeat.times().is_some_and(|it| !it.is_one());
         for (index, segment) in old.iter().enumerate().filter(|it| is_long_loop(it.1)) {
             let state = source(system, &segment.steps[0]);
-            let is_of_the_loop =
-                |update| segment.steps.iter().any(|step| updates(step.edge).contains(update));
+            let of_the_loop: Vec<_> =
+                segment.steps.iter().flat_map(|step| updates(step.edge)).collect();
+            let is_of_the_loop = |update: &_| of_the_loop.contains(update);
             let outgoing = system.outgoing(state);
             self.work_left = self.work_left.checked_sub(outgoing.len() * segment.steps.len())?;
             let loops = outgoing.iter().filter(|&&edge| system.edge(edge).target == state);

@@ -4,9 +4,11 @@ mod condensing;
 mod counts;
 mod cutting;
 mod inner_loops;
+mod parameters;
 mod slack;
 
-use counter_system::{Kind, Repeat, Run, Segment, StateId, Step, System};
+use cltl_syntax::Int;
+use counter_system::{Action, CounterId, Kind, Repeat, Run, Segment, StateId, Step, System};
 use flatmc_backends::Cancel;
 
 use crate::problem::Problem;
@@ -16,6 +18,9 @@ use condensing::condensed;
 const MOST_WORK: usize = 1_500_000;
 /// So much is done however slow the machine is, so that small witnesses always come out the same.
 const SURE_WORK: usize = 50_000;
+
+/// The same for lower parameters. It is apart, as a long run can use up all other work.
+const MOST_WORK_ON_PARAMETERS: usize = 500_000;
 
 /// A run with fewer steps than this is quick to evaluate as it is.
 const LONG_RUN: usize = 100;
@@ -44,6 +49,12 @@ pub(crate) fn shrink(problem: &Problem, run: Run, cancel: &Cancel) -> Run {
     let mut shrinker = Shrinker { problem, cancel, patience, best: run, work_left: MOST_WORK };
     shrinker.cut_coarsely();
     while shrinker.improve() == Some(true) {}
+    shrinker.work_left = MOST_WORK_ON_PARAMETERS;
+    while shrinker.lower_parameters() == Some(true) {
+        while shrinker.lower_parameters() == Some(true) {}
+        // Lower parameters often need fewer steps, and fewer steps lower parameters.
+        while shrinker.improve() == Some(true) {}
+    }
     shrinker.best
 }
 
@@ -122,4 +133,12 @@ impl Shrinker<'_> {
 
 fn source(system: &System, step: &Step) -> StateId {
     system.edge(step.edge).source
+}
+
+/// What an action adds to each counter that it updates; `None` if it does anything but add constants.
+fn increments(action: &Action) -> Option<Vec<(CounterId, Int)>> {
+    let assignments = action.assignments().into_iter();
+    assignments
+        .map(|(counter, value)| Some((counter, value.as_increment_of(&counter)?.clone())))
+        .collect()
 }

@@ -1,8 +1,9 @@
 //! How far each counter could be off at some point of a run without harm to the rest of it.
 
 use cltl_syntax::{Constraint, Core, Int, Literal};
-use counter_system::{Action, Change, CounterId, System};
+use counter_system::{Action, Condition, CounterId, System};
 
+use super::increments;
 use crate::problem::Problem;
 
 /// For each counter, how much lower and how much higher it may be; `None` is any amount.
@@ -59,7 +60,7 @@ impl Slack {
         }
     }
 
-    /// Keeps an action possible for so many rounds from `values`; `None` if no one alternative does.
+    /// Keeps an action possible for so many rounds from `values`; `None` if no one choice in its guard does.
     pub(super) fn keep_guard(
         &mut self,
         action: &Action,
@@ -71,21 +72,17 @@ impl Slack {
                 + slope(it, action).min(Int::ZERO) * (rounds - 1)
         };
         let guard = action.precondition();
-        let all = guard
-            .alternatives()
-            .iter()
-            .find(|all| all.iter().all(|it| least_excess(it) >= Int::ZERO))?;
+        let all = sufficient(guard.condition(), &|leaf| least_excess(leaf) >= Int::ZERO)?;
         all.iter().for_each(|it| self.keep(it, least_excess(it)));
         Some(())
     }
 
     /// Leaves out as many of so many rounds of an action as the slack allows, and tells how many.
     pub(super) fn leave_out(&mut self, action: &Action, rounds: &Int) -> Int {
+        let increments = increments(action).unwrap_or_default();
         let amounts = || {
-            action.updates().iter().filter_map(|(counter, change)| match change {
-                Change::Add(amount) if !amount.is_zero() => Some((counter.index(), amount)),
-                _ => None,
-            })
+            let moving = increments.iter().filter(|(_, amount)| !amount.is_zero());
+            moving.map(|(counter, amount)| (counter.index(), amount))
         };
         let allowed = amounts().filter_map(|(counter, amount)| {
             let (side, size) = side_and_size(amount);
@@ -111,16 +108,33 @@ impl Slack {
     }
 }
 
+/// Constraints that all `hold` and that together imply `condition`, if there are such.
+fn sufficient<'c>(
+    condition: &'c Condition,
+    hold: &impl Fn(&Constraint<CounterId>) -> bool,
+) -> Option<Vec<&'c Constraint<CounterId>>> {
+    if !condition.constraints().iter().all(hold) {
+        return None;
+    }
+    let mut all: Vec<_> = condition.constraints().iter().collect();
+    for operands in condition.disjunctions() {
+        all.extend(operands.iter().find_map(|operand| sufficient(operand, hold))?);
+    }
+    Some(all)
+}
+
 /// The side on which it hurts to lose `amount`, and its size.
 fn side_and_size(amount: &Int) -> (usize, Int) {
     if *amount > Int::ZERO { (LOWER, amount.clone()) } else { (HIGHER, -amount) }
 }
 
-/// What an action adds to the term of a constraint.
+/// What an action that only adds constants adds to the term of a constraint.
 pub(super) fn slope(constraint: &Constraint<CounterId>, action: &Action) -> Int {
-    let added = constraint.terms.iter().map(|(factor, counter)| match action.change(*counter) {
-        Some(Change::Add(amount)) => factor * amount,
-        _ => Int::ZERO,
-    });
-    added.sum()
+    let mut slope = Int::ZERO;
+    for (factor, counter) in &constraint.terms {
+        if let Some(amount) = action.value_after(*counter).as_increment_of(counter) {
+            slope += factor * amount;
+        }
+    }
+    slope
 }
