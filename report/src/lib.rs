@@ -46,9 +46,9 @@ mod warning;
 #[cfg(feature = "checker")]
 mod check;
 #[cfg(feature = "checker")]
-mod info;
+mod counters;
 #[cfg(feature = "checker")]
-mod passage;
+mod info;
 #[cfg(feature = "checker")]
 mod properties;
 #[cfg(feature = "checker")]

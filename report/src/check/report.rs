@@ -93,6 +93,11 @@ impl Report {
         picture.to_dot()
     }
 
+    /// Whether the witness comes with a way to beat every value of the `?`.
+    pub(crate) fn is_pumped(&self) -> bool {
+        self.bound().is_some_and(|bound| bound.pump.is_some())
+    }
+
     /// The property that the witness is about: of a bound, the instance that fails.
     pub(crate) fn witnessed_property(&self) -> Property {
         match self.bound().and_then(|bound| bound.fails_at.as_ref()) {

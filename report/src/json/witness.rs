@@ -4,13 +4,13 @@ use std::collections::BTreeMap;
 
 use cltl_syntax::Int;
 use counter_system::formats::Format;
-use counter_system::{Kind, System, Trace};
+use counter_system::{CounterId, Kind, Repeat, System, Trace};
 use serde::Serialize;
 
 use super::{FIRST_VERSION, LATEST_VERSION, Rest};
 use crate::Stutter;
+use crate::counters::{Drift, updated};
 use crate::model::Reading;
-use crate::passage::{Course, Passage, passages};
 
 /// With more counters than this, a segment lists only those that it updates. Version 1 promises all
 /// of them for a model in DOT.
@@ -72,8 +72,25 @@ impl<'a> Run<'a> {
         let parameters = parameters(system, run.start, reading, &first_values);
         let lists_all =
             reading.format == Format::Dot || system.counters().len() <= MOST_LISTED_COUNTERS;
-        let always: Vec<_> = system.counters().filter(|_| lists_all).collect();
-        let passages = passages(system, first_values, &run.segments, &always);
+        let (segments, drift) = with_steady_last_loop(system, run, trace);
+        let (mut saved, mut position, mut entry) = (Vec::new(), Int::ZERO, first_values);
+        for segment in &segments {
+            let listed = if lists_all {
+                system.counters().collect()
+            } else {
+                updated(system, &segment.steps)
+            };
+            let mut fields = Segment::new(system, segment);
+            fields.entry = named(system, &listed, &entry);
+            if let Some(count) = segment.repeat.times() {
+                position += count * segment.round_length();
+                entry = trace.values_at(&position);
+                fields.exit = named(system, &listed, &entry);
+            } else if let Some(drift) = &drift {
+                fields.drift = named(system, &listed, drift);
+            }
+            saved.push(fields);
+        }
         // A reader of version 1 would take `--stutter=all` for `--stutter`, and reject such a step.
         let mut steps = run.segments.iter().flat_map(|it| &it.steps);
         let needs_stutter_all = reading.format == Format::Dot
@@ -83,17 +100,53 @@ impl<'a> Run<'a> {
             !parameters.is_empty() || run.is_finite() || !run.is_flat() || needs_stutter_all;
         Self {
             parameters,
-            segments: run
-                .segments
-                .iter()
-                .zip(&passages)
-                .map(|(it, passage)| Segment::new(system, it, passage))
-                .collect(),
+            segments: saved,
             rest: run.is_finite().then_some(Rest::Any),
-            length: run.prefix_length().to_string(),
+            length: position.to_string(),
             version: if is_beyond_first { LATEST_VERSION } else { FIRST_VERSION },
         }
     }
+}
+
+/// The segments of `run`, and for each counter what its last loop adds in each round after the first.
+///
+/// With general assignments that can differ from round to round. The same run is then written with
+/// its first rounds apart and several rounds as one, so that `drift` means what it always has.
+fn with_steady_last_loop(
+    system: &System,
+    run: &counter_system::Run,
+    trace: &Trace<'_>,
+) -> (Vec<counter_system::Segment>, Option<Vec<Int>>) {
+    let mut segments = run.segments.clone();
+    let Some(last) = run.segments.last().filter(|_| !run.is_finite()) else {
+        return (segments, None);
+    };
+    let counters = updated(system, &last.steps);
+    let drift = Drift::of_last_loop(trace, &run.prefix_length(), &last.round_length(), &counters);
+    let Some(Drift { delay, period, amounts }) = drift else { return (segments, None) };
+
+    let rounds = |count: usize| {
+        let mut segment = last.clone();
+        segment.repeat = Repeat::Times(count.into());
+        segment
+    };
+    segments.pop();
+    // The first round of the new loop, which may differ, covers `period` of the old ones.
+    segments.extend((delay > period).then(|| rounds(delay - period)));
+    segments.push(counter_system::Segment::of_parts(vec![rounds(1); period], Repeat::Forever));
+
+    let mut drift = vec![Int::ZERO; system.counters().len()];
+    for (counter, amount) in amounts {
+        drift[counter.index()] = amount;
+    }
+    (segments, Some(drift))
+}
+
+/// `values` is indexed by counter.
+fn named<'a>(system: &'a System, counters: &[CounterId], values: &[Int]) -> Values<'a> {
+    let entry =
+        |&counter: &CounterId| (system.counter_name(counter), values[counter.index()].to_string());
+    counters.iter().map(entry).collect()
 }
 
 /// The parameters of the model as its file has it: those of the run, and those that `--set` fixed.
@@ -111,19 +164,15 @@ fn parameters<'a>(
 }
 
 impl<'a> Segment<'a> {
-    fn new(system: &'a System, segment: &counter_system::Segment, passage: &Passage) -> Self {
-        let values = |value: fn(&Course) -> Option<&Int>| {
-            let named =
-                |it: &Course| Some((system.counter_name(it.counter), value(it)?.to_string()));
-            passage.counters.iter().filter_map(named).collect()
-        };
+    /// As yet without values.
+    fn new(system: &'a System, segment: &counter_system::Segment) -> Self {
         Self {
             repeat: segment.repeat.times().map_or("omega".to_owned(), Int::to_string),
             steps: segment.steps.iter().map(|step| Step::new(system, step)).collect(),
             inner: segment.inner.iter().map(InnerLoop::new).collect(),
-            entry: values(|it| Some(&it.entry)),
-            exit: values(|it| it.exit.as_ref()),
-            drift: values(|it| it.exit.is_none().then_some(&it.drift)),
+            entry: Values::new(),
+            exit: Values::new(),
+            drift: Values::new(),
         }
     }
 }
@@ -140,6 +189,49 @@ impl<'a> Step<'a> {
             state: system.state_name(system.edge(step.edge).source),
             props: step.props(system).iter().map(|&it| system.proposition_name(it)).collect(),
             edge: system.edge(step.edge).number().filter(|_| system.kind() != Kind::Universal),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use counter_system::{Action, Affine, SystemBuilder};
+
+    use super::*;
+
+    /// In each model, counter `i` gets the old value of counter `sources[i]`, plus `i`.
+    #[test]
+    fn drift_is_what_each_round_after_the_first_adds_whatever_is_copied() {
+        for code in 0..256 {
+            let sources = [0, 2, 4, 6].map(|shift| code >> shift & 3);
+            let mut builder = SystemBuilder::new();
+            let counters = ["a", "b", "c", "d"].map(|name| builder.counter(name));
+            let mut action = Action::default();
+            for (index, source) in sources.into_iter().enumerate() {
+                let value = Affine::increment(counters[source], index.into());
+                action = action.with_assignment(counters[index], value);
+            }
+            let state = builder.state("s", []);
+            builder.start(state, Action::default());
+            let edge = builder.edge(state, state, action.clone());
+            let (system, reading) = (builder.build(), Reading::default());
+            let last_loop = counter_system::Segment::new([edge], Repeat::Forever);
+            let run = counter_system::Run::new(0, vec![last_loop]);
+            let saved = Run::new(&system, &run, &Trace::new(&system, &run).unwrap(), &reading);
+            assert_eq!(saved.version, FIRST_VERSION);
+
+            let mut values = vec![Int::ZERO; 4];
+            let take = |values: &mut [Int], steps| (0..steps).all(|_| action.fire(values));
+            let last = saved.segments.last().unwrap();
+            take(&mut values, saved.length.parse().unwrap());
+            assert_eq!(last.entry, named(&system, &counters, &values), "{sources:?}");
+            take(&mut values, last.steps.len());
+            for _ in 0..20 {
+                let before = values.clone();
+                take(&mut values, last.steps.len());
+                let added: Vec<_> = values.iter().zip(before).map(|(new, old)| new - old).collect();
+                assert_eq!(last.drift, named(&system, &counters, &added), "{sources:?}");
+            }
         }
     }
 }

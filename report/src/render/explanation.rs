@@ -3,15 +3,15 @@
 use cltl_syntax::{Counting, Formula, Node, NodeId};
 use counter_system::Finding;
 
-use super::story::Story;
-use crate::passage::in_order;
+use super::view::WitnessView;
+use crate::counters::in_order;
 use crate::text::{LONGEST_EXCERPT, Page, WIDTH, counted, start_of, unbroken};
 
 /// The formulas of nets are often generated, with many atoms that are long sums.
 const MOST_FINDINGS_ON_A_NET: usize = 4;
 
-pub(super) fn write(page: &mut Page, story: &Story<'_>) {
-    let run = story.witness.run();
+pub(super) fn write(page: &mut Page, view: &WitnessView<'_>) {
+    let run = view.run;
     let rest = match run.segments.last() {
         Some(last) if !run.is_finite() => {
             format!("a loop of {} for ever", counted(last.round_length(), "step"))
@@ -23,45 +23,51 @@ pub(super) fn write(page: &mut Page, story: &Story<'_>) {
         "    ",
         &format!("length: {}, then {rest}", counted(run.prefix_length(), "step")),
     );
-    let findings = story.trace.explain(story.formula);
-    let shown = if is_brief(story) { MOST_FINDINGS_ON_A_NET } else { findings.len() };
-    for finding in findings.iter().take(shown) {
-        page.wrap("  ", "    ", &(headline(story, finding) + &detail(story, finding)));
+    let findings = shown_findings(view);
+    for finding in findings {
+        page.wrap("  ", "    ", &(headline(view, finding) + &detail(view, finding)));
     }
-    if findings.len() > shown {
-        page.wrap("  ", "    ", &format!("… {} more, which -v shows", findings.len() - shown));
+    if view.findings.len() > findings.len() {
+        let more = view.findings.len() - findings.len();
+        page.wrap("  ", "    ", &format!("… {more} more, which -v shows"));
     }
+}
+
+/// Those that the text has room for.
+pub(super) fn shown_findings<'v>(view: &'v WitnessView<'_>) -> &'v [Finding] {
+    let most = if is_brief(view) { MOST_FINDINGS_ON_A_NET } else { usize::MAX };
+    &view.findings[..most.min(view.findings.len())]
 }
 
 /// `at position 7, ack holds`.
-pub(super) fn headline(story: &Story<'_>, finding: &Finding) -> String {
+pub(super) fn headline(view: &WitnessView<'_>, finding: &Finding) -> String {
     let truth = if finding.holds { "holds" } else { "fails" };
-    format!("at position {}, {} {truth}", finding.position, subformula(story, finding.node))
+    format!("at position {}, {} {truth}", finding.position, subformula(view, finding.node))
 }
 
-fn is_brief(story: &Story<'_>) -> bool {
-    story.by_transitions && !story.whole
+fn is_brief(view: &WitnessView<'_>) -> bool {
+    view.by_transitions && !view.whole
 }
 
-fn subformula(story: &Story<'_>, node: NodeId) -> String {
-    start_of(story.formula.display(node), if is_brief(story) { WIDTH } else { LONGEST_EXCERPT })
+fn subformula(view: &WitnessView<'_>, node: NodeId) -> String {
+    start_of(view.formula.display(node), if is_brief(view) { WIDTH } else { LONGEST_EXCERPT })
 }
 
-fn detail(story: &Story<'_>, finding: &Finding) -> String {
-    match &story.formula.nodes()[finding.node.index()] {
+fn detail(view: &WitnessView<'_>, finding: &Finding) -> String {
+    match &view.formula.nodes()[finding.node.index()] {
         Node::Comparison(comparison) => {
-            let read = comparison.terms.iter().filter_map(|(_, name)| story.system.counter(name));
-            let values = story.valuation_at(&finding.position, in_order(read).into_iter());
+            let read = comparison.terms.iter().filter_map(|(_, name)| view.system.counter(name));
+            let values = view.valuation_at(&finding.position, in_order(read).into_iter());
             if values.is_empty() { values } else { format!(": {values}") }
         }
         Node::Eventually(_, goal) | Node::Until(_, _, goal) if finding.scope.is_none() => {
-            format!(": from there, {} is never reached", subformula(story, *goal))
+            format!(": from there, {} is never reached", subformula(view, *goal))
         }
         Node::Eventually(Some(counting), _)
         | Node::Always(Some(counting), _)
         | Node::Until(_, Some(counting), _)
         | Node::Release(_, Some(counting), _)
-        | Node::WeakUntil(_, Some(counting), _) => scope(story.formula, counting, finding),
+        | Node::WeakUntil(_, Some(counting), _) => scope(view.formula, counting, finding),
         _ => String::new(),
     }
 }

@@ -4,11 +4,9 @@ use std::time::Duration;
 
 use flatmc_checker::{Evidence, Outcome, Proof, Verdict, Witness};
 
-use super::bound::{
-    cause, {self, provers},
-};
-use super::story::Story;
-use super::{explanation, witness};
+use super::bound::{self, cause, provers};
+use super::view::WitnessView;
+use super::{explanation, table};
 use crate::check::{Answer, Report};
 use crate::text::{Page, Style, Tone, counted, excerpt, printable, unbroken};
 
@@ -35,11 +33,18 @@ pub(crate) fn report(report: &Report, style: Style) -> String {
     }
     if let Some(found) = answer.witness() {
         let property = report.witnessed_property();
-        let story = Story::new(found, property.formula(), style.whole);
+        let mut view = WitnessView::new(
+            found.system(),
+            found.run(),
+            found.trace(),
+            property.formula(),
+            report.is_pumped(),
+        );
+        view.whole = style.whole;
         page.blank();
-        witness::write(&mut page, &story, style);
+        table::write(&mut page, &view, style);
         page.blank();
-        explanation::write(&mut page, &story);
+        explanation::write(&mut page, &view);
     }
     if labelled {
         page.blank();

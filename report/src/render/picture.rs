@@ -2,15 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use cltl_syntax::Int;
-use counter_system::{Kind, Repeat, Segment, Step};
+use counter_system::{Kind, Step};
 use flatmc_checker::Verdict;
 
 use super::explanation::headline;
+use super::outline::{Item, Loop};
 use super::steps::{is_input, label, state, symbol, transition, updates};
-use super::story::Story;
+use super::view::WitnessView;
 use crate::Report;
-use crate::passage::Passage;
 use crate::text::{excerpt, wrapped};
 
 const HEADER: &str = "\
@@ -25,6 +24,10 @@ const LOOP_FILLS: [&str; 2] = ["#e8f0fb", "#cfdff6"];
 /// For the positions that decide a violation, and for those that decide what was found.
 const FAILURE_COLOUR: &str = "#c01c28";
 const SUCCESS_COLOUR: &str = "#1b7a43";
+
+/// Of a longer run only both ends are drawn, and the steps that decide the formula. More would be too
+/// wide to read, and Graphviz is very slow for a thousand.
+const MOST_NODES: usize = 30;
 
 /// Witnesses drawn as path schemas, one below the other, in the DOT language of Graphviz.
 #[derive(Clone, Debug, Default)]
@@ -43,27 +46,31 @@ impl Picture {
         let Some(witness) = report.witness() else { return };
         let property = report.witnessed_property();
         let verdict = if report.bound().is_some() { Verdict::Violated } else { report.verdict() };
-        let (story, id) = (Story::new(witness, property.formula(), false), self.clusters.len());
+        let view = WitnessView::new(
+            witness.system(),
+            witness.run(),
+            witness.trace(),
+            property.formula(),
+            report.is_pumped(),
+        );
+        let id = self.clusters.len();
         let name = if property.is_named() {
             format!("{}: ", excerpt(property.name()))
         } else {
             String::new()
         };
         let heading = format!("{name}{verdict}: {}", excerpt(property.text()));
-        let title = quoted(&[heading, captioned("parameters:", story.parameters())], 100);
+        let title = quoted(&[heading, captioned("parameters:", view.parameters())], 100);
         let lines = vec![
             format!("label={title}; color=none;"),
             format!("w{id}_0 [shape=point, fillcolor=black];"),
         ];
-        let incoming = "style=solid".to_owned();
-        let mut cluster = Cluster { story: &story, id, lines, nodes: 0, incoming };
-        for (segment, passage) in &story.segments {
-            let arrows = cluster.segment(segment, passage, 0);
-            cluster.lines.extend(arrows);
-        }
+        let mut cluster = Cluster::new(&view, id, lines);
+        cluster.draw(&view.excerpt(&view.findings, MOST_NODES, |_| 0));
         if witness.run().is_finite() {
             cluster.open_end();
         }
+        cluster.lines.append(&mut cluster.arrows);
         cluster.mark(if verdict == Verdict::Violated { FAILURE_COLOUR } else { SUCCESS_COLOUR });
         let lines = cluster.lines;
         self.clusters
@@ -78,85 +85,124 @@ impl Picture {
     }
 }
 
-/// The drawing of one witness. Node 0 is the start point, and the written steps follow in order.
+/// The drawing of one witness. Node 0 is the start point, and the steps and gaps follow in order.
 struct Cluster<'a> {
-    story: &'a Story<'a>,
+    view: &'a WitnessView<'a>,
     id: usize,
     lines: Vec<String>,
+    /// They come after all nodes, as one that is written inside a loop's box would draw both its ends
+    /// into it.
+    arrows: Vec<String>,
     /// How many nodes follow the start point so far.
     nodes: usize,
+    /// The node of each step that is drawn, and of the position after a finite run.
+    node_of_step: BTreeMap<usize, usize>,
     /// The attributes of the arrow into the next node.
     incoming: String,
 }
 
-impl Cluster<'_> {
-    /// Adds the nodes of a segment that stands in `depth` loops, and returns its arrows. An arrow that
-    /// is written inside a loop's box would draw both its ends into it.
-    fn segment(&mut self, segment: &Segment, passage: &Passage, depth: usize) -> Vec<String> {
-        let (story, id, first) = (self.story, self.id, self.nodes + 1);
-        let looped = segment.repeat != Repeat::ONCE;
-        if looped {
-            let end = match segment.repeat {
-                Repeat::Times(_) => captioned("out:", story.exit(passage)),
-                Repeat::Forever => story.drift(passage),
-            };
-            let caption = quoted(&[captioned("in:", story.entry(passage)), end], 40);
-            let (inside, fill) = ("i".repeat(depth), LOOP_FILLS[depth % LOOP_FILLS.len()]);
-            self.lines.push(format!("subgraph cluster_{id}_{first}{inside} {{"));
-            self.lines.push(format!("  label={caption}; labelloc=b; margin=16; fontsize=10;"));
-            self.lines.push(format!("  style=\"rounded,filled\"; fillcolor=\"{fill}\";"));
+impl<'a> Cluster<'a> {
+    fn new(view: &'a WitnessView<'a>, id: usize, lines: Vec<String>) -> Self {
+        let (arrows, node_of_step, incoming) =
+            (Vec::new(), BTreeMap::new(), "style=solid".to_owned());
+        Self { view, id, lines, arrows, nodes: 0, node_of_step, incoming }
+    }
+
+    fn draw(&mut self, items: &[Item]) {
+        let (view, outline) = (self.view, &self.view.outline);
+        // The first node of each loop that is open, and the updates of a step that was just drawn.
+        let (mut first_nodes, mut last_updates) = (Vec::new(), String::new());
+        for item in items {
+            match item {
+                Item::Step(index) => {
+                    let step = &outline.steps[*index].1;
+                    self.node(&format!("label={}", position(view, step)));
+                    self.node_of_step.insert(*index, self.nodes);
+                    last_updates = updates(view.system, step, None);
+                    self.incoming =
+                        format!("label={}", quoted(std::slice::from_ref(&last_updates), 20));
+                }
+                Item::Gap(first, last) => {
+                    let label =
+                        quoted(&["…".to_owned(), format!("positions {first} to {last}")], 16);
+                    self.node(&format!("label={label}, shape=plaintext, style=solid, fontsize=10"));
+                    (self.incoming, last_updates) = ("style=solid".to_owned(), String::new());
+                }
+                Item::Enter(index) => {
+                    self.enter(*index, first_nodes.len());
+                    first_nodes.push(self.nodes + 1);
+                }
+                Item::Leave(index) => {
+                    let first_node = first_nodes.pop().unwrap_or_default();
+                    self.leave(
+                        &outline.loops[*index],
+                        first_node,
+                        std::mem::take(&mut last_updates),
+                    );
+                }
+            }
         }
-        let mut arrows = Vec::new();
-        for (part, inside) in &passage.parts {
-            arrows.extend(self.segment(part, inside, depth + 1));
-        }
-        for step in segment.steps.iter().filter(|_| passage.parts.is_empty()) {
-            arrows.push(self.node(&format!("label={}", position(story, step))));
-            self.incoming = format!("label={}", quoted(&[updates(story.system, step)], 16));
-        }
-        if looped {
-            self.lines.push("}".to_owned());
-            // The updates of the last step stand on the backward edge, and are not made again.
-            self.incoming = "style=dashed".to_owned();
-            let count = segment.repeat.times().map_or("ω".to_owned(), |count| format!("×{count}"));
-            let ends_in_loop = passage.parts.last().is_some_and(|it| it.0.repeat != Repeat::ONCE);
-            let last_updates =
-                segment.steps.last().filter(|_| !ends_in_loop).map(|it| updates(story.system, it));
-            let label = quoted(&[count, last_updates.unwrap_or_default()], 24);
-            let colours = format!("color=\"{LOOP_COLOUR}\", fontcolor=\"{LOOP_COLOUR}\"");
-            arrows.push(format!(
-                "w{id}_{first} -> w{id}_{} [dir=back, label={label}, fontsize=12, {colours}];",
-                self.nodes
-            ));
-        }
-        arrows
+    }
+
+    /// Opens the box of a loop that stands in `depth` others.
+    fn enter(&mut self, index: usize, depth: usize) {
+        let (view, written) = (self.view, &self.view.outline.loops[index]);
+        let end = match view.exit(written) {
+            Some(values) => captioned("out:", values),
+            None => view.drift(written),
+        };
+        let caption = quoted(&[captioned("in:", view.entry(written)), end], 40);
+        let fill = LOOP_FILLS[depth % LOOP_FILLS.len()];
+        self.lines.push(format!("subgraph cluster_{}_{index} {{", self.id));
+        self.lines.push(format!("  label={caption}; labelloc=b; margin=16; fontsize=10;"));
+        self.lines.push(format!("  style=\"rounded,filled\"; fillcolor=\"{fill}\";"));
+    }
+
+    /// Closes the box of a loop, and draws its backward edge.
+    fn leave(&mut self, written: &Loop, first_node: usize, last_updates: String) {
+        self.lines.push("}".to_owned());
+        // The updates of the last step stand on the backward edge, and are not made again.
+        self.incoming = "style=dashed".to_owned();
+        let count = written.repeat.times().map_or("ω".to_owned(), |count| format!("×{count}"));
+        let (id, last_node, label) = (self.id, self.nodes, quoted(&[count, last_updates], 24));
+        let colours = format!("color=\"{LOOP_COLOUR}\", fontcolor=\"{LOOP_COLOUR}\"");
+        // Between neighbours it would lie on the forward edge, so it joins their upper corners.
+        let (tail, head) = if last_node == first_node + 1 { (":ne", ":nw") } else { ("", "") };
+        self.arrows.push(format!(
+            "w{id}_{first_node}{tail} -> w{id}_{last_node}{head} [dir=back, label={label}, fontsize=12, {colours}];"
+        ));
     }
 
     /// The position after a finite run.
     fn open_end(&mut self) {
-        let parts = [self.story.last_state(), self.story.last_values(), "any way to go on".into()];
-        let arrow = self.node(&format!("label={}, style=\"rounded,dashed\"", quoted(&parts, 24)));
-        self.lines.push(arrow);
+        let parts = [self.view.last_state(), self.view.last_values(), "any way to go on".into()];
+        self.node(&format!("label={}, style=\"rounded,dashed\"", quoted(&parts, 24)));
+        self.node_of_step.insert(self.view.outline.steps.len(), self.nodes);
     }
 
-    /// Adds the next node, and returns the arrow that leads to it.
-    fn node(&mut self, attributes: &str) -> String {
+    /// Adds the next node, and the arrow that leads to it.
+    fn node(&mut self, attributes: &str) {
         let (id, previous) = (self.id, self.nodes);
         self.nodes += 1;
         self.lines.push(format!("w{id}_{} [{attributes}];", self.nodes));
-        format!("w{id}_{previous} -> w{id}_{} [{}, weight=8];", self.nodes, self.incoming)
+        self.arrows.push(format!(
+            "w{id}_{previous} -> w{id}_{} [{}, weight=8];",
+            self.nodes, self.incoming
+        ));
     }
 
     /// Outlines the positions that decide the formula, and says what holds or fails at each.
     fn mark(&mut self, colour: &str) {
         let mut notes = BTreeMap::<usize, Vec<String>>::new();
-        for finding in self.story.trace.explain(self.story.formula) {
+        for finding in &self.view.findings {
             // A scope that meets its bound is decided where it ends.
             let end = finding.scope.as_ref().filter(|_| finding.met).map(|scope| &scope.end);
             let remark =
                 end.map_or(String::new(), |end| format!(": its scope ends here, at {end}"));
-            let node = 1 + written_step(&self.story.segments, end.unwrap_or(&finding.position));
-            notes.entry(node).or_default().push(headline(self.story, &finding) + &remark);
+            let step = self.view.outline.step_at(end.unwrap_or(&finding.position));
+            // A scope can end beyond a finite run, which its open end stands for.
+            let node = self.node_of_step.get(&step).copied().unwrap_or(self.nodes);
+            notes.entry(node).or_default().push(headline(self.view, finding) + &remark);
         }
         let (id, colour) = (self.id, format!("\"{colour}\""));
         for (node, texts) in notes {
@@ -171,33 +217,16 @@ impl Cluster<'_> {
     }
 }
 
-/// How many written steps come before the one that stands for a position, in whichever round.
-fn written_step(segments: &[(Segment, Passage)], position: &Int) -> usize {
-    let mut before = 0;
-    for (segment, passage) in segments {
-        let (offset, length) = (position - &passage.position, segment.round_length());
-        if segment.repeat.times().is_none_or(|count| offset < count * &length) {
-            let offset = offset % length;
-            return match &passage.parts[..] {
-                [] => before + usize::try_from(offset).unwrap_or(0),
-                parts => before + written_step(parts, &(&passage.position + offset)),
-            };
-        }
-        before += segment.steps.len();
-    }
-    before
-}
-
 /// Nothing, if there are no values.
 fn captioned(caption: &str, values: String) -> String {
     if values.is_empty() { values } else { format!("{caption} {values}") }
 }
 
-fn position(story: &Story<'_>, step: &Step) -> String {
-    let system = story.system;
+fn position(view: &WitnessView<'_>, step: &Step) -> String {
+    let system = view.system;
     let (state, props) = (state(system, step), label(system, step));
     match system.kind() {
-        _ if story.by_transitions => quoted(&[transition(system, step)], 24),
+        _ if view.by_transitions => quoted(&[transition(system, step)], 24),
         Kind::Universal => quoted(&[props], 24),
         Kind::Mealy if is_input(system, step) => {
             quoted(&[state, format!("{} /", symbol(system, step))], 24)

@@ -1,10 +1,13 @@
 //! The steps of a run in the user's names, for the table and the picture alike.
 
-use cltl_syntax::{Int, quote_name};
-use counter_system::{Change, Step, System};
+use std::cmp::Ordering;
+use std::fmt::Write;
 
-use crate::passage::action;
-use crate::text::printable;
+use cltl_syntax::{Int, quote_name, write_sum};
+use counter_system::{Affine, CounterId, Step, System};
+
+use crate::counters::action;
+use crate::text::{printable, unbroken};
 
 pub(super) fn state(system: &System, step: &Step) -> String {
     printable(system.state_name(system.edge(step.edge).source)).into_owned()
@@ -41,16 +44,51 @@ pub(super) fn symbol(system: &System, step: &Step) -> String {
     propositions(system, step).into_iter().find(|name| name != side).unwrap_or_default()
 }
 
-/// The updates of the edge that leaves a step, as a model spells them.
-pub(super) fn updates(system: &System, step: &Step) -> String {
-    let update = |(counter, change): &(_, Change)| {
-        let name = quote_name(system.counter_name(*counter));
-        match change {
-            Change::Add(amount) if *amount < Int::ZERO => format!("{name}-={}", -amount),
-            Change::Add(amount) => format!("{name}+={amount}"),
-            Change::Reset(value) => format!("{name}:={value}"),
+/// The updates of the edge that leaves a step, as a model spells them. With the values `after` the
+/// step, an update that reads counters also says what it gives: `next:=base (now 3)`.
+pub(super) fn updates(system: &System, step: &Step, after: Option<&[Int]>) -> String {
+    let mut all = Vec::new();
+    for (counter, value) in action(system, step).assignments() {
+        let mut text = update(system, counter, &value);
+        let reads_counters = value.as_constant().or(value.as_increment_of(&counter)).is_none();
+        if let Some(after) = after.filter(|_| reads_counters) {
+            text += &format!(" (now {})", after[counter.index()]);
         }
-    };
-    let all: Vec<_> = action(system, step).updates().iter().map(update).collect();
-    printable(&all.join(", ")).into_owned()
+        all.push(unbroken(&printable(&text)));
+    }
+    all.join(", ")
+}
+
+/// `x:=0`, `x-=1`, `tokens+=rate` or `x:=2x + y - 1`.
+fn update(system: &System, counter: CounterId, value: &Affine) -> String {
+    let name = quote_name(system.counter_name(counter));
+    if !value.terms().contains(&(Int::ONE, counter)) {
+        return format!("{name}:={}", term(system, value));
+    }
+    let others = value.terms().iter().filter(|(_, other)| *other != counter);
+    let added = Affine::new(others.cloned().collect(), value.constant().clone());
+    let first = added.terms().first().map_or(added.constant(), |(factor, _)| factor);
+    if *first < Int::ZERO {
+        let taken = Affine::weighted_sum(&[(Int::NEG_ONE, added)], Affine::clone);
+        format!("{name}-={}", term(system, &taken))
+    } else {
+        format!("{name}+={}", term(system, &added))
+    }
+}
+
+fn term(system: &System, value: &Affine) -> String {
+    let constant = value.constant();
+    if value.terms().is_empty() {
+        return constant.to_string();
+    }
+    let mut text = String::new();
+    // Writing to a string cannot fail.
+    let _ = write_sum(&mut text, value.terms(), |text, &counter| {
+        text.write_str(&quote_name(system.counter_name(counter)))
+    });
+    match constant.cmp(&Int::ZERO) {
+        Ordering::Less => format!("{text} - {}", -constant),
+        Ordering::Equal => text,
+        Ordering::Greater => format!("{text} + {constant}"),
+    }
 }

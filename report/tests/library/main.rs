@@ -1,9 +1,10 @@
 //! The library as a program uses it. The command's tests cover the text and the JSON.
 #![cfg(feature = "z3")]
 
-#[path = "../examples/check.rs"]
+#[path = "../../examples/check.rs"]
 #[expect(dead_code, reason = "its `main` reads the arguments of the process")]
 mod example;
+mod witnesses;
 
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
@@ -39,7 +40,9 @@ fn statuses(replay: Result<Replay, Error>) -> Vec<Status> {
 
 #[test]
 fn the_manuals_program_saves_a_witness_in_every_format() {
-    assert!(include_str!("../../docs/library.md").contains(include_str!("../examples/check.rs")));
+    assert!(
+        include_str!("../../../docs/library.md").contains(include_str!("../../examples/check.rs"))
+    );
     for (name, formula) in [
         ("watchdog.dot", Some("G !reboot")),
         ("buffer.pnml", Some("G full < 5")),
