@@ -46,10 +46,17 @@ pub(super) fn shorter_witness(problem: &Problem, run: &Run) -> Option<Run> {
 /// `run` is a folded witness, and so is the result.
 pub(crate) fn shrink(problem: &Problem, run: Run, cancel: &Cancel) -> Run {
     let patience = cancel.child(crate::shares::time::SHRINKING);
-    let mut shrinker = Shrinker { problem, cancel, patience, best: run, work_left: MOST_WORK };
+    let mut shrinker = Shrinker {
+        problem,
+        cancel,
+        patience,
+        best: run,
+        work_given: MOST_WORK,
+        work_left: MOST_WORK,
+    };
     shrinker.cut_coarsely();
     while shrinker.improve() == Some(true) {}
-    shrinker.work_left = MOST_WORK_ON_PARAMETERS;
+    (shrinker.work_given, shrinker.work_left) = (MOST_WORK_ON_PARAMETERS, MOST_WORK_ON_PARAMETERS);
     while shrinker.lower_parameters() == Some(true) {
         while shrinker.lower_parameters() == Some(true) {}
         // Lower parameters often need fewer steps, and fewer steps lower parameters.
@@ -64,6 +71,7 @@ struct Shrinker<'a> {
     cancel: &'a Cancel,
     patience: Cancel,
     best: Run,
+    work_given: usize,
     work_left: usize,
 }
 
@@ -85,7 +93,8 @@ impl Shrinker<'_> {
             + self.problem.system.counters().len() / 16;
         self.work_left = self.work_left.checked_sub(size * self.problem.formula.nodes().len())?;
         // Large guards and inner loops make a step dearer than it is counted, so there is a clock too.
-        let is_overdue = self.work_left < MOST_WORK - SURE_WORK && self.patience.is_cancelled();
+        let is_overdue =
+            self.work_given - self.work_left > SURE_WORK && self.patience.is_cancelled();
         (!self.cancel.is_cancelled() && !is_overdue).then(|| self.problem.is_witness(run))
     }
 
