@@ -163,7 +163,7 @@ fn errors_point_at_their_place_even_inside_an_attribute() {
         ("strict digraph { 0 -> 1; { 0 -> 1 [key=b] } }", "0 -> 1", "another key"),
         ("digraph { 0 -> 0 [guards=\"[\\\"x\\\">=0,\\\n y ? 1]\"] }", "?", "in `guards`"),
         (r#"digraph { 0 -> 0 [updates="y+=1, x:=0, y-=2"] }"#, "y", "updated twice"),
-        (r#"digraph { 0 -> 0 [updates="x+=y"] }"#, "y", "expected a number"),
+        (r#"digraph { 0 -> 0 [updates="x+=x*y"] }"#, "y", "expected a number"),
         (r#"digraph { 0 -> 0 [label="a/b"]; 0 [props=p] }"#, "\"a/b\"", "Mealy move"),
         (r#"digraph { 0 -> 0 [label="a/b"]; 0 -> 1 }"#, "0 -> 1", "no label"),
         (r#"digraph { 0 -> 0 [label="a] }"#, "\"", "never closed"),
