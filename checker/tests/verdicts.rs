@@ -220,6 +220,15 @@ fn the_look_for_dead_ends_ends_however_large_the_guards_are() {
 }
 
 #[test]
+fn counters_that_are_set_from_one_another_need_not_be_modes() {
+    let text = "module m x : int init 1; y : int init 1; c : int; d : int; [] x = 7 -> true;
+        [] x >= 1 & y >= 1 -> (x'=1000000*y) & (y'=1000000*x) & (c'=c+1) & (d'=d+x); endmodule";
+    let system = flatmc_checker::model::Format::Prism.read(text).unwrap().system;
+    let outcome = Checker::new().batch(system).verify(&"G d >= c".parse().unwrap());
+    assert_eq!(outcome.unwrap().verdict, Verdict::Holds);
+}
+
+#[test]
 fn a_deep_dead_end_is_found() {
     let dot =
         r#"digraph { 0 -> 0 [updates="n+=1", guards="n <= 5000"]; 0 -> 0 [when="n < 5000"] }"#;

@@ -6,7 +6,7 @@ use cltl_syntax::{Constraint, Int, Node, Template, div_ceil, gcd};
 use flatmc_backends::Cancel;
 
 use crate::checker::Checker;
-use crate::engine::{Excess, Gauge, Task};
+use crate::engine::{Excess, Objective, Task};
 use crate::engines;
 use crate::error::CheckError;
 use crate::problem::Problem;
@@ -23,12 +23,12 @@ pub(super) fn last_failing_level(
         template.instantiate(&template.weakens().at(level)).nodes()[template.node().index()].clone()
     };
     // A witness needs the constraint that gets harder to meet from one level to the next.
-    let (gauge, unit, rounding) = match (node(level), node(&(level + 1))) {
+    let (objective, unit, rounding) = match (node(level), node(&(level + 1))) {
         (Node::Comparison(here), Node::Comparison(next)) => {
             let [here, next] =
                 [here, next].map(|it| it.alternatives().swap_remove(0).swap_remove(0));
             (
-                Gauge::Comparison(if next.bound > here.bound { here } else { here.dual() }),
+                Objective::Comparison(if next.bound > here.bound { here } else { here.dual() }),
                 Int::ONE,
                 Int::ZERO,
             )
@@ -46,7 +46,7 @@ pub(super) fn last_failing_level(
                 } else {
                     &unit - 1 - to_next_multiple
                 };
-                (Gauge::Balance, unit, rounding)
+                (Objective::Balance, unit, rounding)
             }
             _ => return Ok(None),
         },
@@ -55,7 +55,8 @@ pub(super) fn last_failing_level(
     let ask = move || {
         let reduced = problem.reduce(&problem.unreduced(), &patience)?;
         let task = Task::new(&problem, Arc::new(reduced), &settings);
-        engines::chosen(&settings).find_map(|engine| (engine.estimate)(&task, &gauge, &patience))
+        engines::chosen(&settings)
+            .find_map(|engine| (engine.estimate)(&task, &objective, &patience))
     };
     Ok(match checker.pool.run(cancel, ask)?.flatten() {
         Some(Excess::AtMost(excess)) => Some(level + excess * unit + rounding),

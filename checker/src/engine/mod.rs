@@ -57,19 +57,19 @@ pub(crate) struct Entry {
     pub(crate) presolve: fn(&Task) -> Duration,
     pub(crate) start: fn(&Arc<Task>) -> Arc<dyn Engine>,
     /// Its guess at how far a witness can go beyond what the formula asks. No verdict rests on it.
-    pub(crate) estimate: fn(&Arc<Task>, &Gauge, &Cancel) -> Option<Excess>,
+    pub(crate) estimate: fn(&Arc<Task>, &Objective, &Cancel) -> Option<Excess>,
 }
 
 /// The part of the formula that an estimate is about.
 #[derive(Clone, Debug)]
-pub(crate) enum Gauge {
+pub(crate) enum Objective {
     /// A comparison that holds on a witness.
     Comparison(Constraint<String>),
     /// The formula's only counted until. Its term is that of the normal form, negated if it must fail.
     Balance,
 }
 
-/// By how much the term of a [`Gauge`] can exceed its bound.
+/// By how much the term of a [`Objective`] can exceed its bound.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Excess {
     AtMost(Int),

@@ -31,7 +31,7 @@ const BYTES_PER_ARC: usize = 32;
 pub(crate) struct Product {
     pub(crate) automaton: Automaton,
     counts: Option<Counts>,
-    /// A node of the state space and a state of the automaton, or of the counts if they are kept, in
+    /// A *location*, which is a node of the state space, and a state of the automaton, or of the counts if they are kept, in
     /// the order of their distance from a start.
     pub(crate) nodes: Nodes,
     /// Each way to begin, as a run without steps, with its node.
@@ -83,8 +83,8 @@ impl Product {
         budget: &Budget,
     ) -> Bounded<bool> {
         if self.initial.is_empty() {
-            for (beginning, place) in space.initial(budget)? {
-                self.initial.push((beginning, self.nodes.intern(place, Automaton::INITIAL)));
+            for (beginning, location) in space.initial(budget)? {
+                self.initial.push((beginning, self.nodes.intern(location, Automaton::INITIAL)));
             }
         }
         while self.expanded < self.nodes.all.len().min(nodes) {
@@ -104,11 +104,11 @@ impl Product {
     }
 
     fn expand(&mut self, space: &mut dyn StateSpace, source: u32, budget: &Budget) -> Bounded<()> {
-        let (place, state) = self.nodes.all[source as usize];
+        let (location, state) = self.nodes.all[source as usize];
         let obligations =
             self.counts.as_ref().map_or(state, |counts| counts.automaton_state(state));
-        let (valuation, known) = (self.valuation(space, place, budget)?, self.arcs.len());
-        let mut rest = space.successors(place, budget)?;
+        let (valuation, known) = (self.valuation(space, location, budget)?, self.arcs.len());
+        let mut rest = space.successors(location, budget)?;
         while let Some(&(first, _)) = rest.first() {
             let atoms = &self.automaton.atoms;
             let class = atoms.class(first);
@@ -121,8 +121,8 @@ impl Product {
                     None => Some(self.automaton.transition(transition).target),
                 };
                 let Some(next) = next else { continue };
-                for &(edge, place) in alike {
-                    let target = self.nodes.intern(place, next);
+                for &(edge, location) in alike {
+                    let target = self.nodes.intern(location, next);
                     self.arcs.push(ProductArc { source, target, edge, transition });
                 }
             }
@@ -130,23 +130,28 @@ impl Product {
         budget.keep(BYTES_PER_NODE + BYTES_PER_ARC * (self.arcs.len() - known))
     }
 
-    fn valuation(&mut self, space: &dyn StateSpace, place: u32, budget: &Budget) -> Bounded<u32> {
+    fn valuation(
+        &mut self,
+        space: &dyn StateSpace,
+        location: u32,
+        budget: &Budget,
+    ) -> Bounded<u32> {
         let comparisons = &self.automaton.atoms.comparisons;
         if comparisons.is_empty() && !self.valuations.is_empty() {
             return Ok(0);
         }
-        if let Some(&Some(known)) = self.valuation_at.get(place as usize) {
+        if let Some(&Some(known)) = self.valuation_at.get(location as usize) {
             return Ok(known);
         }
         budget.work(4 * comparisons.len())?;
-        let values: Option<Vec<Int>> = space.values(place);
+        let values: Option<Vec<Int>> = space.values(location);
         let truths = comparisons.iter().map(|comparison| match &values {
             Some(values) => Some(comparison.holds(|&variable| &values[variable])),
             None => comparison.constant(),
         });
         let (valuation, is_new) = self.valuations.insert_full(truths.collect());
-        self.valuation_at.resize(self.valuation_at.len().max(place as usize + 1), None);
-        self.valuation_at[place as usize] = Some(valuation as u32);
+        self.valuation_at.resize(self.valuation_at.len().max(location as usize + 1), None);
+        self.valuation_at[location as usize] = Some(valuation as u32);
         budget.keep(if is_new { 64 + comparisons.len() } else { 0 })?;
         Ok(valuation as u32)
     }
@@ -182,10 +187,10 @@ impl Product {
     }
 
     /// How many nodes of the state space are in some node of the product.
-    pub(crate) fn places_met(&self) -> usize {
-        let places = self.nodes.all.iter().map(|node| node.0 as usize);
-        let mut is_new = vec![true; places.clone().max().map_or(0, |last| last + 1)];
-        places.filter(|&place| std::mem::take(&mut is_new[place])).count()
+    pub(crate) fn locations_met(&self) -> usize {
+        let locations = self.nodes.all.iter().map(|node| node.0 as usize);
+        let mut is_new = vec![true; locations.clone().max().map_or(0, |last| last + 1)];
+        locations.filter(|&location| std::mem::take(&mut is_new[location])).count()
     }
 
     /// The fair components, nearest first. Only arcs over the automaton's own fair components can be

@@ -12,8 +12,10 @@
 //! graph, or the configurations themselves. Over the control graph, a [`Program`](program::Program)
 //! joins the two rules of each arc into one.
 //!
-//! A new kind of update is a new variant of [`Update`](rule::Update). The compiler then points at
-//! each place that must say what it does with it.
+//! An update that is linear by cases, such as `x := min(x, y)`, needs nothing here: the reader makes an
+//! edge for each case, as that of PRISM's language does. Any other is a new variant of
+//! [`Update`](rule::Update), and each prover must then learn to do without
+//! [`Rule::value_after`](rule::Rule::value_after) for it.
 
 pub(crate) mod atoms;
 pub(crate) mod automaton;

@@ -6,13 +6,13 @@ use counter_system::{CounterId, System};
 
 use super::View;
 use super::modes::Folding;
-use super::settled::Settled;
+use super::static_facts::StaticFacts;
 use crate::budget::Bounded;
 
 #[derive(Debug, Default)]
 pub(crate) struct Memo {
     /// The view has the formula of the check that made it.
-    pub(super) trimming: Latest<(), (Arc<Settled>, View)>,
+    pub(super) trimming: Latest<(), (Arc<StaticFacts>, View)>,
     /// By the counters that are folded, and those of them that the formula reads.
     pub(super) folding: Latest<[Vec<CounterId>; 2], (Arc<System>, Arc<Folding>)>,
 }

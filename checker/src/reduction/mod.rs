@@ -6,7 +6,7 @@ mod cone;
 mod memo;
 mod merging;
 mod modes;
-mod settled;
+mod static_facts;
 mod subsystem;
 #[cfg(test)]
 mod tests;
@@ -23,7 +23,7 @@ use crate::budget::{Bounded, Budget, Halt};
 use crate::limits;
 pub(crate) use memo::Memo;
 use merging::Merging;
-pub(crate) use settled::Size;
+pub(crate) use static_facts::Size;
 pub(crate) use view::View;
 
 #[derive(Debug)]
@@ -66,15 +66,15 @@ impl Reduced {
         cancel: &Cancel,
     ) -> Option<Self> {
         let budget = || Budget::new(cancel.clone(), limits::PRODUCT_BYTES);
-        let (mut simplified, settled) = match applied(trimming::trim(unreduced, memo, &budget()))? {
-            Some((trimmed, settled)) => (trimmed, Some(settled)),
+        let (mut simplified, facts) = match applied(trimming::trim(unreduced, memo, &budget()))? {
+            Some((trimmed, facts)) => (trimmed, Some(facts)),
             None => (unreduced.clone(), None),
         };
         if cone::is_plainly_reachability(written) && cone::is_reachability(unreduced) {
             simplified = applied(cone::cone(&simplified, &budget()))?.unwrap_or(simplified);
         }
         let counters = simplified.system.relevant_counters(&simplified.goal);
-        let size = settled.map_or(Size::Unknown, |settled| settled.size(&counters));
+        let size = facts.map_or(Size::Unknown, |facts| facts.size(&counters));
         // Where the configurations are too many, the provers need all the control graph they can get.
         let declared = (!matches!(size, Size::Bits(_))).then_some(&*unreduced.system);
         let folded = applied(modes::fold(&simplified, declared, memo, &budget()))?

@@ -21,6 +21,8 @@ use crate::budget::{Bounded, Budget, Halt};
 const ALLOWED_EDGES: usize = 5_000;
 /// The same if it has tried more edges than this, and than sixteen times the original's.
 const ALLOWED_TRIALS: usize = 30_000;
+/// The same if the value of a mode takes more machine words than this.
+const MOST_WORDS: usize = 4;
 /// A declared range is small if it has at most so many values.
 const FEW_VALUES: u8 = 16;
 
@@ -151,6 +153,10 @@ fn fold_in(
                 folder.builder.labelled_edge(folder.states[source], target, action, props);
                 folding.edges.push(id);
             }
+        }
+        // Modes that are set from one another can grow without bound, and then are none.
+        if values.iter().any(|value| value.as_sign_words().1.len() > MOST_WORDS) {
+            return Err(Halt::Inapplicable);
         }
         trials += system.outgoing(state).len();
         let edges = system.edge_ids().len();

@@ -6,37 +6,37 @@ use std::sync::Arc;
 use cltl_syntax::{Core, Literal};
 use counter_system::{Action, Condition, Guard};
 
-use super::settled::Settled;
+use super::static_facts::StaticFacts;
 use super::subsystem::subsystem;
 use super::{Memo, View};
 use crate::budget::{Bounded, Budget, Halt};
 
 /// The system has exactly the same runs afterwards, and the formula the same truth on each.
 /// `view` is not reduced yet, so its way back is that of any other check on its system.
-pub(super) fn trim(view: &View, memo: &Memo, budget: &Budget) -> Bounded<(View, Arc<Settled>)> {
+pub(super) fn trim(view: &View, memo: &Memo, budget: &Budget) -> Bounded<(View, Arc<StaticFacts>)> {
     let View { system, goal, .. } = view;
     if system.relevant_counters(goal).is_empty() {
         return Err(Halt::Inapplicable);
     }
-    let (settled, trimmed) = memo.trimming.get_or_make(system, (), |()| {
-        let settled = Settled::new(system, budget)?;
-        let trimmed = trim_system(view, &settled, budget)?;
-        Ok((settled.into(), trimmed))
+    let (facts, trimmed) = memo.trimming.get_or_make(system, (), |()| {
+        let facts = StaticFacts::new(system, budget)?;
+        let trimmed = trim_system(view, &facts, budget)?;
+        Ok((facts.into(), trimmed))
     })?;
     let goal = goal.substituted(|_, index| match &goal.nodes()[index] {
         Core::Constraint(it) => {
-            Some(Literal::TRUE.negated_if(!settled.truth(&it.map(|name| system.counter(name)))?))
+            Some(Literal::TRUE.negated_if(!facts.truth(&it.map(|name| system.counter(name)))?))
         }
         _ => None,
     });
-    Ok((trimmed.seeking(&Arc::new(goal)), settled))
+    Ok((trimmed.seeking(&Arc::new(goal)), facts))
 }
 
-fn trim_system(view: &View, settled: &Settled, budget: &Budget) -> Bounded<View> {
+fn trim_system(view: &View, facts: &StaticFacts, budget: &Budget) -> Bounded<View> {
     let (system, mut actions) = (&view.system, Vec::new());
     for action in system.actions() {
         budget.work(16 + 16 * action.when().counters().count())?;
-        actions.push(trimmed(action, settled));
+        actions.push(trimmed(action, facts));
     }
     let action = |edge| actions[system.edge(edge).action.index()].as_ref();
     let is_unchanged =
@@ -45,9 +45,9 @@ fn trim_system(view: &View, settled: &Settled, budget: &Budget) -> Bounded<View>
 }
 
 /// `None` if it can never be taken.
-fn trimmed(action: &Action, settled: &Settled) -> Option<Action> {
+fn trimmed(action: &Action, facts: &StaticFacts) -> Option<Action> {
     let before = action.precondition();
-    let after = before.condition().replaced(&mut |constraint| match settled.truth(constraint) {
+    let after = before.condition().replaced(&mut |constraint| match facts.truth(constraint) {
         Some(truth) => Condition::constant(truth),
         None => constraint.clone().into(),
     });

@@ -8,7 +8,7 @@ use flatmc_backends::Cancel;
 use super::decision::{Decision, decide, greatest_excess};
 use super::effect::Level;
 use crate::budget::{Bounded, Budget, Halt};
-use crate::engine::{Excess, Gauge, Task};
+use crate::engine::{Excess, Objective, Task};
 use crate::product::fairness::Arcs;
 use crate::product::{Product, StateSpace};
 use crate::reduction::{Size, View};
@@ -17,13 +17,13 @@ use crate::shares;
 /// Other engines can estimate on an infinite model, so there this one gives up soon.
 const MOST_NODES_UNLESS_FINITE: usize = 200_000;
 
-pub(super) fn estimate(task: &Arc<Task>, gauge: &Gauge, cancel: &Cancel) -> Option<Excess> {
+pub(super) fn estimate(task: &Arc<Task>, objective: &Objective, cancel: &Cancel) -> Option<Excess> {
     let view = &task.reduced.simplified;
     // A counter that can go so far mostly has as many values.
     let is_far = |bound: &Int| bound * bound.signum() > Int::from(MOST_NODES_UNLESS_FINITE);
     let mut tests = view.model().edge_rules().flat_map(|rule| rule.guard.leaves());
-    let nodes = match (gauge, task.reduced.size) {
-        (Gauge::Comparison(_), _) => return None,
+    let nodes = match (objective, task.reduced.size) {
+        (Objective::Comparison(_), _) => return None,
         (_, Size::Bits(_)) => usize::MAX,
         _ if tests.any(|test| is_far(&test.bound)) => return None,
         _ => MOST_NODES_UNLESS_FINITE,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use flatmc_backends::Cancel;
 
-use crate::engine::{Excess, Gauge, Task};
+use crate::engine::{Excess, Objective, Task};
 use crate::product::StateSpace;
 use crate::product::rule::excess;
 use crate::reduction::Size;
@@ -12,8 +12,8 @@ use crate::reduction::Size;
 /// The flow equation can estimate on a larger model, so this search stops at so many values.
 const MOST_VALUES: usize = 5_000_000;
 
-pub(super) fn estimate(task: &Arc<Task>, gauge: &Gauge, cancel: &Cancel) -> Option<Excess> {
-    let (Gauge::Comparison(comparison), Size::Bits(_)) = (gauge, task.reduced.size) else {
+pub(super) fn estimate(task: &Arc<Task>, objective: &Objective, cancel: &Cancel) -> Option<Excess> {
+    let (Objective::Comparison(comparison), Size::Bits(_)) = (objective, task.reduced.size) else {
         return None;
     };
     let view = &task.reduced.simplified;

@@ -85,7 +85,7 @@ impl Explorer {
             let is_exact = !self.attempt.product.has_met_horizon();
             let run = match run {
                 None if is_exact => {
-                    let configurations = self.attempt.product.places_met();
+                    let configurations = self.attempt.product.locations_met();
                     return Ok(Proof::new(Method::Exhaustive { configurations }).into());
                 }
                 Some(lasso) if !is_exact => self.pump(&lasso),

@@ -12,7 +12,7 @@ use super::pruning::pruned_graph;
 use super::refutation::{Refutation, Sets};
 use super::shapes::{Route, Shape};
 use crate::Table;
-use crate::engine::{Excess, Gauge, Task};
+use crate::engine::{Excess, Objective, Task};
 use crate::product::rule::LinearConstraint;
 use crate::shares;
 
@@ -20,8 +20,8 @@ const MOST_ROUTES: usize = 16;
 /// An excess of more bits than this is taken to have no limit.
 const MOST_BITS: usize = 512;
 
-/// `None` unless a witness is settled at the position where the gauge is read.
-pub(super) fn estimate(task: &Arc<Task>, gauge: &Gauge, cancel: &Cancel) -> Option<Excess> {
+/// `None` unless a witness is settled at the position where the objective is read.
+pub(super) fn estimate(task: &Arc<Task>, objective: &Objective, cancel: &Cancel) -> Option<Excess> {
     let view = Some(&task.reduced.simplified).filter(|it| it.system.counters().len() > 0)?;
     let graph = pruned_graph(view, &task.budget(cancel, shares::memory::FLOW)).ok()?;
     let (condensation, solver) =
@@ -36,7 +36,7 @@ pub(super) fn estimate(task: &Arc<Task>, gauge: &Gauge, cancel: &Cancel) -> Opti
     while let Some(route) = routes.pop() {
         if !route.is_whole {
             routes.extend(route.extensions(&condensation));
-        } else if let Some(objective) = objective(gauge, &graph, &condensation, &route) {
+        } else if let Some(term) = term_of(objective, &graph, &condensation, &route) {
             let refutation = Refutation::new(
                 Shape::Route(route),
                 &graph,
@@ -45,7 +45,7 @@ pub(super) fn estimate(task: &Arc<Task>, gauge: &Gauge, cancel: &Cancel) -> Opti
                 task.backend(solver),
                 solver.configuration,
             );
-            let excess = refutation.last.sum(&objective) + &Sum::constant(-objective.bound);
+            let excess = refutation.last.sum(&term) + &Sum::constant(-term.bound);
             best = best.max(
                 Maximum { graph: &graph, sets: &mut sets, refutation, excess, cancel }.find()?,
             );
@@ -54,24 +54,24 @@ pub(super) fn estimate(task: &Arc<Task>, gauge: &Gauge, cancel: &Cancel) -> Opti
     best
 }
 
-fn objective(
-    gauge: &Gauge,
+fn term_of(
+    objective: &Objective,
     graph: &Graph,
     condensation: &Condensation,
     route: &Route,
 ) -> Option<LinearConstraint> {
-    match (gauge, &route.components[..]) {
-        (Gauge::Comparison(constraint), _) => {
+    match (objective, &route.components[..]) {
+        (Objective::Comparison(constraint), _) => {
             Some(constraint.map(|name| graph.model.variable(graph.model.system.counter(name)?)))
         }
-        (Gauge::Balance, [.., before, last]) => {
+        (Objective::Balance, [.., before, last]) => {
             let mut tests = condensation.components[*last].entries[before]
                 .iter()
                 .flat_map(|it| graph.rules[it.rule].constraints());
             let balances = graph.counters()..graph.numbers();
             tests.find(|it| it.terms.iter().any(|term| balances.contains(&term.1))).cloned()
         }
-        (Gauge::Balance, _) => None,
+        (Objective::Balance, _) => None,
     }
 }
 

@@ -8,8 +8,8 @@ use counter_system::graph::{self, Adjacency};
 
 use super::LinearConstraint;
 use super::certify::Claim;
+use super::packing::{Pack, Packing};
 use super::polyhedra::{Cone, Polyhedron, Vector, image, unit};
-use super::scope::{Pack, Scope};
 use super::thresholds::thresholds;
 use crate::budget::{Bounded, Budget};
 use crate::product::program::Program;
@@ -19,7 +19,7 @@ const NARROWING_ROUNDS: usize = 2;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Precision {
-    pub(super) scope: Scope,
+    pub(super) packing: Packing,
     /// How often an invariant at the head of a loop may grow before it is widened.
     pub(super) delay: usize,
     /// Whether each node gets an invariant for each outcome of the program's tests. That makes
@@ -111,7 +111,7 @@ fn find_in_pack(
 }
 
 impl Analysis<'_> {
-    /// The constraints that speak only of variables in scope.
+    /// The constraints that speak only of variables in the pack.
     fn vectors(&self, constraints: &[LinearConstraint]) -> Vec<Vector> {
         let vector = |constraint: &LinearConstraint| {
             let mut vector = vec![Int::ZERO; self.variables.len() + 1];

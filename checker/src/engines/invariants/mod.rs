@@ -15,11 +15,11 @@
 
 mod analysis;
 mod certify;
+mod packing;
 mod polyhedra;
 mod prover;
 mod ranking;
 mod report;
-mod scope;
 mod subject;
 mod thresholds;
 

@@ -6,7 +6,7 @@ use aps_encoding::Usage;
 use flatmc_backends::Cancel;
 
 use super::analysis::{self, Precision};
-use super::scope::{Pack, Scope};
+use super::packing::{Pack, Packing};
 use super::{certify, ranking, report};
 use crate::budget::{Bounded, Budget, Halt};
 use crate::engine::Task;
@@ -18,21 +18,21 @@ use crate::reduction::View;
 /// With more variables times rules than this, no attempt would be finished.
 const MOST_CHANGES: usize = 1_000_000;
 
-/// From cheap to costly. Polyhedra can grow exponentially with the number of variables, so narrow
-/// scopes come first; they are skipped where they leave nothing out.
+/// From cheap to costly. Polyhedra can grow exponentially with the number of variables, so small
+/// packs come first; they are skipped where they leave nothing out.
 const ATTEMPTS: [Precision; 12] = [
-    Precision { scope: Scope::Formula, delay: 2, split: false },
-    Precision { scope: Scope::Local(3), delay: 2, split: false },
-    Precision { scope: Scope::Local(6), delay: 2, split: false },
-    Precision { scope: Scope::Groups, delay: 2, split: false },
-    Precision { scope: Scope::Neighbours, delay: 2, split: false },
-    Precision { scope: Scope::All, delay: 2, split: false },
-    Precision { scope: Scope::Neighbours, delay: 2, split: true },
-    Precision { scope: Scope::All, delay: 2, split: true },
-    Precision { scope: Scope::Formula, delay: 16, split: false },
-    Precision { scope: Scope::All, delay: 16, split: false },
-    Precision { scope: Scope::All, delay: 8, split: true },
-    Precision { scope: Scope::All, delay: 128, split: false },
+    Precision { packing: Packing::Formula, delay: 2, split: false },
+    Precision { packing: Packing::Local(3), delay: 2, split: false },
+    Precision { packing: Packing::Local(6), delay: 2, split: false },
+    Precision { packing: Packing::Groups, delay: 2, split: false },
+    Precision { packing: Packing::Neighbours, delay: 2, split: false },
+    Precision { packing: Packing::All, delay: 2, split: false },
+    Precision { packing: Packing::Neighbours, delay: 2, split: true },
+    Precision { packing: Packing::All, delay: 2, split: true },
+    Precision { packing: Packing::Formula, delay: 16, split: false },
+    Precision { packing: Packing::All, delay: 16, split: false },
+    Precision { packing: Packing::All, delay: 8, split: true },
+    Precision { packing: Packing::All, delay: 128, split: false },
 ];
 
 #[derive(Debug)]
@@ -89,7 +89,7 @@ impl Prover {
             return Ok(self.news());
         }
         while let Some(precision) = ATTEMPTS.get(self.attempts_made) {
-            let key = (precision.scope.packs(&self.program), precision.delay, precision.split);
+            let key = (precision.packing.packs(&self.program), precision.delay, precision.split);
             let removed = match self.attempt(precision, &key, cancel) {
                 Err(Halt::Time) => return Err(Halt::Time),
                 outcome => outcome.unwrap_or(false),

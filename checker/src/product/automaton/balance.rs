@@ -11,7 +11,7 @@
 //! again, as in `G F[a >= 5] b`, so that the one that is followed never ends although each does. Each
 //! such change needs a count of at least 1, so the total count then grows beyond all bounds. It also
 //! does so along the goals, as each scope ends at one. The automaton may therefore switch to a second
-//! mode, [`Mode::Diverging`], in which `hold` holds for ever, and again and again a goal comes at which
+//! mode, [`Tracking::Diverging`], in which `hold` holds for ever, and again and again a goal comes at which
 //! the count has grown since the last. Conversely, on such a run every scope succeeds.
 
 use std::collections::BTreeMap;
@@ -21,7 +21,7 @@ use cltl_syntax::{Constraint, Core, Int, Literal};
 
 use super::branch::{Branch, Item, both, insert, only};
 use super::expand::Expansion;
-use super::obligation::Mode;
+use super::obligation::Tracking;
 use crate::budget::{Bounded, Halt};
 
 /// Each counted formula whose truth is open doubles the number of weights.
@@ -46,7 +46,7 @@ impl Expansion<'_> {
     pub(super) fn counted_untils(
         &mut self,
         mut branches: Vec<Branch>,
-        carried: Vec<(Literal, Mode)>,
+        carried: Vec<(Literal, Tracking)>,
     ) -> Bounded<Vec<Branch>> {
         let formula = Arc::clone(&self.tableau.formula);
         let mut carried: BTreeMap<_, _> = carried.into_iter().collect();
@@ -55,14 +55,15 @@ impl Expansion<'_> {
             let begun =
                 items.filter_map(|item| if let Item::Begin(it) = item { Some(it) } else { None });
             let Some(&until) = begun.chain(carried.keys()).max() else { return Ok(branches) };
-            let mode = carried.remove(&until);
+            let tracking = carried.remove(&until);
             let Core::Until { hold, counting: Some(counting), goal } =
                 &formula.nodes()[until.node()]
             else {
                 return Err(Halt::Inapplicable);
             };
             let counted = Counted { until, hold: *hold, counting, goal: *goal };
-            let ways = [self.ways(&counted, mode, false)?, self.ways(&counted, mode, true)?];
+            let ways =
+                [self.ways(&counted, tracking, false)?, self.ways(&counted, tracking, true)?];
             let mut next = Vec::new();
             for mut branch in branches {
                 let begins = branch
@@ -83,15 +84,15 @@ impl Expansion<'_> {
     fn ways(
         &mut self,
         counted: &Counted<'_>,
-        mode: Option<Mode>,
+        tracking: Option<Tracking>,
         begins: bool,
     ) -> Bounded<Vec<Branch>> {
         let (budget, until) = (self.budget, counted.until);
         let balance =
             |bound: Int, at_least| only([Item::Balance { until, bound: bound.into(), at_least }]);
-        match mode {
+        match tracking {
             None if !begins => Ok(only([])),
-            Some(Mode::Diverging) => self.diverges(counted),
+            Some(Tracking::Diverging) => self.diverges(counted),
             // Of the open scope and the new one, whose count is 0, the worse is followed.
             Some(_) if begins && until.is_negated() => {
                 let mut any =
@@ -102,15 +103,15 @@ impl Expansion<'_> {
             }
             Some(_) if begins && counted.can_rise() => {
                 let mut new = self.holds(counted, true, true)?;
-                insert(&mut new, self.goes_on(counted, Mode::Diverging, true, true)?, budget)?;
+                insert(&mut new, self.goes_on(counted, Tracking::Diverging, true, true)?, budget)?;
                 let mut any =
                     both(&balance(Int::ONE, false), &self.holds(counted, false, true)?, budget)?;
                 insert(&mut any, both(&balance(Int::ONE, true), &new, budget)?, budget)?;
                 Ok(any)
             }
-            _ if until.is_negated() => self.fails(counted, mode.is_none()),
+            _ if until.is_negated() => self.fails(counted, tracking.is_none()),
             // A count that cannot rise is least in the oldest scope, so a new one changes nothing.
-            _ => self.holds(counted, mode.is_none(), mode.is_some()),
+            _ => self.holds(counted, tracking.is_none(), tracking.is_some()),
         }
     }
 
@@ -125,7 +126,7 @@ impl Expansion<'_> {
             both(&self.literal(counted.goal)?, &enough(counted, restart, true), self.budget)?;
         insert(
             &mut any,
-            self.goes_on(counted, Mode::WorstScope, restart, postpones)?,
+            self.goes_on(counted, Tracking::WorstScope, restart, postpones)?,
             self.budget,
         )?;
         Ok(any)
@@ -136,21 +137,27 @@ impl Expansion<'_> {
         let has_grown =
             Item::Balance { until: counted.until, bound: Int::ONE.into(), at_least: true };
         let checkpoint = both(&self.literal(counted.goal)?, &only([has_grown]), self.budget)?;
-        let mut any =
-            both(&checkpoint, &self.goes_on(counted, Mode::Diverging, true, false)?, self.budget)?;
-        insert(&mut any, self.goes_on(counted, Mode::Diverging, false, true)?, self.budget)?;
+        let mut any = both(
+            &checkpoint,
+            &self.goes_on(counted, Tracking::Diverging, true, false)?,
+            self.budget,
+        )?;
+        insert(&mut any, self.goes_on(counted, Tracking::Diverging, false, true)?, self.budget)?;
         Ok(any)
     }
 
     fn goes_on(
         &mut self,
         counted: &Counted<'_>,
-        mode: Mode,
+        tracking: Tracking,
         restart: bool,
         postpones: bool,
     ) -> Bounded<Vec<Branch>> {
-        let ways =
-            both(&self.literal(counted.hold)?, &self.carry(counted, mode, restart)?, self.budget)?;
+        let ways = both(
+            &self.literal(counted.hold)?,
+            &self.carry(counted, tracking, restart)?,
+            self.budget,
+        )?;
         both(&ways, &only(postpones.then_some(Item::Postponed(counted.until))), self.budget)
     }
 
@@ -159,7 +166,7 @@ impl Expansion<'_> {
         let (mut here, too_little) =
             (self.literal(!counted.goal)?.to_vec(), enough(counted, restart, false));
         let mut later = self.literal(!counted.hold)?.to_vec();
-        insert(&mut later, self.carry(counted, Mode::WorstScope, restart)?, self.budget)?;
+        insert(&mut later, self.carry(counted, Tracking::WorstScope, restart)?, self.budget)?;
         if counted.can_rise() {
             insert(&mut here, too_little, self.budget)?;
             return both(&here, &later, self.budget);
@@ -171,7 +178,12 @@ impl Expansion<'_> {
     }
 
     /// The ways to count this position: each counted formula holds, or fails.
-    fn carry(&mut self, counted: &Counted<'_>, mode: Mode, restart: bool) -> Bounded<Vec<Branch>> {
+    fn carry(
+        &mut self,
+        counted: &Counted<'_>,
+        tracking: Tracking,
+        restart: bool,
+    ) -> Bounded<Vec<Branch>> {
         let mut weights = vec![(Int::ZERO, only([]))];
         for (factor, formula) in &counted.counting.terms {
             let (holds, fails) = (self.literal(*formula)?, self.literal(!*formula)?);
@@ -188,7 +200,8 @@ impl Expansion<'_> {
         }
         let mut any = Vec::new();
         for (weight, ways) in weights {
-            let carry = Item::Carry { until: counted.until, mode, restart, weight: weight.into() };
+            let carry =
+                Item::Carry { until: counted.until, tracking, restart, weight: weight.into() };
             insert(&mut any, both(&ways, &only([carry]), self.budget)?, self.budget)?;
         }
         Ok(any)

@@ -2,7 +2,7 @@
 
 use cltl_syntax::{Int, Literal};
 
-use super::obligation::Mode;
+use super::obligation::Tracking;
 use crate::budget::{Bounded, Budget, Halt};
 
 /// More branches than this for one state make the automaton useless.
@@ -24,7 +24,7 @@ pub(super) enum Item {
     /// The until's balance is, or is not, at least `bound`.
     Balance { until: Literal, bound: Box<Int>, at_least: bool },
     /// The until stays open; its balance, or 0 if it restarts, grows by `weight`.
-    Carry { until: Literal, mode: Mode, restart: bool, weight: Box<Int> },
+    Carry { until: Literal, tracking: Tracking, restart: bool, weight: Box<Int> },
 }
 
 #[derive(Clone, Debug, Default)]

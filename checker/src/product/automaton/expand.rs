@@ -53,12 +53,12 @@ impl Expansion<'_> {
                     parts.push(only([Item::Next(literal)]).into());
                 }
                 Obligation::Now(literal) => parts.push(self.literal(literal)?),
-                Obligation::Carried(until, mode) => carried.push((until, mode)),
+                Obligation::Carried(until, tracking) => carried.push((until, tracking)),
             }
         }
         let branches = self.conjunction(&parts, true)?;
         let branches = self.counted_untils(branches, carried)?;
-        self.settle(branches, |_| true)
+        self.make_choices(branches, |_| true)
     }
 
     pub(super) fn literal(&mut self, literal: Literal) -> Bounded<Arc<[Branch]>> {
@@ -119,7 +119,7 @@ impl Expansion<'_> {
     }
 
     /// The ways to meet all `parts`. If they are `everything` that must hold, a free proposition is
-    /// settled as soon as no later part tests it; so independent parts add up and do not multiply.
+    /// chosen as soon as no later part tests it; so independent parts add up and do not multiply.
     fn conjunction(&mut self, parts: &[Arc<[Branch]>], everything: bool) -> Bounded<Vec<Branch>> {
         let (forced, open): (Vec<_>, Vec<_>) = parts.iter().partition(|part| part.len() == 1);
         let forced = forced.iter().flat_map(|part| part[0].items.iter().cloned());
@@ -136,7 +136,7 @@ impl Expansion<'_> {
             all = both(&all, part, self.budget)?;
             if !last_test.is_empty() {
                 let counted = &self.tableau.counted;
-                all = self.settle(all, |atom| {
+                all = self.make_choices(all, |atom| {
                     !counted[atom] && last_test.get(&atom).is_none_or(|&last| last <= index)
                 })?;
             }
@@ -145,8 +145,12 @@ impl Expansion<'_> {
     }
 
     /// Turns tests of the free propositions that are `done` into choices.
-    fn settle(&self, branches: Vec<Branch>, done: impl Fn(usize) -> bool) -> Bounded<Vec<Branch>> {
-        let mut settled = Vec::new();
+    fn make_choices(
+        &self,
+        branches: Vec<Branch>,
+        done: impl Fn(usize) -> bool,
+    ) -> Bounded<Vec<Branch>> {
+        let mut chosen = Vec::new();
         for Branch { mut items, mut choices } in branches {
             items.retain(|item| match item {
                 Item::Test(atom)
@@ -157,8 +161,8 @@ impl Expansion<'_> {
                 }
                 _ => true,
             });
-            insert(&mut settled, [Branch { items, choices }], self.budget)?;
+            insert(&mut chosen, [Branch { items, choices }], self.budget)?;
         }
-        Ok(settled)
+        Ok(chosen)
     }
 }

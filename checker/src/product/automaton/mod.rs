@@ -195,8 +195,8 @@ impl Automaton {
                     let reached = at_least(variable(until), *bound);
                     tests.push(if is_reached { reached } else { reached.dual() }.into());
                 }
-                Item::Carry { until, mode, restart, weight } => {
-                    next.push(Obligation::Carried(until, mode));
+                Item::Carry { until, tracking, restart, weight } => {
+                    next.push(Obligation::Carried(until, tracking));
                     let update = match restart {
                         true => Some(Update::Reset(*weight)),
                         false => (!weight.is_zero()).then_some(Update::Add(*weight)),

@@ -10,12 +10,12 @@ pub(super) enum Obligation {
     /// The literal holds now.
     Now(Literal),
     /// A counted until that began earlier is still open, with a count so far in its balance.
-    Carried(Literal, Mode),
+    Carried(Literal, Tracking),
 }
 
 /// How an open counted until is followed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(super) enum Mode {
+pub(super) enum Tracking {
     /// The balance has the count of the scope that is worst off.
     WorstScope,
     /// All scopes from here on succeed, as the count grows beyond all bounds. The balance has the

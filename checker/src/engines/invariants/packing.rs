@@ -7,7 +7,7 @@ use crate::Table;
 use crate::product::program::Program;
 use crate::product::rule::Update;
 
-/// With at most so many variables, a narrower scope would save nothing.
+/// With at most so many variables, a finer packing would save nothing.
 const FEW_VARIABLES: usize = 4;
 /// A pack with more variables is left out: its polyhedra would not be finished.
 const MOST_VARIABLES: usize = 64;
@@ -16,7 +16,7 @@ const MOST_VARIABLES: usize = 64;
 pub(super) type Pack = Vec<usize>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Scope {
+pub(super) enum Packing {
     /// One pack: the variables of the formula.
     Formula,
     /// One pack: those, and the ones tested where one of them changes.
@@ -28,7 +28,7 @@ pub(super) enum Scope {
     All,
 }
 
-impl Scope {
+impl Packing {
     pub(super) fn packs(self, program: &Program) -> Vec<Pack> {
         let variables = program.names.len();
         let mut packs = match self {

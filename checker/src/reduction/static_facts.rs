@@ -31,7 +31,7 @@ pub(crate) enum Size {
 
 /// Its variables are all the counters. The control graph plays no part.
 #[derive(Debug)]
-pub(super) struct Settled {
+pub(super) struct StaticFacts {
     first: Intervals,
     always: Intervals,
     /// The rules that may ever be taken, and for each counter those that change it.
@@ -39,7 +39,7 @@ pub(super) struct Settled {
     changers: Adjacency<usize>,
 }
 
-impl Settled {
+impl StaticFacts {
     pub(super) fn new(system: &Arc<System>, budget: &Budget) -> Bounded<Self> {
         let model = TransitionSystem::new(system, system.counters().collect());
         let (counters, mut firsts) = (model.counters.len(), Vec::new());
@@ -77,13 +77,12 @@ impl Settled {
             .iter()
             .enumerate()
             .flat_map(|(index, rule)| rule.updates.iter().map(move |it| (it.0, index)));
-        let mut settled =
-            Self { first, always, changers: Adjacency::new(counters, changes), rules };
-        for sum in conserved_sums(counters, settled.rules.iter()) {
+        let mut facts = Self { first, always, changers: Adjacency::new(counters, changes), rules };
+        for sum in conserved_sums(counters, facts.rules.iter()) {
             budget.work(16 * sum.len())?;
-            settled.bound_by(&LinearConstraint { terms: sum, bound: Int::ZERO });
+            facts.bound_by(&LinearConstraint { terms: sum, bound: Int::ZERO });
         }
-        Ok(settled)
+        Ok(facts)
     }
 
     /// The truth that a comparison always has, if it plainly has one.
