@@ -103,9 +103,7 @@ impl ControlProduct {
                 product.automaton.atoms.class(arc.edge),
             );
             let rules = known.entry(key).or_insert_with(|| {
-                program
-                    .rules
-                    .extend(self.rule(&arc, &congruences).cases_among(model.action_rules().len()));
+                program.rules.extend(self.rules(&arc, &congruences));
                 program.postponed.resize(program.rules.len(), product.postponed(id).to_vec());
                 first..program.rules.len()
             });
@@ -128,18 +126,26 @@ impl ControlProduct {
         Ok(program)
     }
 
-    fn rule(&self, arc: &ProductArc, congruences: &Congruences) -> Rule {
+    /// The cases of the edge, each with each case of what the automaton asks.
+    fn rules(&self, arc: &ProductArc, congruences: &Congruences) -> Vec<Rule> {
         let automaton = &self.product.automaton;
         let (transition, class) =
             (automaton.transition(arc.transition), automaton.atoms.class(arc.edge));
-        let mut rule = self.model.rule(arc.edge).clone();
-        let mut conjuncts = vec![rule.guard];
-        for &literal in &transition.cube {
-            conjuncts.extend(automaton.atoms.condition(literal, class, &mut { LARGEST_CONDITION }));
+        let conditions = transition.cube.iter().filter_map(|&literal| {
+            automaton.atoms.condition(literal, class, &mut { LARGEST_CONDITION })
+        });
+        let of_formula = Rule { guard: Condition::all(conditions), ..Rule::default() };
+        let (rule_count, mut rules) = (self.model.action_rules().len(), Vec::new());
+        let edge_cases = self.model.rule(arc.edge).cases_among(rule_count);
+        for asked in of_formula.cases_among(rule_count * edge_cases.len()) {
+            for case in &edge_cases {
+                let mut rule = case.together_with(&asked);
+                rule.guard =
+                    rule.guard.replaced(&mut |constraint| congruences.tighten(constraint).into());
+                rules.push(rule.together_with(&transition.rule));
+            }
         }
-        rule.guard = Condition::all(conjuncts)
-            .replaced(&mut |constraint| congruences.tighten(constraint).into());
-        rule.together_with(&transition.rule)
+        rules
     }
 
     fn variables(&self) -> Program {
