@@ -4,9 +4,9 @@
 
 use aps_encoding::{Encoder, Schema};
 use cltl_syntax::{Formula, Int};
-use counter_system::{Repeat, Run, Segment, Trace};
+use counter_system::{Action, Affine, Repeat, Run, Segment, SystemBuilder, Trace};
 use flatmc_backends::{Answer, Cancel, from_spec};
-use flatmc_testkit::{Language, Problem, formula, least_small_witness, seeds};
+use flatmc_testkit::{Language, Problem, Rng, formula, least_small_witness, seeds};
 
 /// The schema that the solver finds. Its run must pass the evaluator as it is.
 fn solve(problem: &Problem, depth: usize) -> Option<Schema> {
@@ -31,11 +31,15 @@ fn has_witness(dot: &str, formula: &str, depth: usize) -> bool {
     solve(&Problem::new(&format!("digraph {{ {dot} }}"), formula), depth).is_some()
 }
 
+fn problem(rng: &mut Rng) -> Problem {
+    if rng.u8(..5) < 2 { Problem::with_assignments(rng) } else { Problem::of_any_family(rng) }
+}
+
 #[test]
 fn each_witness_replays_and_each_small_run_is_found() {
     let mut seen = [0; 2];
     for mut rng in seeds(500) {
-        let problem = Problem::of_any_family(&mut rng);
+        let problem = problem(&mut rng);
         let least = least_small_witness(&problem, 10);
         let depth = least.unwrap_or_else(|| rng.usize(1..=5));
         let found = solve(&problem, depth);
@@ -48,7 +52,7 @@ fn each_witness_replays_and_each_small_run_is_found() {
 #[test]
 fn a_witness_at_one_depth_gives_one_at_the_next() {
     for mut rng in seeds(150) {
-        let (problem, depth) = (Problem::of_any_family(&mut rng), rng.usize(1..=4));
+        let (problem, depth) = (problem(&mut rng), rng.usize(1..=4));
         if solve(&problem, depth).is_some() {
             assert!(solve(&problem, depth + 1).is_some(), "{problem} --depth {depth}");
         }
@@ -202,4 +206,67 @@ fn an_inner_loop_changes_a_counter_or_adds_to_a_count() {
     let inner: Vec<_> = schema.loops.iter().filter(|it| it.visits != Repeat::Forever).collect();
     assert!(!inner.is_empty());
     assert!(inner.iter().all(|it| schema.positions[it.positions.start].state.index() == 1));
+}
+
+/// Whether a loop with these `updates`, from `x = 1, y = 2, z = 3`, can leave a state in which `goal`
+/// holds. `n` counts its rounds.
+fn loop_reaches(updates: &str, goal: &str, depth: usize) -> bool {
+    let dot = format!(
+        r#"__start -> 0 [updates="x:=1, y:=2, z:=3"]; 0 -> 0 [updates="n+=1, {updates}"];
+           0 -> 1 -> 1; 1 [props=q]"#
+    );
+    has_witness(&dot, &format!("F (q & {goal})"), depth)
+}
+
+#[test]
+fn a_loop_with_assignments_is_accelerated_where_it_moves_linearly() {
+    for (updates, goal, wrong) in [
+        ("y:=x, x+=1000", "y = 999999001", "x - y != 1000"),
+        ("z:=y, y:=x, x+=1", "z = 999999", "z != n - 1"),
+        ("x+=z", "x = 3000001", "x != 3n + 1"),
+        ("x:=x+y, y:=1", "x = 1000002", "x != n + 2"),
+        ("x:=y, y:=x", "x = 1", "x = y"),
+    ] {
+        assert!(loop_reaches(updates, &format!("n = 1000000 & {goal}"), 5), "{updates}");
+        assert!(!loop_reaches(updates, &format!("n > 2 & {wrong}"), 5), "{updates}");
+    }
+}
+
+#[test]
+fn a_loop_that_is_not_linear_is_written_out() {
+    assert!(loop_reaches("x:=2x", "x = 16", 6));
+    assert!(!loop_reaches("x:=2x", "x > 2 & x < 16 & x != 4 & x != 8", 6));
+    assert!(!loop_reaches("x+=y, y+=1", "n = 3 & x != 10", 6));
+}
+
+#[test]
+fn on_the_last_loop_an_assigned_counter_may_have_any_slope() {
+    let dot = r#"__start -> 0 [updates="r:=?", guards="r >= 77"]; 0 -> 0 [props=p, updates="x+=r, y:=x"]"#;
+    assert!(has_witness(dot, "G x >= y & F[p >= 1000] y > 0", 3));
+    assert!(!has_witness(dot, "G y < 1000000", 3));
+}
+
+#[test]
+fn the_query_grows_with_a_guard_tree_and_not_with_its_alternatives() {
+    let holes: Vec<_> = (0..60).map(|it| format!("(x != {} || y > {it})", -it - 1)).collect();
+    let dot = format!(r#"0 -> 0 [updates="x+=1", when="{}"]"#, holes.join(" && "));
+    assert!(has_witness(&dot, "F x = 1000000", 3));
+    assert!(!has_witness(&format!(r#"__start -> 0 [updates="x:=-70"]; {dot}"#), "true", 3));
+}
+
+#[test]
+fn a_start_may_assign_a_term_over_its_parameters() {
+    let mut builder = SystemBuilder::new();
+    let ([n, x], state) = (["n", "x"].map(|name| builder.counter(name)), builder.state("0", []));
+    let action = Action::default()
+        .with_assignment(x, Affine::new(vec![(3.into(), n)], Int::ONE))
+        .with_assignment(n, Affine::new(vec![(Int::NEG_ONE, n), (Int::ONE, x)], Int::ZERO));
+    builder.start_with_parameters(state, [n], action);
+    builder.edge(state, state, Action::default());
+    let system = builder.build();
+    for (formula, truth) in [("x = 22 & n = -7", true), ("x = 21", false), ("x + 3n != 1", false)] {
+        let mut problem = Problem::new("digraph { 0 -> 0 }", formula);
+        problem.system = system.clone();
+        assert_eq!(solve(&problem, 1).is_some(), truth, "{formula}");
+    }
 }

@@ -136,6 +136,14 @@ fn no_run_is_lost_under_any_formula() {
     assert!(found > 0);
 }
 
+/// The witness needs 30 rounds that no loop of the query can stand for, far more than the depth.
+#[test]
+fn a_cycle_with_a_general_assignment_is_declined() {
+    let dot = r#"digraph { __start -> 0 [updates="x:=1"]; 0 -> 0 [updates="x:=2x"];
+                           0 -> 1 [guards="x > 1000000000"]; 1 -> 1; 1 [props=q] }"#;
+    assert!(!finds_known_witness(&Problem::new(dot, "F q")));
+}
+
 /// `p` holds at 10^9 + 1 positions, and `F[p >= 300] q` at all but 299 of them.
 fn count_of_counts(checker: &Checker, count: u64) -> Evidence {
     let dot = r#"digraph {

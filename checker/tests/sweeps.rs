@@ -5,10 +5,14 @@ use aps_encoding::{Encoder, Guide, Plan, Sweeps, SweptRun};
 use cltl_syntax::{Formula, Int};
 use counter_system::{Repeat, Run, Segment, Trace};
 use flatmc_backends::{Answer, Cancel, Session, from_spec, open_session};
-use flatmc_testkit::{Language, Problem, formula, least_small_witness, seeds};
+use flatmc_testkit::{Language, Problem, Rng, formula, least_small_witness, seeds};
 
 fn session() -> Box<dyn Session> {
     open_session(&from_spec("z3").unwrap(), 0)
+}
+
+fn problem(rng: &mut Rng) -> Problem {
+    if rng.u8(..5) < 2 { Problem::with_assignments(rng) } else { Problem::of_any_family(rng) }
 }
 
 fn encoder(problem: &Problem) -> Encoder {
@@ -43,7 +47,7 @@ fn solve(problem: &Problem, plan: Plan, sizes: &[usize]) -> Option<SweptRun> {
 fn each_witness_replays_and_each_small_run_is_found() {
     let mut seen = [0; 2];
     for mut rng in seeds(400) {
-        let problem = Problem::of_any_family(&mut rng);
+        let problem = problem(&mut rng);
         let least = least_small_witness(&problem, 8);
         let found = solve(&problem, encoder(&problem).plan(), &[1, 2, least.unwrap_or(2)]);
         assert!(found.is_some() || least.is_none(), "{problem} --sweeps {least:?}");
@@ -55,8 +59,8 @@ fn each_witness_replays_and_each_small_run_is_found() {
 #[test]
 fn the_witnesses_with_bits_replay() {
     let mut found = 0;
-    for mut rng in seeds(300) {
-        let problem = Problem::of_any_family(&mut rng);
+    for mut rng in seeds(400) {
+        let problem = problem(&mut rng);
         let plan = encoder(&problem).plan().with_bits();
         found += usize::from(plan.and_then(|plan| solve(&problem, plan, &[1, 3])).is_some());
     }
@@ -66,8 +70,8 @@ fn the_witnesses_with_bits_replay() {
 #[test]
 fn the_papers_query_has_a_witness_at_the_depth_that_sweeps_name() {
     let mut compared = 0;
-    for mut rng in seeds(200) {
-        let problem = Problem::of_any_family(&mut rng);
+    for mut rng in seeds(300) {
+        let problem = problem(&mut rng);
         let encoder = encoder(&problem);
         let Some(found) = solve(&problem, encoder.plan(), &[1, 2]).filter(|it| it.depth <= 12)
         else {
@@ -85,7 +89,7 @@ fn the_papers_query_has_a_witness_at_the_depth_that_sweeps_name() {
 fn the_witnesses_of_a_suggested_plan_replay() {
     let mut found = 0;
     for mut rng in seeds(150) {
-        let problem = Problem::of_any_family(&mut rng);
+        let problem = problem(&mut rng);
         let mut guide = Guide::new(encoder(&problem).plan()).grown_to(2, &|_| false).unwrap();
         let answer = session().solve(guide.query(), &[guide.goal()], &Cancel::new()).unwrap();
         if let Answer::Sat(model) = answer {
@@ -197,4 +201,19 @@ fn sweeps_of_the_system_of_all_words_choose_their_propositions() {
         problem.system = counter_system::System::universal(&problem.formula);
         assert_eq!(swept(&problem, 4).is_some(), truth, "{formula}");
     }
+}
+
+#[test]
+fn one_sweep_follows_copies_and_transfers() {
+    let broadcast = ["all: b>=1 / c:=c+b,b:=0", "one: a>=1 / a-=1,b+=1,last:=b"];
+    let reaches = |goal| swept(&net("a:=1000000000,last:=-1", &broadcast, goal), 2).is_some();
+    assert!(reaches("F (c = 1000000000 & last = 999999999)"));
+    assert!(!reaches("F c > 1000000000") && !reaches("F (b > 0 & last != b - 1)"));
+}
+
+#[test]
+fn a_copy_drifts_with_its_source_on_the_last_loop() {
+    let window = ["send: next<=base / next+=1", "ack: next>base / base:=next"];
+    assert!(swept(&net("base:=0", &window, "G F ack & G next - base <= 1"), 1).is_some());
+    assert_eq!(swept(&net("base:=0", &window, "G F ack & G base < 1000"), 3), None);
 }

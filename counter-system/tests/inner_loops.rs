@@ -3,12 +3,16 @@
 use cltl_syntax::{Formula, Int};
 use counter_system::{InnerLoop, Kind, Repeat, Run, RunError, Segment, System, Trace};
 use flatmc_testkit::{
-    Language, Problem, Rng, Word, formula, nested_run, seeds, without_inner_loops,
+    Language, NoWord, Problem, Rng, Word, formula, nested_run, seeds, without_inner_loops,
 };
 
 fn problems(cases: u64, most: usize) -> impl Iterator<Item = (Problem, Run, Rng)> {
     seeds(cases).filter_map(move |mut rng| {
-        let problem = Problem::random(&mut rng);
+        let problem = if rng.bool() {
+            Problem::random(&mut rng)
+        } else {
+            Problem::assigning_program(&mut rng)
+        };
         nested_run(&mut rng, &problem.system, most).map(|run| (problem, run, rng))
     })
 }
@@ -44,12 +48,16 @@ fn small_counts_are_judged_as_the_definition_says() {
     let mut seen = [0; 3];
     for (problem, run, _) in problems(3000, 3) {
         let Problem { system, formula, .. } = &problem;
-        let (trace, word) = (Trace::new(system, &run), Word::unroll(system, &run, formula));
-        assert_eq!(trace.is_ok(), word.is_some(), "{problem}\n{run:?}");
-        let (Ok(trace), Some(word)) = (trace, word) else {
-            seen[2] += 1;
-            continue;
-        };
+        let (trace, word) =
+            match (Trace::new(system, &run), Word::try_unroll(system, &run, formula)) {
+                (Ok(trace), Ok(word)) => (trace, word),
+                (_, Err(NoWord::Unsettled)) => continue,
+                (Err(RunError::Guard { .. } | RunError::Start), Err(NoWord::Blocked)) => {
+                    seen[2] += 1;
+                    continue;
+                }
+                (trace, word) => panic!("{:?}, {:?}: {problem}\n{run:?}", trace.err(), word.err()),
+            };
         for (position, (_, values)) in word.positions.iter().enumerate() {
             assert_eq!(&trace.values_at(&position.into()), values, "{problem}\n{run:?}");
         }
@@ -93,6 +101,7 @@ fn values_errors_and_explanations_are_those_of_the_run_written_out() {
                 assert!(is_there, "{problem}\n{run:?}");
             }
             (Err(RunError::Start), Err(RunError::Start)) => {}
+            (Err(RunError::Undecided { .. }), Err(RunError::Undecided { .. })) => {}
             other => panic!("{other:?}\n{problem}"),
         }
     }
@@ -115,6 +124,10 @@ fn with_long_staircases_it_is_right_or_cannot_tell() {
         let Some(flat) = run.flattened(4000) else { continue };
         let (nested, flat) =
             (Trace::new(&problem.system, &run), Trace::new(&problem.system, &flat));
+        // A loop that never moves linearly is open in either form.
+        if matches!(flat, Err(RunError::Undecided { .. })) {
+            continue;
+        }
         runs += 1;
         if matches!(nested, Err(RunError::Undecided { .. })) {
             undecided += 1;
