@@ -116,7 +116,7 @@ pub(crate) mod time {
     /// But it never waits longer than this.
     pub(crate) const LONGEST_WAIT_FOR_FLAT_WITNESS: Duration = millis(1000);
     /// For making a witness simpler. Most of the gain comes at once.
-    pub(crate) const SHRINKING: Duration = millis(60);
+    pub(crate) const SHRINKING: Duration = millis(25);
     /// Who limits the depth expects an end. A job that has none holds such a check open this long.
     pub(crate) const ENDLESS_JOB_WITH_DEPTH_LIMIT: Duration = millis(300);
     /// For the other solvers to contradict a refutation by one that is not built in.

@@ -34,6 +34,7 @@ impl<T: Copy> Adjacency<T> {
     }
 
     /// The items of one node.
+    #[inline]
     pub fn of(&self, node: usize) -> &[T] {
         &self.items[self.bounds[node] as usize..self.bounds[node + 1] as usize]
     }

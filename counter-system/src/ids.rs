@@ -12,6 +12,7 @@ macro_rules! ids {
             }
 
             /// The number of the item among its kind, counted from 0.
+            #[inline]
             pub fn index(self) -> usize {
                 self.0 as usize
             }

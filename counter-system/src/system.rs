@@ -84,6 +84,7 @@ pub(crate) struct EdgeLabels {
 impl Edge {
     /// Whether this is a loop of [`System::with_stutter_all`]. Its action does nothing, and it can
     /// be taken only if no other edge of its state can.
+    #[inline]
     pub fn is_deadlock(&self) -> bool {
         self.deadlock
     }
@@ -189,6 +190,7 @@ impl System {
     }
 
     /// The set of propositions at a state, as a key for caches.
+    #[inline]
     pub fn label(&self, state: StateId) -> LabelId {
         self.states[state.index()].label
     }
@@ -204,6 +206,7 @@ impl System {
     }
 
     /// The set of [`position_props`](Self::position_props), as a key for caches.
+    #[inline]
     pub fn position_label(&self, edge: EdgeId) -> LabelId {
         let edge = self.edge(edge);
         edge.labels.map_or_else(|| self.label(edge.source), |it| it.position)
@@ -301,11 +304,13 @@ impl System {
     }
 
     /// One edge.
+    #[inline]
     pub fn edge(&self, edge: EdgeId) -> &Edge {
         &self.edges[edge.index()]
     }
 
     /// The edges that leave a state.
+    #[inline]
     pub fn outgoing(&self, state: StateId) -> &[EdgeId] {
         self.outgoing.of(state.index())
     }
@@ -321,6 +326,7 @@ impl System {
     }
 
     /// One action.
+    #[inline]
     pub fn action(&self, action: ActionId) -> &Action {
         &self.actions[action.index()]
     }

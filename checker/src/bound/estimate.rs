@@ -1,6 +1,8 @@
 //! Asking the engines how far a witness can go.
 
 use std::sync::Arc;
+use std::sync::mpsc::channel;
+use std::time::Duration;
 
 use cltl_syntax::{Constraint, Int, Node, Template, div_ceil, gcd};
 use flatmc_backends::Cancel;
@@ -9,6 +11,7 @@ use crate::checker::Checker;
 use crate::engine::{Excess, Objective, Task};
 use crate::engines;
 use crate::error::CheckError;
+use crate::pool::receive;
 use crate::problem::Problem;
 
 /// A guess at the greatest level that fails. `problem` is the one at `level`, which does.
@@ -52,14 +55,37 @@ pub(super) fn last_failing_level(
         },
     };
     let (problem, settings, patience) = (problem.clone(), checker.settings.clone(), cancel.clone());
-    let ask = move || {
+    let reduce = move || {
         let reduced = problem.reduce(&problem.unreduced(), &patience)?;
-        let task = Task::new(&problem, Arc::new(reduced), &settings);
-        engines::chosen(&settings)
-            .find_map(|engine| (engine.estimate)(&task, &objective, &patience))
+        Some(Task::new(&problem, Arc::new(reduced), &settings))
     };
-    Ok(match checker.pool.run(cancel, ask)?.flatten() {
+    let Some(task) = checker.pool.run(cancel, reduce)?.flatten() else { return Ok(None) };
+    Ok(match first_estimate(checker, &task, &objective, cancel)? {
         Some(Excess::AtMost(excess)) => Some(level + excess * unit + rounding),
         Some(Excess::Unbounded) | None => None,
     })
+}
+
+/// The engines race for it. Those that explore come first in their list but may take long, so on one
+/// thread they start last.
+fn first_estimate(
+    checker: &Checker,
+    task: &Arc<Task>,
+    objective: &Objective,
+    cancel: &Cancel,
+) -> Result<Option<Excess>, CheckError> {
+    let ((sender, estimates), stop) = (channel(), cancel.child(Duration::MAX));
+    let engines: Vec<_> = engines::chosen(&task.settings).collect();
+    for engine in engines.into_iter().rev() {
+        let (task, objective, stop) = (Arc::clone(task), objective.clone(), stop.clone());
+        checker.pool.spawn(&sender, (), move || (engine.estimate)(&task, &objective, &stop))?;
+    }
+    drop(sender);
+    let mut first = Ok(None);
+    while first == Ok(None) {
+        let Some(((), estimate)) = receive(&estimates, cancel) else { break };
+        first = estimate;
+    }
+    stop.cancel();
+    first.map_err(CheckError::Internal)
 }

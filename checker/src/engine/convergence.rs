@@ -8,10 +8,10 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use crate::reduction::{Reduced, Size};
 use crate::shares::weight;
 
-/// With at most 2 to this power of configurations, the search is sure to end soon.
-const FEW_BITS: f64 = 24.0;
-/// Until it has stored so many values, the search has not shown how it grows.
-const VALUES_OF_A_TRIAL: usize = 20_000_000;
+/// A model with so few counters is given the benefit of the doubt for so many nodes. Nets with more are
+/// mostly far too large, and the other engines should not wait for that to show.
+const FEW_COUNTERS: usize = 48;
+const NODES_OF_A_TRIAL: usize = 1_000_000;
 /// A breadth-first search that still branches has more than this part of its nodes waiting.
 const WIDE_FRONTIER: usize = 5;
 
@@ -39,9 +39,9 @@ impl Convergence {
     pub(crate) fn weight(&self, otherwise: f64) -> f64 {
         let [expanded, waiting] =
             [&self.expanded, &self.waiting].map(|it| it.load(Ordering::Relaxed));
-        let is_on_trial = (expanded + waiting) * self.variables < VALUES_OF_A_TRIAL;
+        let is_on_trial = self.variables <= FEW_COUNTERS && expanded + waiting < NODES_OF_A_TRIAL;
         match self.size {
-            Size::Bits(bits) if bits <= FEW_BITS => weight::SEARCH_SURE_TO_END,
+            size if size.is_small() => weight::SEARCH_SURE_TO_END,
             Size::Bits(_) if is_on_trial || waiting * WIDE_FRONTIER < expanded => {
                 weight::SEARCH_LIKELY_TO_END
             }

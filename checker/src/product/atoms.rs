@@ -160,7 +160,12 @@ impl Truths {
     /// Whether no literal of `cube` is known to fail.
     #[inline]
     pub(crate) fn allow(&self, cube: &[Literal]) -> bool {
-        cube.iter().all(|&literal| self.of(literal) != Some(false))
+        for &literal in cube {
+            if self.of(literal) == Some(false) {
+                return false;
+            }
+        }
+        true
     }
 
     /// Whether each literal of `cube` is known to hold.

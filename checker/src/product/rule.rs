@@ -153,5 +153,9 @@ pub(crate) fn excess(constraint: &LinearConstraint, value: impl Fn(usize) -> Int
 }
 
 fn sum(summands: &[(Int, usize)], value: impl Fn(usize) -> Int) -> Int {
-    summands.iter().map(|(factor, variable)| factor * value(*variable)).sum()
+    let mut sum = Int::ZERO;
+    for (factor, variable) in summands {
+        sum += if factor.is_one() { value(*variable) } else { factor * value(*variable) };
+    }
+    sum
 }

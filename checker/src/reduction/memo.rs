@@ -14,8 +14,10 @@ pub(crate) struct Memo {
     /// The view has the formula of the check that made it.
     pub(super) trimming: Latest<(), (Arc<StaticFacts>, View)>,
     /// By the counters that are folded, and those of them that the formula reads.
-    pub(super) folding: Latest<[Vec<CounterId>; 2], (Arc<System>, Arc<Folding>)>,
+    pub(super) folding: Latest<[Vec<CounterId>; 2], Folded>,
 }
+
+type Folded = (Arc<System>, Arc<Folding>);
 
 /// The latest result of one step, with the system and whatever else it depends on.
 #[derive(Debug)]

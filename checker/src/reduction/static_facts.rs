@@ -29,6 +29,13 @@ pub(crate) enum Size {
     Unknown,
 }
 
+impl Size {
+    /// Whether a search through all configurations is sure to end soon.
+    pub(crate) fn is_small(self) -> bool {
+        matches!(self, Self::Bits(bits) if bits <= 24.0)
+    }
+}
+
 /// Its variables are all the counters. The control graph plays no part.
 #[derive(Debug)]
 pub(super) struct StaticFacts {

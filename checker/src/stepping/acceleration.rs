@@ -121,7 +121,10 @@ impl<'a, S: Copy> Acceleration<'a, S> {
     }
 
     /// For each constraint and each step, its excess in the first further round and its slope.
-    pub(crate) fn trends(&self, constraints: &[LinearConstraint]) -> Vec<(usize, Int, Int)> {
+    pub(crate) fn trends(&self, constraints: &[LinearConstraint]) -> Vec<(Int, Int)> {
+        if constraints.is_empty() {
+            return Vec::new();
+        }
         let [first, second] = self.entries.clone().map(|mut values| {
             let mut margins = Vec::new();
             values.take(self.round, self.rule, &mut |_, values| {
@@ -130,8 +133,7 @@ impl<'a, S: Copy> Acceleration<'a, S> {
             });
             margins
         });
-        let margins = (0..constraints.len()).cycle().zip(first.into_iter().zip(second));
-        margins.map(|(index, (now, next))| (index, now.clone(), next - now)).collect()
+        first.into_iter().zip(second).map(|(now, next)| (now.clone(), next - now)).collect()
     }
 }
 

@@ -100,19 +100,15 @@ impl Configurations {
         let enabled = cursor.enabled(self.known.states[from as usize]);
         self.steps.extend(enabled.iter().map(|&edge| (edge, from)));
         self.steps[first..].sort_unstable();
+        let mut new = Vec::new();
         for (edge, target) in &mut self.steps[first..] {
-            let (old, end) = (cursor.values(), self.known.bytes.len());
-            let mut updates = machine.rule(*edge).updates.iter().peekable();
-            for (variable, &value) in (0..).zip(old) {
-                let new = match updates.next_if(|update| update.0 == variable) {
-                    Some((_, update)) => update.value(variable, old),
-                    None => Some(value),
-                };
-                let Some(new) = new else {
-                    self.known.bytes.truncate(end);
-                    return None;
-                };
-                varint::write_word(&mut self.known.bytes, new);
+            let old = cursor.values();
+            old.clone_into(&mut new);
+            for (variable, update) in &machine.rule(*edge).updates {
+                new[*variable as usize] = update.value(*variable, old)?;
+            }
+            for &value in &new {
+                varint::write_word(&mut self.known.bytes, value);
             }
             *target = self.known.intern(machine.model.system.edge(*edge).target);
         }

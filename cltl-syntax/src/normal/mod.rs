@@ -22,11 +22,13 @@ impl Literal {
     }
 
     /// The subformula's place in [`NormalForm::nodes`].
+    #[inline]
     pub fn node(self) -> usize {
         self.0 as usize / 2
     }
 
     /// Whether this says that the subformula fails.
+    #[inline]
     pub fn is_negated(self) -> bool {
         self.0 % 2 == 1
     }
@@ -38,6 +40,7 @@ impl Literal {
     }
 
     /// A number below twice the count of nodes, different for each literal.
+    #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
     }

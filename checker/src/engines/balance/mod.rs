@@ -66,7 +66,7 @@ struct Exploration {
 
 enum Space {
     ControlGraph(ControlGraph),
-    Configurations(Lease),
+    Configurations(Box<Lease>),
 }
 
 impl Balance {
@@ -96,7 +96,7 @@ impl Balance {
         let view = self.view(job);
         let space = match job.number {
             ON_CONTROL_GRAPH => Space::ControlGraph(ControlGraph::new(view.model())),
-            _ => Space::Configurations(self.task.configurations(view)),
+            _ => Space::Configurations(self.task.configurations(view).into()),
         };
         let budget = self.task.budget(&Cancel::new(), memory::EXACT_SEARCH);
         Exploration { space, product: Product::new(view.automaton()), budget }
@@ -107,7 +107,7 @@ impl Balance {
         let Exploration { space, product, budget } = exploration;
         let space: &mut dyn StateSpace = match space {
             Space::ControlGraph(graph) => graph,
-            Space::Configurations(lease) => &mut **lease,
+            Space::Configurations(lease) => &mut ***lease,
         };
         budget.renew(&slice.begin());
         let explored = product.explore(space, usize::MAX, budget);

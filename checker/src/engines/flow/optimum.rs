@@ -22,7 +22,11 @@ const MOST_BITS: usize = 512;
 
 /// `None` unless a witness is settled at the position where the objective is read.
 pub(super) fn estimate(task: &Arc<Task>, objective: &Objective, cancel: &Cancel) -> Option<Excess> {
-    let view = Some(&task.reduced.simplified).filter(|it| it.system.counters().len() > 0)?;
+    let view = &task.reduced.simplified;
+    // The configurations themselves tell the exact value.
+    if view.system.counters().len() == 0 || task.reduced.size.is_small() {
+        return None;
+    }
     let graph = pruned_graph(view, &task.budget(cancel, shares::memory::FLOW)).ok()?;
     let (condensation, solver) =
         (Condensation::new(&graph, Table::default()), task.state().solvers.first()?.0);

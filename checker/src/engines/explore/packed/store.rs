@@ -120,9 +120,13 @@ impl Store {
     pub(super) fn fetch(&self, nodes: &[Node]) -> Vec<u64> {
         // Only here does a worker hold more than one lock, and it takes them in order.
         let (length, shards) = (self.format.words(), self.shards.each_ref().map(lock));
-        let words =
-            |&node: &Node| &shards[shard_of(node)].words[place_of(node) * length..][..length];
-        nodes.iter().flat_map(words).copied().collect()
+        let mut words = Vec::with_capacity(nodes.len() * length);
+        for &node in nodes {
+            for &word in &shards[shard_of(node)].words[place_of(node) * length..][..length] {
+                words.push(word);
+            }
+        }
+        words
     }
 
     /// How many configurations the nodes have. One may be there with several states of the automaton.
@@ -162,6 +166,16 @@ pub(super) fn node(shard: usize, place: u32) -> Node {
     place * SHARDS as u32 + shard as u32
 }
 
+/// Most nodes have a word or two, for which this is quicker than a call of `memcmp`.
+#[inline]
+fn starts_with(stored: &[u64], words: &[u64]) -> bool {
+    let mut place = 0;
+    while place < words.len() && stored[place] == words[place] {
+        place += 1;
+    }
+    place == words.len()
+}
+
 fn shard_of(node: Node) -> usize {
     node as usize % SHARDS
 }
@@ -190,8 +204,9 @@ impl Shard {
         let mask = self.buckets.len() - 1;
         let mut at = tag as usize & mask;
         while let (known, number @ 1..) = self.buckets[at] {
-            let stored = || self.words[(number as usize - 1) * words.len()..].iter();
-            if known == tag && stored().zip(words).all(|(a, b)| a == b) {
+            if known == tag
+                && starts_with(&self.words[(number as usize - 1) * words.len()..], words)
+            {
                 return (number - 1, false);
             }
             at = (at + 1) & mask;

@@ -1,10 +1,11 @@
 //! Taking the last steps of a walk many more times, with the same transitions of the automaton.
 
+use std::collections::BTreeMap;
+
 use cltl_syntax::Int;
 use counter_system::Run;
 
 use super::Walker;
-use crate::product::rule::LinearConstraint;
 use crate::stepping::acceleration::{Acceleration, Move, fewer, rounds_until_flip};
 use crate::stepping::machine::Machine;
 
@@ -58,29 +59,40 @@ impl Walker {
         let mut round = Vec::new();
         for step in &self.path.steps[from..] {
             let on_balances = &self.reader.automaton.transition(step.transition).rule;
-            if !on_balances.updates.is_empty() || !on_balances.constraints().is_empty() {
+            if !self.reader.automaton.balances.is_empty() {
                 round.push(Move::Step(on_balances));
             }
-            round.push(Move::Step(machine.model.rule(step.edge)));
+            // A blocked configuration stays blocked, and its guard is as large as the whole model.
+            if !machine.model.system.edge(step.edge).is_deadlock() {
+                round.push(Move::Step(machine.model.rule(step.edge)));
+            }
         }
         let value = |variable: usize| Int::from(self.now.values()[variable]);
         let acceleration = Acceleration::new(&round, &|rule| rule, &value)?;
 
-        let moving =
-            acceleration.drift.iter().map(|it| it.0).filter(|&it| it < machine.variables());
-        let tests: Vec<_> =
-            moving.flat_map(|it| machine.readers.of(it)).map(|it| it.0 as usize).collect();
-        let constraints: Vec<LinearConstraint> =
-            tests.iter().map(|&it| machine.tests[it].constraint()).collect();
-        let (mut possible, mut until_news) = (acceleration.rounds.clone(), None);
-        for (index, excess, slope) in acceleration.trends(&constraints) {
-            // Counted from the round that has been taken, whose truths the automaton has read.
-            let lasting = rounds_until_flip(&(excess - &slope), &slope).map(|rounds| rounds - 1);
-            if machine.is_in_formula[tests[index]] {
-                possible = fewer(possible, lasting);
-            } else {
-                until_news = fewer(until_news, lasting.filter(|rounds: &Int| !rounds.is_zero()));
+        let mut slopes = BTreeMap::<usize, i128>::new();
+        for (variable, amount) in acceleration.drift.iter().filter(|it| it.0 < machine.variables())
+        {
+            let amount = i64::try_from(amount).ok()?;
+            for &(test, factor) in machine.readers.of(*variable) {
+                *slopes.entry(test as usize).or_default() +=
+                    i128::from(factor) * i128::from(amount);
             }
+        }
+        let (mut in_formula, mut until_news) = (Vec::new(), None);
+        for (test, slope) in slopes.into_iter().filter(|(_, slope)| *slope != 0) {
+            if machine.is_in_formula[test] {
+                in_formula.push(machine.tests[test].constraint());
+            } else {
+                let excess = machine.tests[test].excess(self.now.values());
+                until_news = fewer(until_news, rounds_until_flip(&excess.into(), &slope.into()));
+            }
+        }
+        let mut possible = acceleration.rounds.clone();
+        for (excess, slope) in acceleration.trends(&in_formula) {
+            // Counted from the round that has been taken, whose truths the automaton has read.
+            possible =
+                fewer(possible, rounds_until_flip(&(excess - &slope), &slope).map(|it| it - 1));
         }
         Some(Rounds { drift: acceleration.drift, possible, until_news })
     }
