@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
 use aps_encoding::{EncodeError, Encoder, Encoding, Sweeps};
-use cltl_syntax::{Formula, Template};
+use cltl_syntax::{Formula, Int, Template};
 use counter_system::{System, Warning};
 use flatmc_backends::Cancel;
 
@@ -13,11 +13,14 @@ use crate::bound::{self, Bound};
 use crate::caveats::{Caveat, Inquiry, Ledger};
 use crate::dead_ends::{self, DeadEndQuestion};
 use crate::engine::lock;
+use crate::faults::{FaultQuestion, Faults};
 use crate::lookahead::Lookahead;
 use crate::problem::{Problem, Shared};
 use crate::settings::Settings;
 use crate::shares;
-use crate::{CheckError, Checker, Evidence, Mode, Outcome, Reason, Vacuity, Verdict, pipeline};
+use crate::{
+    CheckError, Checker, Evidence, Mode, Outcome, Proof, Reason, Vacuity, Verdict, pipeline,
+};
 
 /// A system, and the [`Checker`] whose settings and threads its checks share.
 #[derive(Debug)]
@@ -26,6 +29,7 @@ pub struct Batch<'a> {
     vacuity: OnceLock<Vacuity>,
     nearby_dead_ends: OnceLock<(Vec<Warning>, bool)>,
     caveats: Mutex<Ledger>,
+    faults: Mutex<FaultQuestion>,
     shared: Arc<Shared>,
     lookahead: Lookahead,
     /// It is dropped last, so that the lookahead has stopped when it waits for its threads.
@@ -78,6 +82,7 @@ impl<'a> Batch<'a> {
     fn new(checker: CheckerRef<'a>, system: Arc<System>) -> Self {
         Self {
             checker,
+            faults: FaultQuestion::new(&system).into(),
             system,
             vacuity: OnceLock::new(),
             nearby_dead_ends: OnceLock::new(),
@@ -100,7 +105,20 @@ impl<'a> Batch<'a> {
     /// [`find`](Self::find) or [`verify`](Self::verify).
     pub fn check(&self, mode: Mode, formula: &Formula) -> Result<Outcome, CheckError> {
         let Checker { settings, cancel, timeout, .. } = &*self.checker;
-        self.check_until(mode, formula, settings, &cancel.child(*timeout))
+        let (began, deadline) = (Instant::now(), cancel.child(*timeout));
+        self.look_briefly_for_faults(&deadline);
+        let mut outcome = self.check_until(mode, formula, settings, &deadline)?;
+        let stands = match &mut outcome.evidence {
+            Evidence::Witness(witness) => !lock(&self.faults).discredits(witness, formula),
+            Evidence::Proof(proof) => self.covers_the_model(proof, began, &deadline),
+            Evidence::Undecided(_) => true,
+        };
+        outcome.elapsed = outcome.elapsed.max(began.elapsed());
+        if !stands {
+            (outcome.verdict, outcome.evidence) =
+                (Verdict::Unknown, Evidence::undecided(Reason::Fault));
+        }
+        Ok(outcome)
     }
 
     /// Tells the batch which checks are coming, in this order, so that its threads can settle the easy
@@ -126,7 +144,51 @@ impl<'a> Batch<'a> {
                     deadline,
                 )
             };
-        bound::search(&self.checker, &self.system, template, &self.shared, &verify)
+        let Checker { cancel, timeout, .. } = &*self.checker;
+        let (began, deadline) = (Instant::now(), cancel.child(*timeout));
+        self.look_briefly_for_faults(&deadline);
+        let mut bound =
+            bound::search(&self.checker, &self.system, template, &self.shared, &verify)?;
+        let formula = template.instantiate(&Int::ZERO);
+        let is_void = |witness| lock(&self.faults).discredits(witness, &formula);
+        if bound.witness.as_ref().is_some_and(is_void) {
+            (bound.verdict, bound.reason) = (Verdict::Unknown, Some(Reason::Fault));
+            (bound.fails_at, bound.witness, bound.pump) = (None, None, None);
+        }
+        if bound.proof.as_mut().is_some_and(|proof| !self.covers_the_model(proof, began, &deadline))
+        {
+            (bound.verdict, bound.reason) = (Verdict::Unknown, Some(Reason::Fault));
+            (bound.holds_at, bound.proof) = (None, None);
+        }
+        Ok(bound)
+    }
+
+    /// Whether the model can reach a step that leaves a range or is undefined, as far as the checks
+    /// so far have shown. Before the first, this takes a brief look.
+    pub fn faults(&self) -> Faults {
+        self.look_briefly_for_faults(&self.checker.cancel);
+        lock(&self.faults).answer.clone()
+    }
+
+    fn look_briefly_for_faults(&self, deadline: &Cancel) {
+        let patience = shares::time::FAULTS_BEFORE_CHECK.min(self.checker.timeout / 10);
+        self.look_for_faults(patience, deadline);
+    }
+
+    fn look_for_faults(&self, patience: Duration, deadline: &Cancel) {
+        let search =
+            |formula: &Formula| self.search(&self.system, formula, &deadline.child(patience));
+        lock(&self.faults).ask(patience, search);
+    }
+
+    /// The system lacks the faulty steps, so a proof about it is void if the model can take one.
+    fn covers_the_model(&self, proof: &mut Proof, began: Instant, deadline: &Cancel) -> bool {
+        let left = self.checker.timeout.saturating_sub(began.elapsed());
+        let patience = shares::time::FAULTS_AFTER_PROOF.max(2 * began.elapsed());
+        self.look_for_faults(patience.min(left), deadline);
+        let answer = &lock(&self.faults).answer;
+        proof.assumes_no_fault = matches!(answer, Faults::Open);
+        !matches!(answer, Faults::Reached(_))
     }
 
     fn check_until(

@@ -33,6 +33,7 @@ mod engine;
 mod engines;
 mod error;
 mod evidence;
+mod faults;
 pub mod limits;
 mod lookahead;
 mod pipeline;
@@ -58,6 +59,7 @@ pub use evidence::{
     Evidence, Invariant, Method, Origin, Outcome, Proof, Reason, Undecided, Vacuity, Verdict,
     Witness,
 };
+pub use faults::{Faults, ReachedFault};
 pub use flatmc_backends::{self as backends, Cancel};
 pub use problem::Mode;
 pub use settings::{Engine, Progress};

@@ -30,6 +30,13 @@ pub(crate) fn decide(
     if depths.any(|depth| !(1..=aps_encoding::limits::DEPTH).contains(depth)) {
         return Err(EncodeError::Depth.into());
     }
+    // A proof for all runs covers the fair ones, but a witness is judged again.
+    if let Some(plain) = problem.without_needless_fairness() {
+        match decide(&plain, settings, pool, deadline)? {
+            (Evidence::Witness(witness), _) if !problem.is_witness(witness.run()) => {}
+            decided => return Ok(decided),
+        }
+    }
     // The flat search does not read general assignments yet, and would take their counters for unchanged.
     let mut settings = settings.clone();
     if problem.system.actions().any(|action| !action.general_assignments().is_empty()) {

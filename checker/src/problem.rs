@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use cltl_syntax::{Formula, NormalForm};
+use cltl_syntax::{Core, Formula, NormalForm};
 use counter_system::{Run, RunError, System, Trace};
 use flatmc_backends::Cancel;
 
+use crate::Table;
 use crate::budget::MemoryPool;
 use crate::reduction::{Memo, Reduced};
 use crate::stepping::cache::Cache;
@@ -27,6 +28,8 @@ pub(crate) struct Problem {
     /// As the user wrote it, for the evaluator.
     pub(crate) formula: Formula,
     mode: Mode,
+    /// Whether a witness must be fair to the fair propositions of the system.
+    needs_fairness: bool,
     pub(crate) shared: Arc<Shared>,
 }
 
@@ -44,6 +47,7 @@ impl Problem {
             system: Arc::clone(system),
             formula: system.resolve(formula),
             mode,
+            needs_fairness: !system.fair_propositions().is_empty(),
             shared: Arc::default(),
         }
     }
@@ -52,10 +56,25 @@ impl Problem {
         Self { shared: Arc::clone(shared), ..self }
     }
 
-    /// What a witness satisfies: the formula, or for `verify` its negation.
+    /// What a witness satisfies: the formula, or for `verify` its negation; and fairness.
     pub(crate) fn goal(&self) -> NormalForm {
+        let is_negated = self.mode == Mode::Verify;
+        if self.needs_fairness {
+            let own = if is_negated { self.formula.negated() } else { self.formula.clone() };
+            return self.system.fair_and(&own).normal_form();
+        }
         let normal = self.formula.normal_form();
-        if self.mode == Mode::Verify { normal.negated() } else { normal }
+        if is_negated { normal.negated() } else { normal }
+    }
+
+    /// The problem without fairness, if that is likely to have the same answer: a finite prefix
+    /// settles the goal, and every prefix goes on to a fair run. It needs no search for a loop.
+    pub(crate) fn without_needless_fairness(&self) -> Option<Self> {
+        if !self.needs_fairness || !self.system.stutters_when_blocked() {
+            return None;
+        }
+        let plain = Self { needs_fairness: false, ..self.clone() };
+        is_cosafety(&plain.goal()).then_some(plain)
     }
 
     /// As the engines see it without the reductions.
@@ -70,14 +89,36 @@ impl Problem {
 
     /// Whether the evaluator finds `run` a witness; `None` if it cannot tell.
     pub(crate) fn judge(&self, run: &Run) -> Result<Option<bool>, RunError> {
-        let truth = match Trace::new(&self.system, run) {
-            Err(RunError::Undecided { .. }) => None,
-            trace => trace?.truth(&self.formula),
+        let trace = match Trace::new(&self.system, run) {
+            Err(RunError::Undecided { .. }) => return Ok(None),
+            trace => trace?,
         };
-        Ok(truth.map(|holds| holds == (self.mode == Mode::Find)))
+        let meets_goal = trace.truth(&self.formula).map(|holds| holds == (self.mode == Mode::Find));
+        Ok(if self.needs_fairness && meets_goal == Some(true) {
+            trace.is_fair()
+        } else {
+            meets_goal
+        })
     }
 
     pub(crate) fn is_witness(&self, run: &Run) -> bool {
         self.judge(run) == Ok(Some(true))
     }
+}
+
+/// Whether no until of `formula` stands under a negation.
+fn is_cosafety(formula: &NormalForm) -> bool {
+    let (mut pending, mut seen) = (vec![formula.root()], Table::default());
+    while let Some(literal) = pending.pop() {
+        let node = &formula.nodes()[literal.node()];
+        if literal.is_negated() && matches!(node, Core::Until { .. }) {
+            return false;
+        }
+        if seen.insert(literal) {
+            let is_negated = literal.is_negated();
+            pending
+                .extend(node.operands().into_iter().map(|operand| operand.negated_if(is_negated)));
+        }
+    }
+    true
 }

@@ -126,6 +126,10 @@ pub(crate) mod time {
 
     /// The search for any run at all gets this long, or twice as long as the proof that calls for it.
     pub(crate) const VACUITY: Duration = millis(1000);
+    /// The search for a step that leaves a range, before the first check. Most are near a start.
+    pub(crate) const FAULTS_BEFORE_CHECK: Duration = millis(50);
+    /// The same after a proof, which is worth little without it: this long, or twice as long as that.
+    pub(crate) const FAULTS_AFTER_PROOF: Duration = millis(2000);
     /// The search for dead ends near a start. It takes a millisecond, unless guards are huge.
     pub(crate) const NEARBY_DEAD_ENDS: Duration = millis(100);
     /// The search for a deep dead end, which is only worth a warning.

@@ -12,7 +12,17 @@ impl Formula {
     /// `F` of this formula.
     #[must_use]
     pub fn eventually(&self) -> Self {
-        let nodes = self.nodes.iter().cloned().chain([Node::Eventually(None, self.root)]).collect();
+        self.under(Node::Eventually(None, self.root))
+    }
+
+    /// The negation of this formula.
+    #[must_use]
+    pub fn negated(&self) -> Self {
+        self.under(Node::Not(self.root))
+    }
+
+    fn under(&self, operator: Node) -> Self {
+        let nodes = self.nodes.iter().cloned().chain([operator]).collect();
         Self { nodes, root: NodeId(self.nodes.len() as u32), ..self.clone() }
     }
 

@@ -33,13 +33,14 @@ impl Pattern {
         Self::new(vec![canonical_name(name).into_owned()])
     }
 
-    /// `enabled(name)`, in which a `*` is a character like any other.
-    pub fn enabled(name: &str) -> Self {
-        Self::named(name).into_enabledness()
+    /// The pattern in which each `*` of `text` stands for any text.
+    pub fn with_wildcards(text: &str) -> Self {
+        Self::new(canonical_name(text).split('*').map(str::to_owned).collect())
     }
 
     /// `enabled(t)`, for this as `t`.
-    pub(crate) fn into_enabledness(self) -> Self {
+    #[must_use]
+    pub fn into_enabledness(self) -> Self {
         Self { role: Role::Enabledness, ..self }
     }
 

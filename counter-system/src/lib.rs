@@ -30,6 +30,7 @@ mod condition;
 mod defined_names;
 mod enabledness;
 mod evaluator;
+mod fairness;
 mod folding;
 pub mod formats;
 mod formula_lint;

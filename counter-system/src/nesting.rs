@@ -26,6 +26,19 @@ impl InnerLoop {
 }
 
 impl Segment {
+    /// The position at which each written step is first taken, if the segment begins at `start`.
+    pub fn first_positions(&self, start: &Int) -> Vec<Int> {
+        if self.inner.is_empty() {
+            return (0..self.steps.len()).map(|offset| start + offset).collect();
+        }
+        let (mut positions, mut next) = (Vec::new(), start.clone());
+        for part in self.parts() {
+            positions.extend(part.first_positions(&next));
+            next += part.repeat.times().map_or(Int::ZERO, |count| count * part.round_length());
+        }
+        positions
+    }
+
     /// Sets the inner loops. Their ranges must nest or be disjoint, at most
     /// [`LOOP_NESTING`](limits::LOOP_NESTING) deep.
     #[must_use]

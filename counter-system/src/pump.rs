@@ -51,12 +51,14 @@ impl Pump {
     /// With general assignments the counters need not be linear in `n`, so that is checked first.
     pub fn beats_every_value(&self, system: &System, run: &Run, template: &Template) -> bool {
         let violates = |run: &Run, formula: &Formula| {
-            Trace::new(system, run).is_ok_and(|trace| trace.truth(formula) == Some(false))
+            Trace::new(system, run).is_ok_and(|trace| {
+                trace.truth(formula) == Some(false) && trace.is_fair() == Some(true)
+            })
         };
         if *self == Self::default() && violates(run, &template.limit(template.weakens())) {
             return true;
         }
-        let at_zero = system.resolve(&template.instantiate(&Int::ZERO));
+        let at_zero = system.fair_and(&system.resolve(&template.instantiate(&Int::ZERO)));
         let Some(bits) = self.bits_beyond_all_constants(system, run, &at_zero) else {
             return false;
         };

@@ -115,21 +115,16 @@ impl PrismModel {
         chosen
     }
 
-    /// The cases of a name in a comparison. One that means nothing is 0, as an unknown counter is.
-    fn term(&self, name: &str) -> Vec<(Condition, Affine)> {
-        let bearer = self.bearers(name).find(|bearer| bearer.can_stand(Role::Term));
-        match bearer.map(|bearer| (bearer.counter(), self.meaning(bearer))) {
-            Some((Some(counter), _)) => {
-                vec![(Condition::TRUE, Affine::increment(counter, Int::ZERO))]
-            }
-            Some((_, Ok(Meaning::Number(cases)))) => cases.clone(),
-            _ => vec![(Condition::TRUE, Int::ZERO.into())],
-        }
+    /// The cases of an integer constant or formula.
+    fn number(&self, name: &str) -> Option<&[(Condition, Affine)]> {
+        let bearer = self.bearers(name).find(|bearer| bearer.can_stand(Role::Term))?;
+        if let Ok(Meaning::Number(cases)) = self.meaning(bearer) { Some(cases) } else { None }
     }
 
     /// Whether the cases of the terms of `comparison` multiply out to more than the limit.
     pub(crate) fn has_too_many_cases(&self, comparison: &Comparison<String>) -> bool {
-        let counts = comparison.terms.iter().map(|(_, name)| self.term(name).len());
+        let counts =
+            comparison.terms.iter().map(|(_, name)| self.number(name).map_or(1, <[_]>::len));
         counts.fold(1, usize::saturating_mul) > limits::COMBINATIONS
     }
 }
@@ -179,7 +174,10 @@ impl Substitution<'_> {
                 Ok(Meaning::State(condition)) => operands.push(self.condition(condition)),
                 Ok(Meaning::Step(step)) if pattern.is_enabledness() => {
                     let name = self.system.proposition_name(*step);
-                    operands.push(self.builder.add(Node::Proposition(Pattern::enabled(name))));
+                    operands.push(
+                        self.builder
+                            .add(Node::Proposition(Pattern::named(name).into_enabledness())),
+                    );
                 }
                 Ok(Meaning::Step(step)) => operands.push(self.step(*step)),
                 _ => {}
@@ -197,6 +195,15 @@ impl Substitution<'_> {
         self.system.write_condition(condition, &mut self.builder)
     }
 
+    /// The cases of a name in a comparison. One that means nothing is 0, as an unknown counter is.
+    fn term(&self, name: &str) -> Vec<(Condition, Affine)> {
+        match (self.system.counter(name), self.model.number(name)) {
+            (Some(counter), _) => vec![(Condition::TRUE, Affine::increment(counter, Int::ZERO))],
+            (None, Some(cases)) => cases.to_vec(),
+            (None, None) => vec![(Condition::TRUE, Int::ZERO.into())],
+        }
+    }
+
     /// The comparison keeps its relation and is not folded, so the formulas of one template differ
     /// only in their bounds.
     fn comparison(&mut self, comparison: &Comparison<String>) -> NodeId {
@@ -206,11 +213,7 @@ impl Substitution<'_> {
         let mut cases = vec![(Vec::new(), Affine::from(Int::ZERO))];
         for (factor, name) in &comparison.terms {
             let mut longer = Vec::new();
-            // A counter that was added after reading has no bearer in the model.
-            let added =
-                self.system.counter(name).filter(|_| self.model.bearers(name).next().is_none());
-            let own_case = |counter| vec![(Condition::TRUE, Affine::increment(counter, Int::ZERO))];
-            for (when, term) in added.map_or_else(|| self.model.term(name), own_case) {
+            for (when, term) in self.term(name) {
                 let when = when.as_constant().is_none().then(|| self.condition(&when));
                 for (conjuncts, sum) in &cases {
                     let summands = [(Int::ONE, sum), (factor.clone(), &term)];

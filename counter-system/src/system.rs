@@ -138,6 +138,8 @@ pub struct System {
     pub(crate) aliases: Aliases,
     /// Whether its file names each proposition by itself, not in lists that can lack a comma.
     pub(crate) names_stand_alone: bool,
+    /// The propositions to which runs must be weakly fair, in order.
+    pub(crate) fair: Vec<PropId>,
     pub(crate) prism: Option<Arc<PrismModel>>,
 }
 

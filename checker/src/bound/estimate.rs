@@ -23,7 +23,9 @@ pub(super) fn last_failing_level(
     cancel: &Cancel,
 ) -> Result<Option<Int>, CheckError> {
     let node = |level: &Int| {
-        template.instantiate(&template.weakens().at(level)).nodes()[template.node().index()].clone()
+        let formula = template.instantiate(&template.weakens().at(level));
+        let part = problem.system.resolve(&formula.subformula(template.node()));
+        part.nodes()[part.root().index()].clone()
     };
     // A witness needs the constraint that gets harder to meet from one level to the next.
     let (objective, unit, rounding) = match (node(level), node(&(level + 1))) {

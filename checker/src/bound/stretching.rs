@@ -55,7 +55,9 @@ impl Stretcher<'_> {
 
     fn violates(&self, run: &Run, level: &Int) -> bool {
         let formula = self.template.instantiate(&self.template.weakens().at(level));
-        Trace::new(self.system, run).is_ok_and(|trace| trace.truth(&formula) == Some(false))
+        Trace::new(self.system, run).is_ok_and(|trace| {
+            trace.truth(&formula) == Some(false) && trace.is_fair() == Some(true)
+        })
     }
 
     /// The greatest level that `run` violates, given one that it does.

@@ -112,6 +112,8 @@ pub enum Reason {
     Memory,
     /// None of the chosen engines applies to the problem.
     Inapplicable,
+    /// The model can reach a step that has no meaning: see [`Batch::faults`](crate::Batch::faults).
+    Fault,
 }
 
 impl fmt::Display for Reason {
@@ -125,6 +127,7 @@ impl fmt::Display for Reason {
             Self::GaveUp => "the engines and their solvers gave up",
             Self::Memory => "the memory ran out",
             Self::Inapplicable => "none of the chosen engines applies to this problem",
+            Self::Fault => "the model can leave a range, or take another step that has no meaning",
         })
     }
 }

@@ -21,6 +21,8 @@ pub struct Proof {
     pub solvers: Vec<String>,
     /// What else it used, a line each, such as traps and invariants of the whole model.
     pub facts: Vec<String>,
+    /// Whether it covers the model only if that reaches none of its [faults](crate::Faults).
+    pub assumes_no_fault: bool,
 }
 
 impl Proof {
@@ -33,12 +35,16 @@ impl Proof {
             proved_by: "",
             solvers: Vec::new(),
             facts: Vec::new(),
+            assumes_no_fault: false,
         }
     }
 }
 
 impl fmt::Display for Proof {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.assumes_no_fault {
+            f.write_str("provided that every step is defined and stays in range, ")?;
+        }
         match (self.method, self.rankings.as_slice()) {
             _ if self.vacuity == Vacuity::NoRun => f.write_str("the model has no infinite run"),
             (Method::Exhaustive { configurations: 1 }, _) => {

@@ -15,8 +15,8 @@ use crate::{EdgeId, Run, StateId, System};
 /// A run that is known to be a run of its system.
 #[derive(Clone, Debug)]
 pub struct Trace<'a> {
-    pub(super) system: &'a System,
-    pub(super) run: &'a Run,
+    pub(crate) system: &'a System,
+    pub(crate) run: &'a Run,
     /// The run, rewritten so that each loop moves linearly, and the number of steps in that form.
     pub(super) shape: Sequence<'a>,
     pub(super) written_steps: usize,

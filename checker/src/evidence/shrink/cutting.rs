@@ -35,13 +35,16 @@ impl Shrinker<'_> {
             old.with_segments([&old.segments[..segment], &[row]].concat())
                 .folded(&self.problem.system)
         };
-        // A run that ends in a deadlock reads better with it.
-        let ends_blocked = old
-            .segments
-            .last()?
-            .steps
-            .iter()
-            .all(|it| self.problem.system.edge(it.edge).is_deadlock());
+        // A run that ends in a deadlock reads better with it, unless that may stand for a faulty step.
+        let has_faults =
+            self.problem.system.prism().is_some_and(|model| !model.faults().is_empty());
+        let ends_blocked = !has_faults
+            && old
+                .segments
+                .last()?
+                .steps
+                .iter()
+                .all(|it| self.problem.system.edge(it.edge).is_deadlock());
         let (mut fails_below, mut works) =
             (0, places.len().checked_sub(1 + usize::from(ends_blocked))?);
         if !self.passes(&prefix(works))? {

@@ -106,12 +106,6 @@ impl Bearer {
         self.sort.qualified(name)
     }
 
-    /// Its counter, if it is just that.
-    pub(crate) fn counter(&self) -> Option<CounterId> {
-        let Source::Expression(value) = &self.source else { return None };
-        if let Operator::Counter(counter) = value.operator { Some(counter) } else { None }
-    }
-
     pub(crate) fn can_stand(&self, role: Role) -> bool {
         match (&self.source, role) {
             (Source::Step(_), _) => role != Role::Term,

@@ -14,6 +14,7 @@
 //! What the system cannot say by itself is kept beside it in a [`PrismModel`]. That includes the
 //! [`definitions`] of labels, formulas and rewards, which are translated when a property uses them.
 
+mod chance;
 mod commands;
 mod composition;
 mod constants;

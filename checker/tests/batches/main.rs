@@ -1,6 +1,8 @@
 //! Checks that a batch makes ahead of time.
 #![cfg(feature = "z3")]
 
+mod assumptions;
+
 use flatmc_checker::{Checker, Engine, Formula, Mode, System, Verdict};
 
 const UP_TO_TWENTY: &str = r#"digraph { 0 -> 0 [updates="x+=1", guards="x <= 20"]; 0 -> 0 }"#;
