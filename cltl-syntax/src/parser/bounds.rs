@@ -99,6 +99,10 @@ impl Parser<'_> {
             None => RangeEnd::Never,
         };
         let brackets = start..cursor.span().end;
+        let help = match cursor.peek() {
+            Token::Name(_) => "a range ends at a number; for a model's constant, write `F[true <= N] a`",
+            _ => help,
+        };
         cursor.expect(&Token::CloseBracket, "`]`").map_err(|error| error.with_help(help))?;
         if matches!(&end, RangeEnd::At(last) if *last < count) {
             let error = SyntaxError::new(SyntaxCause::EmptyRange).at(brackets);
