@@ -11,7 +11,7 @@ use crate::{NameCause, NameError, PropId, System, Trace};
 impl System {
     /// Keeps only the runs that are weakly fair to the proposition `name`. Unless the model has that
     /// very name, each `*` in it stands for any text, and the runs are fair to each match by itself.
-    pub fn with_fairness_to(mut self, name: &str) -> Result<Self, NameError> {
+    pub fn with_fairness_to(self, name: &str) -> Result<Self, NameError> {
         let is_literal = self.proposition(&cltl_syntax::canonical_name(name)).is_some();
         let pattern = if is_literal { Pattern::named(name) } else { Pattern::with_wildcards(name) };
         let mut builder = FormulaBuilder::new();
@@ -37,16 +37,24 @@ impl System {
             let help = help.unwrap_or_else(|| "give edges `props` to name them".to_owned());
             return Err(NameError::new(NameCause::NoEdge(name.to_owned())).with_help(help));
         }
-        self.fair = sorted([self.fair, props].concat());
-        Ok(self)
+        Ok(self.with_fair_propositions(props))
     }
 
     /// Keeps only the runs that are weakly fair to every module of a [PRISM model](Self::prism). Any
     /// other system has no modules, and stays as it is.
     #[must_use]
-    pub fn with_fair_modules(mut self) -> Self {
-        let modules = self.prism().map_or(&[][..], |model| model.module_propositions());
-        self.fair = sorted([&self.fair, modules].concat());
+    pub fn with_fair_modules(self) -> Self {
+        let modules = self.prism().map_or(Vec::new(), |model| model.module_propositions().to_vec());
+        self.with_fair_propositions(modules)
+    }
+
+    fn with_fair_propositions(mut self, props: Vec<PropId>) -> Self {
+        for &prop in &props {
+            if let Some(disabled) = self.prism().and_then(|model| model.disabled(&self, prop)) {
+                self.disabled.insert(prop, disabled);
+            }
+        }
+        self.fair = sorted([self.fair, props].concat());
         self
     }
 
@@ -65,8 +73,14 @@ impl System {
         for &prop in &self.fair {
             let name = self.proposition_name(prop);
             let taken = builder.add(Node::Proposition(Pattern::named(name)));
-            let enabled = builder.add(Node::Proposition(Pattern::named(name).into_enabledness()));
-            let disabled = builder.add(Node::Not(enabled));
+            let disabled = match self.disabled.get(&prop) {
+                Some(condition) => self.write_condition(condition, &mut builder),
+                None => {
+                    let enabled = Node::Proposition(Pattern::named(name).into_enabledness());
+                    let enabled = builder.add(enabled);
+                    builder.add(Node::Not(enabled))
+                }
+            };
             let served = builder.add(Node::Or(vec![taken, disabled]));
             let eventually = builder.add(Node::Eventually(None, served));
             conjuncts.push(builder.add(Node::Always(None, eventually)));

@@ -9,7 +9,8 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use crate::formats::PrismModel;
 use crate::graph::Adjacency;
 use crate::{
-    Action, ActionId, CounterId, EdgeId, LabelId, PropId, StateId, SystemBuilder, Warning,
+    Action, ActionId, Condition, CounterId, EdgeId, LabelId, PropId, StateId, SystemBuilder,
+    Warning,
 };
 
 pub(crate) type Table<T> = IndexSet<T, FxBuildHasher>;
@@ -140,6 +141,8 @@ pub struct System {
     pub(crate) names_stand_alone: bool,
     /// The propositions to which runs must be weakly fair, in order.
     pub(crate) fair: Vec<PropId>,
+    /// For some of those, where no edge with it can be taken, in a form that is easier to check.
+    pub(crate) disabled: FxHashMap<PropId, Condition>,
     pub(crate) prism: Option<Arc<PrismModel>>,
 }
 

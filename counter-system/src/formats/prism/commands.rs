@@ -160,8 +160,12 @@ impl Work<'_> {
     }
 }
 
+/// If the guards rule out none of the first so many combinations, they will not save a product that is
+/// ten times the limit.
+const SAMPLE: usize = 2_000;
+
 /// The ways to pick one item of each list whose conditions may hold together. `None` if they are
-/// more than [`limits::COMBINATIONS`], or far more than that had to be tried.
+/// more than [`limits::COMBINATIONS`], or take far more tries than that.
 pub(super) fn combinations<'a, T>(
     facts: &mut Facts,
     lists: &'a [Vec<T>],
@@ -171,6 +175,8 @@ pub(super) fn combinations<'a, T>(
     if lists.iter().any(Vec::is_empty) {
         return Some(found);
     }
+    let product = lists.iter().fold(1, |product, list| list.len().saturating_mul(product));
+    let mut is_hopeless = product > 10 * limits::COMBINATIONS;
     // For each list that has an item picked: its index, and the facts before it.
     let (mut picked, mut next) = (Vec::<(usize, _)>::new(), 0);
     for _ in 0..20 * limits::COMBINATIONS {
@@ -181,12 +187,12 @@ pub(super) fn combinations<'a, T>(
                 next = 0;
             } else {
                 facts.undo(mark);
-                next += 1;
+                (next, is_hopeless) = (next + 1, false);
             }
             continue;
         }
         if picked.len() == lists.len() {
-            if found.len() == limits::COMBINATIONS {
+            if found.len() == limits::COMBINATIONS || (is_hopeless && found.len() == SAMPLE) {
                 break;
             }
             found.push(lists.iter().zip(&picked).map(|(list, (index, _))| &list[*index]).collect());

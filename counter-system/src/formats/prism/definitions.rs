@@ -217,6 +217,11 @@ impl PrismModel {
         &self.definitions.modules
     }
 
+    /// What holds in every reachable configuration.
+    pub(super) fn facts(&self) -> &Facts {
+        &self.definitions.facts
+    }
+
     fn names_of(&self, sort: Sort) -> impl Iterator<Item = &str> {
         self.named().filter(move |(_, bearer)| bearer.sort == sort).map(|(name, _)| name)
     }

@@ -19,6 +19,7 @@ mod commands;
 mod composition;
 mod constants;
 pub(crate) mod definitions;
+mod disabled;
 mod expression;
 mod facts;
 mod lexer;

@@ -117,7 +117,14 @@ fn an_open_constant_has_the_values_that_the_declarations_allow() {
         let (start, n) = (&system.starts()[0], system.counter("N").unwrap());
         let is_allowed =
             |value: &i32| system.first_values_with(start, &[(n, (*value).into())]).is_some();
-        ((-2..5).filter(is_allowed).collect::<Vec<_>>(), crate::warnings(&system).len())
+        (
+            (-2..5).filter(is_allowed).collect::<Vec<_>>(),
+            system
+                .warnings()
+                .iter()
+                .filter(|warning| warning.cause().kind() == "initial_out_of_range")
+                .count(),
+        )
     };
     assert_eq!(allowed("const N; module m x : [1..N-1]; endmodule"), (vec![2, 3, 4], 0));
     assert_eq!(allowed("const N; module m x : [0..N] init 3; endmodule"), (vec![3, 4], 1));

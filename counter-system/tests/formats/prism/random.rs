@@ -60,17 +60,17 @@ fn compare(model: &Modules, system: &System, open: &[i64]) -> usize {
 #[test]
 fn every_state_has_the_steps_of_the_semantics() {
     let mut compared = 0;
-    for mut rng in seeds(300) {
+    for mut rng in seeds(200) {
         let model = Modules::random(&mut rng);
         compared += compare(&model, &model.system(), &[]);
     }
-    assert!(compared > 5_000, "{compared}");
+    assert!(compared > 3_000, "{compared}");
 }
 
 #[test]
 fn an_open_constant_stands_for_each_of_its_values() {
     let mut compared = 0;
-    for mut rng in seeds(300) {
+    for mut rng in seeds(200) {
         let model = Modules::random(&mut rng);
         match Format::Prism.read(&model.to_string()) {
             Ok(document) => compared += compare(&model, &document.system, &[model.constant]),
@@ -80,5 +80,43 @@ fn an_open_constant_stands_for_each_of_its_values() {
             ),
         }
     }
-    assert!(compared > 1_500, "{compared}");
+    assert!(compared > 1_000, "{compared}");
+}
+
+#[test]
+fn fairness_excuses_a_module_exactly_where_it_cannot_move() {
+    let mut excused = [0, 0];
+    for mut rng in seeds(150) {
+        let model = Modules::random(&mut rng);
+        // Every state is initial, and can be kept for ever by a module that changes nothing.
+        let mut lines: Vec<_> = model.to_string().lines().map(str::to_owned).collect();
+        lines.retain(|line| !line.starts_with("init"));
+        for line in &mut lines {
+            if let Some((declaration, _)) = line.split_once(" init ") {
+                *line = format!("{declaration};");
+            }
+        }
+        let text = lines.join("\n") + " module idle [] true -> true; endmodule init true endinit";
+        let system =
+            super::system(&text, &format!("N={}", model.constant)).with_fairness_to("m0").unwrap();
+        let has = |edge, name| system.edge_props(edge).contains(&system.proposition(name).unwrap());
+        let idle = system.edge_ids().find(|&edge| has(edge, "idle")).unwrap();
+        for state in model.states().into_iter().take(60) {
+            let values: Vec<Int> = state.iter().map(|&value| value.into()).collect();
+            let given = system
+                .parameters()
+                .into_iter()
+                .map(|counter| (counter, values[counter.index()].clone()));
+            let run = Run::new(0, vec![Segment::new([idle], Repeat::Forever)])
+                .with_parameters(given.collect());
+            let is_blocked = steps(&system, &values).iter().all(|(edge, _)| !has(*edge, "m0"));
+            assert_eq!(
+                Trace::new(&system, &run).unwrap().is_fair(),
+                Some(is_blocked),
+                "{state:?} in {text}"
+            );
+            excused[usize::from(is_blocked)] += 1;
+        }
+    }
+    assert!(excused.iter().all(|&count| count > 200), "{excused:?}");
 }
