@@ -34,7 +34,7 @@ impl<'a> Announcer<'a> {
             *shown += 1;
             if *shown > most {
                 self.hidden += 1;
-            } else if kind == Warning::NO_RUN {
+            } else if warning.is_alarm() {
                 self.console.alarm(message);
             } else {
                 self.console.warning(message);

@@ -111,6 +111,9 @@ pub(crate) enum Command {
     },
 }
 
+/// What `--fair` without names stands for. No argument can have a NUL in it.
+pub(crate) const EVERY_MODULE: &str = "\0";
+
 #[derive(Clone, Debug, Args)]
 pub(crate) struct Model {
     /// A file in PRISM's language, DOT, PNML, mist's .spec or ByMC's .ta or .eta, or - for standard input
@@ -122,6 +125,17 @@ pub(crate) struct Model {
     /// Fix a parameter or a constant; may be repeated
     #[arg(long, value_name = "NAME=N", value_delimiter = ',', value_parser = setting, help_heading = "Model")]
     pub(crate) set: Vec<(String, String)>,
+    /// Keep only the runs that are weakly fair to every module, or to these propositions
+    #[arg(
+        long,
+        value_name = "A,B",
+        num_args = 0..=1,
+        require_equals = true,
+        default_missing_value = EVERY_MODULE,
+        value_delimiter = ',',
+        help_heading = "Model"
+    )]
+    pub(crate) fair: Vec<String>,
     /// Begin in this state, whatever the file says
     #[arg(long, value_name = "NAME", help_heading = "Model")]
     pub(crate) initial: Option<String>,

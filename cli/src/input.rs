@@ -46,6 +46,10 @@ pub(crate) fn model_options(arguments: &args::Model) -> ModelOptions {
             args::Stutter::All => Stutter::All,
         });
     }
+    for name in &arguments.fair {
+        options =
+            if name == args::EVERY_MODULE { options.fair() } else { options.fair_to(name.trim()) };
+    }
     for (name, value) in &arguments.set {
         options = options.set(name, value);
     }

@@ -2,6 +2,7 @@
 #![cfg(all(unix, feature = "z3"))]
 
 mod common;
+mod prism;
 
 use common::{Folder, root};
 use regex_lite::Regex;

@@ -21,6 +21,7 @@ fn stored_results_still_replay() {
         ("net.pnml", "net-v2", 4),
         ("votes.ta", "votes-v2", 3),
         ("automaton.dot", "labels-v2", 4),
+        ("link.prism", "link-v3", 4),
     ] {
         let ran = Folder::new()
             .run(&format!("flatmc replay '{stored}/{model}' '{stored}/{results}.jsonl'"));
@@ -114,7 +115,7 @@ fn a_changed_witness_fails_and_a_broken_file_is_refused() {
         (r#""props":["q"]"#, r#""props":[]"#, 1, "does not have"),
         (r#""found""#, r#""none""#, 1, "does not support"),
         (r#""witness""#, r#""other""#, 1, "no witness"),
-        (r#""version":1"#, r#""version":3"#, 2, "format version 3"),
+        (r#""version":1"#, r#""version":99"#, 2, "format version 99"),
         (r#""repeat":"1000""#, r#""repeat":"many""#, 2, "r.jsonl:1:"),
         (saved.as_str(), "", 2, "has no results"),
         ("]", "", 2, "r.jsonl:1:"),

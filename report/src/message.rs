@@ -17,6 +17,8 @@ pub struct Message {
     cause: String,
     place: Option<Box<Place>>,
     help: Option<String>,
+    /// Printable lines that go between the place and the hint.
+    detail: Box<str>,
 }
 
 #[derive(Clone, Debug)]
@@ -61,7 +63,7 @@ pub enum Severity {
 impl Message {
     /// A message with no place and no hint.
     pub fn new(cause: impl Display) -> Self {
-        Self { cause: cause.to_string(), place: None, help: None }
+        Self { cause: cause.to_string(), place: None, help: None, detail: "".into() }
     }
 
     /// What is wrong, in one sentence. It may quote the input as it is; see [`printable`].
@@ -83,6 +85,11 @@ impl Message {
     #[must_use]
     pub fn with_help(self, help: impl Into<String>) -> Self {
         Self { help: Some(help.into()), ..self }
+    }
+
+    #[cfg(feature = "checker")]
+    pub(crate) fn with_detail(self, lines: String) -> Self {
+        Self { detail: lines.into(), ..self }
     }
 
     pub(crate) fn at(self, file: &str, text: &str, span: Option<Span>) -> Self {
@@ -133,7 +140,7 @@ impl Message {
         }
         let mut help = Page::default();
         self.help.iter().for_each(|it| help.hang("  help: ", &printable(&shortened(it))));
-        text + &String::from(help)
+        text + &self.detail + &String::from(help)
     }
 }
 

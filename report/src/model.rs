@@ -1,6 +1,6 @@
 //! A model, and the options that give its file a meaning.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -35,6 +35,8 @@ pub struct ModelOptions {
     initial: Option<String>,
     stutter: Option<Stutter>,
     set: Vec<(String, String)>,
+    fair_modules: bool,
+    fair: BTreeSet<String>,
 }
 
 /// Where a run may stay for ever, though the model has no edge for that.
@@ -82,6 +84,20 @@ impl ModelOptions {
         self.set.push((cltl_syntax::canonical_name(name).into_owned(), value.to_string()));
         self
     }
+
+    /// Keeps only the runs that are weakly fair to every module of a PRISM model.
+    #[must_use]
+    pub fn fair(mut self) -> Self {
+        self.fair_modules = true;
+        self
+    }
+
+    /// Keeps only the runs that are weakly fair to this proposition of edges, as `--fair=NAME` does.
+    #[must_use]
+    pub fn fair_to(mut self, name: impl Into<String>) -> Self {
+        self.fair.insert(name.into());
+        self
+    }
 }
 
 /// How a file is read. A saved result records it.
@@ -93,6 +109,8 @@ pub(crate) struct Reading {
     pub(crate) initial: Option<String>,
     pub(crate) stutter: Option<Stutter>,
     pub(crate) set: Constants,
+    pub(crate) fair_modules: bool,
+    pub(crate) fair: BTreeSet<String>,
 }
 
 impl Model {
@@ -103,8 +121,11 @@ impl Model {
 
     /// Reads a model from its text.
     pub fn new(source: Source, options: &ModelOptions) -> Result<Self, Error> {
-        let reading = Reading::new(options, &source).map_err(Error::Model)?;
+        let mut reading = Reading::new(options, &source).map_err(Error::Model)?;
         let (system, own) = reading.read(&source).map_err(Error::Model)?;
+        // A saved result lists what is fair, however it was asked for.
+        let fair = system.fair_propositions().iter().map(|&prop| system.proposition_name(prop));
+        (reading.fair_modules, reading.fair) = (false, fair.map(str::to_owned).collect());
         Ok(Self { source, reading, system: system.into(), own: own.into() })
     }
 
@@ -176,6 +197,8 @@ impl Reading {
             initial: options.initial.clone(),
             stutter: options.stutter,
             set,
+            fair_modules: options.fair_modules,
+            fair: options.fair.clone(),
         })
     }
 
@@ -192,7 +215,24 @@ impl Reading {
             Some(Stutter::Ends) => system.with_stutter(),
             Some(Stutter::All) => system.with_stutter_all(),
         };
-        Ok((system, properties))
+        Ok((self.with_fairness(system)?, properties))
+    }
+
+    fn with_fairness(&self, mut system: System) -> Result<System, Message> {
+        if self.fair_modules {
+            if system.prism().is_none() {
+                let message = Message::new("--fair is about modules, which only PRISM models have");
+                return Err(message.with_help("name propositions of edges, as in --fair=send,tick"));
+            }
+            system = system.with_fair_modules();
+        }
+        for name in &self.fair {
+            system = system.with_fairness_to(name).map_err(|error| {
+                let message = Message::new(format!("--fair: {error}"));
+                error.help().into_iter().fold(message, Message::with_help)
+            })?;
+        }
+        Ok(system)
     }
 
     fn parse(&self, source: &Source) -> Result<(System, OwnProperties), Message> {

@@ -24,6 +24,11 @@ impl Warning {
         self.kind
     }
 
+    /// Whether it makes verdicts worthless: the model has no run, or it has an error that a run reaches.
+    pub fn is_alarm(&self) -> bool {
+        [Self::NO_RUN, "out_of_range", "undefined", "negative_weight"].contains(&self.kind)
+    }
+
     /// What it says, and where.
     pub fn message(&self) -> &Message {
         &self.message

@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use flatmc_checker::{Batch, Caveat, Vacuity, Verdict};
 
-use super::Answer;
+use super::{Answer, faults};
 use crate::text::start_of;
 use crate::{Message, Model, Property, Warning, WarningLevel};
 
@@ -59,12 +59,20 @@ impl Caveats {
             let message = Message::new(failure).with_help("the check went on without it");
             warnings.push(Warning::new("backend_failed", message));
         }
+        if let Some((model, batch)) = model {
+            let relies = answer.proof().is_some_and(|proof| proof.assumes_no_fault);
+            warnings.extend(faults::of_faults(model, &batch.faults(), relies));
+            let violation = answer.witness().filter(|_| answer.verdict() != Verdict::Found);
+            if let Some(witness) = violation.filter(|_| self.may_search()) {
+                warnings.extend(faults::of_violation(model, witness));
+            }
+        }
         if let Some((proof, (model, batch))) = answer.proof().zip(model) {
             if self.may_search() && !model.system().stutters_when_blocked() {
                 let search = || model.locate(batch.deep_dead_end().as_slice(), self.level);
                 warnings.extend_from_slice(self.deep_dead_end.get_or_init(search));
             }
-            warnings.extend(vacuity(proof.vacuity, answer.verdict()));
+            warnings.extend(vacuity(proof.vacuity, answer.verdict(), model));
             if let (Answer::Check(outcome), true) = (answer, self.may_search()) {
                 let caveats = batch.caveats(property.formula(), outcome).into_iter();
                 warnings.extend(caveats.filter_map(|it| weakness(it, property, outcome.verdict)));
@@ -103,11 +111,12 @@ fn weakness(caveat: Caveat, property: &Property, verdict: Verdict) -> Option<War
     Some(Warning::new(kind, property.locate(Message::new(text).with_help(help))))
 }
 
-fn vacuity(vacuity: Vacuity, verdict: Verdict) -> Option<Warning> {
+fn vacuity(vacuity: Vacuity, verdict: Verdict, model: &Model) -> Option<Warning> {
+    let sort = if model.system().fair_propositions().is_empty() { "infinite" } else { "fair" };
     let (kind, text) = match vacuity {
         Vacuity::HasRun => return None,
-        Vacuity::NoRun => (Warning::NO_RUN, "the model has no infinite run, so"),
-        _ => ("no_run_found", "no infinite run was found; with none,"),
+        Vacuity::NoRun => (Warning::NO_RUN, format!("the model has no {sort} run, so")),
+        _ => ("no_run_found", format!("no {sort} run was found; with none,")),
     };
     let help = "look for dead ends, and for guards that end every loop; --stutter lets a run stay \
                 in a state without edges, and --stutter=all wherever it is blocked";

@@ -2,6 +2,7 @@
 
 mod answer;
 mod caveats;
+pub(crate) mod faults;
 mod misgivings;
 mod report;
 
@@ -9,7 +10,7 @@ use std::fmt;
 use std::sync::Arc;
 
 pub(crate) use answer::Answer;
-use flatmc_checker::{Batch, Checker};
+use flatmc_checker::{Batch, Checker, Faults};
 pub use report::Report;
 
 use self::caveats::Caveats;
@@ -139,6 +140,10 @@ impl Checks {
             reading: model.map(|(model, _)| model.reading().clone()).unwrap_or_default(),
             engines: self.checker.chosen_engines().join(","),
             is_labelled: property.is_named() || self.is_batch(),
+            fault: match self.batch().map(Batch::faults) {
+                Some(Faults::Reached(reached)) => Some(reached),
+                _ => None,
+            },
             property,
             answer,
         };

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::time::Duration;
 
-use flatmc_checker::{Bound, Outcome, Proof, Verdict, Witness};
+use flatmc_checker::{Bound, Outcome, Proof, ReachedFault, Verdict, Witness};
 
 use super::Answer;
 use crate::json::Record;
@@ -17,6 +17,7 @@ pub struct Report {
     pub(crate) answer: Answer,
     pub(crate) warnings: Vec<Warning>,
     pub(crate) reading: Reading,
+    pub(crate) fault: Option<Box<ReachedFault>>,
     /// The engines, as the user named them.
     pub(crate) engines: String,
     /// Whether the text begins with the property's name.
@@ -58,6 +59,11 @@ impl Report {
             Answer::Check(_) => None,
             Answer::Bound(bound) => Some(bound),
         }
+    }
+
+    /// The run on which a PRISM model leaves a range or takes an undefined step, if one was found.
+    pub fn fault(&self) -> Option<&ReachedFault> {
+        self.fault.as_deref()
     }
 
     /// How long the check took.

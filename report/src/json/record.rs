@@ -4,11 +4,13 @@ use std::collections::BTreeMap;
 
 use cltl_syntax::Int;
 use counter_system::formats::Format;
-use flatmc_checker::{Bound, Evidence, Outcome, Proof, Reason, Vacuity, Verdict, Witness};
+use flatmc_checker::{
+    Bound, Evidence, Outcome, Proof, ReachedFault, Reason, Vacuity, Verdict, Witness,
+};
 use serde::Serialize;
 
-use super::FIRST_VERSION;
 use super::witness::{Run, Values};
+use super::{FIRST_VERSION, LATEST_VERSION};
 use crate::check::Answer;
 use crate::model::Reading;
 use crate::{Question, Report, Stutter, Warning};
@@ -37,6 +39,15 @@ pub(crate) struct Record<'a> {
     witness: Option<Found<'a>>,
     #[serde(flatten)]
     undecided: Option<Undecided>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    fault: Option<Fault<'a>>,
+}
+
+/// A run of a PRISM model up to a step that has no meaning.
+#[derive(Serialize)]
+struct Fault<'a> {
+    position: String,
+    witness: Run<'a>,
 }
 
 /// What `replay` needs in order to read the model in the same way.
@@ -53,6 +64,8 @@ struct Flags<'a> {
     stutter_all: bool,
     #[serde(skip_serializing_if = "Values::is_empty")]
     set: Values<'a>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    fair: Vec<&'a str>,
 }
 
 #[derive(Serialize)]
@@ -106,8 +119,18 @@ impl<'a> Record<'a> {
             witness: Run::new(it.system(), it.run(), &it.trace(), reading),
         };
         let witness = answer.witness().map(found);
+        let fault = report.fault.as_deref().map(|ReachedFault { witness, position, .. }| Fault {
+            position: position.to_string(),
+            witness: Run::new(witness.system(), witness.run(), &witness.trace(), reading),
+        });
+        // An earlier reader would refuse the format, and overlook the fairness.
+        let version = match reading.format == Format::Prism || !reading.fair.is_empty() {
+            true => LATEST_VERSION,
+            false => witness.as_ref().map_or(FIRST_VERSION, |it| it.witness.version),
+        };
         Self {
-            version: witness.as_ref().map_or(FIRST_VERSION, |it| it.witness.version),
+            version,
+            fault,
             name: property.name(),
             description: property.description(),
             mode: property.question(),
@@ -136,6 +159,7 @@ impl<'a> Flags<'a> {
             stutter: reading.stutter.is_some(),
             stutter_all: reading.stutter == Some(Stutter::All),
             set: reading.set.iter().map(|(name, value)| (&**name, value.to_string())).collect(),
+            fair: reading.fair.iter().map(String::as_str).collect(),
         }
     }
 }
@@ -187,6 +211,7 @@ impl Undecided {
             Reason::Size => "size",
             Reason::Memory => "memory",
             Reason::NoCycle => "no-cycle",
+            Reason::Fault => "fault",
             _ => "gave-up",
         };
         Some(Self { reason, refuted_depth: undecided.refuted_depth })

@@ -3,13 +3,13 @@
 use std::collections::BTreeMap;
 
 use cltl_syntax::Int;
-use counter_system::formats::Format;
+use counter_system::formats::{Branch, Format, PrismModel};
 use counter_system::{CounterId, Kind, Repeat, System, Trace};
 use serde::Serialize;
 
-use super::{FIRST_VERSION, LATEST_VERSION, Rest};
+use super::{FIRST_VERSION, Rest, SECOND_VERSION};
 use crate::Stutter;
-use crate::counters::{Drift, updated};
+use crate::counters::{Drift, action, updated};
 use crate::model::Reading;
 
 /// With more counters than this, a segment lists only those that it updates. Version 1 promises all
@@ -58,6 +58,26 @@ struct Step<'a> {
     props: Vec<&'a str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     edge: Option<usize>,
+    #[serde(flatten)]
+    commands: Option<Commands<'a>>,
+}
+
+/// A step of a PRISM model as its file has it. The edges depend on how it is translated.
+#[derive(Serialize)]
+struct Commands<'a> {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    action: Option<&'a str>,
+    commands: Vec<Command<'a>>,
+    /// The first time that the step is taken.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    changes: Values<'a>,
+}
+
+#[derive(Serialize)]
+struct Command<'a> {
+    module: &'a str,
+    command: usize,
+    branch: usize,
 }
 
 impl<'a> Run<'a> {
@@ -81,6 +101,13 @@ impl<'a> Run<'a> {
                 updated(system, &segment.steps)
             };
             let mut fields = Segment::new(system, segment);
+            if let Some(model) = system.prism() {
+                let firsts = segment.steps.iter().zip(segment.first_positions(&position));
+                for (saved, (step, position)) in fields.steps.iter_mut().zip(firsts) {
+                    saved.commands =
+                        Some(Commands::new(system, model, step, &trace.values_at(&position)));
+                }
+            }
             fields.entry = named(system, &listed, &entry);
             if let Some(count) = segment.repeat.times() {
                 position += count * segment.round_length();
@@ -103,7 +130,7 @@ impl<'a> Run<'a> {
             segments: saved,
             rest: run.is_finite().then_some(Rest::Any),
             length: position.to_string(),
-            version: if is_beyond_first { LATEST_VERSION } else { FIRST_VERSION },
+            version: if is_beyond_first { SECOND_VERSION } else { FIRST_VERSION },
         }
     }
 }
@@ -185,11 +212,35 @@ impl InnerLoop {
 
 impl<'a> Step<'a> {
     fn new(system: &'a System, step: &counter_system::Step) -> Self {
+        let has_numbers = system.kind() != Kind::Universal && system.prism().is_none();
         Self {
             state: system.state_name(system.edge(step.edge).source),
             props: step.props(system).iter().map(|&it| system.proposition_name(it)).collect(),
-            edge: system.edge(step.edge).number().filter(|_| system.kind() != Kind::Universal),
+            edge: system.edge(step.edge).number().filter(|_| has_numbers),
+            commands: None,
         }
+    }
+}
+
+impl<'a> Commands<'a> {
+    fn new(
+        system: &'a System,
+        model: &'a PrismModel,
+        step: &counter_system::Step,
+        before: &[Int],
+    ) -> Self {
+        let (transition, mut commands) = (model.transition(step.edge), Vec::new());
+        for moved in transition.iter().flat_map(|transition| &transition.participants) {
+            let module = &model.modules()[moved.module];
+            let saved = |&Branch { command, branch }| Command { module, command, branch };
+            commands.extend(moved.branches.iter().map(saved));
+        }
+        let mut after = before.to_vec();
+        action(system, step).fire(&mut after);
+        let changes = |counter: &CounterId| before[counter.index()] != after[counter.index()];
+        let changed: Vec<_> = system.counters().filter(changes).collect();
+        let action = transition.and_then(|transition| Some(&*model.actions()[transition.action?]));
+        Self { action, commands, changes: named(system, &changed, &after) }
     }
 }
 

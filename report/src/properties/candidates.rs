@@ -92,6 +92,7 @@ impl Candidates {
             false => Formula::parse(text).map(|it| Content::Parsed(it, None)),
         };
         let content = content.map_err(|error| match source.message(&error) {
+            _ if is_prism_property(text) => no_prism_properties("this formula is"),
             message if Path::new(text).is_file() => message.with_help("that is a file; use -F"),
             message => message,
         })?;
@@ -110,6 +111,8 @@ impl Candidates {
         let before = self.all.len();
         if is_contest_xml(source.text()) {
             self.add_contest_file(source, model)?;
+        } else if source.text().lines().any(is_prism_property) {
+            return Err(no_prism_properties(&format!("{} is", source.name())));
         } else {
             self.add_formula_file(source)?;
         }
@@ -226,4 +229,27 @@ fn read(path: &Path) -> Result<Source, Error> {
         }
         error => error,
     })
+}
+
+/// Whether `line` starts as one of PRISM's properties does, such as `"late": Pmax=? [` or `P>=1 [`.
+/// No formula does: there, a bracket follows only a temporal operator.
+fn is_prism_property(line: &str) -> bool {
+    let line: String = line.chars().filter(|character| !character.is_whitespace()).collect();
+    let named = line.strip_prefix('"').and_then(|rest| rest.split_once("\":"));
+    let line = named.map_or(&*line, |(_, property)| property);
+    let line =
+        line.strip_prefix("<<").and_then(|rest| rest.split_once(">>")).map_or(line, |it| it.1);
+    let Some((operator, _)) = line.split_once('[') else { return false };
+    let Some(rest) = operator.strip_prefix(['P', 'R', 'S', 'T']) else { return false };
+    let rest = rest.strip_prefix('{').and_then(|rest| rest.split_once('}')).map_or(rest, |it| it.1);
+    let rest = rest.trim_start_matches("min").trim_start_matches("max");
+    let threshold = rest.strip_prefix(['<', '>']).map(|rest| rest.trim_start_matches('='));
+    rest == "=?" || threshold.is_some_and(|number| number.parse::<f64>().is_ok())
+}
+
+fn no_prism_properties(subject: &str) -> Message {
+    Message::new(format!(
+        "flatmc does not support PRISM's properties, and {subject} in that language"
+    ))
+    .with_help("ask what can happen at worst: for `P>=1 [ F \"done\" ]`, verify `F done`")
 }

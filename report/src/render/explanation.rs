@@ -55,6 +55,18 @@ fn subformula(view: &WitnessView<'_>, node: NodeId) -> String {
 
 fn detail(view: &WitnessView<'_>, finding: &Finding) -> String {
     match &view.formula.nodes()[finding.node.index()] {
+        // A label or a formula is explained by the variables that it reads.
+        Node::Proposition(name)
+            if name.name().and_then(|name| view.system.counter(name)).is_some() =>
+        {
+            String::new()
+        }
+        Node::Proposition(_) | Node::Comparison(_) if view.system.prism().is_some() => {
+            let atom = view.system.resolve(&view.formula.subformula(finding.node));
+            let read = view.system.compared_counters(&atom.normal_form());
+            let values = view.valuation_at(&finding.position, read.into_iter());
+            if values.is_empty() { values } else { format!(": {values}") }
+        }
         Node::Comparison(comparison) => {
             let read = comparison.terms.iter().filter_map(|(_, name)| view.system.counter(name));
             let values = view.valuation_at(&finding.position, in_order(read).into_iter());

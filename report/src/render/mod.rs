@@ -4,6 +4,7 @@
 //! `view` adds the counter values that are worth showing. `table` and `picture` both draw from that.
 
 mod bound;
+mod commands;
 mod explanation;
 mod folding;
 mod outcome;
@@ -14,5 +15,6 @@ mod table;
 mod view;
 
 pub use outcome::summary;
-pub(crate) use outcome::{grounds, report};
+pub(crate) use outcome::{grounds, report, run_to};
 pub use picture::Picture;
+pub(crate) use steps::term;

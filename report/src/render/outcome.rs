@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use flatmc_checker::{Evidence, Outcome, Proof, Verdict, Witness};
+use flatmc_checker::{Evidence, Formula, Outcome, Proof, ReachedFault, Verdict, Witness};
 
 use super::bound::{self, cause, provers};
 use super::view::WitnessView;
@@ -49,6 +49,15 @@ pub(crate) fn report(report: &Report, style: Style) -> String {
     if labelled {
         page.blank();
     }
+    page.into()
+}
+
+/// The table of the run that reaches a fault.
+pub(crate) fn run_to(reached: &ReachedFault) -> String {
+    let (witness, anything) = (&reached.witness, Formula::truth());
+    let view = WitnessView::new(witness.system(), witness.run(), witness.trace(), &anything, false);
+    let mut page = Page::default();
+    table::write(&mut page, &view, Style::new());
     page.into()
 }
 

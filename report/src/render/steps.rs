@@ -6,6 +6,7 @@ use std::fmt::Write;
 use cltl_syntax::{Int, quote_name, write_sum};
 use counter_system::{Affine, CounterId, Step, System};
 
+use super::commands;
 use crate::counters::action;
 use crate::text::{printable, unbroken};
 
@@ -20,6 +21,11 @@ pub(super) fn label(system: &System, step: &Step) -> String {
 
 /// The name of the transition or the rule that leaves a step.
 pub(super) fn transition(system: &System, step: &Step) -> String {
+    if let Some(model) = system.prism() {
+        let (action, modules) =
+            (commands::action_name(model, step), commands::modules(model, step));
+        return format!("{action} {modules}").trim_end().to_owned();
+    }
     match (propositions(system, step), system.edge(step.edge).number()) {
         (names, Some(number)) if names.is_empty() => format!("(edge {number})"),
         (names, _) => names.join(", "),
@@ -47,6 +53,9 @@ pub(super) fn symbol(system: &System, step: &Step) -> String {
 /// The updates of the edge that leaves a step, as a model spells them. With the values `after` the
 /// step, an update that reads counters also says what it gives: `next:=base (now 3)`.
 pub(super) fn updates(system: &System, step: &Step, after: Option<&[Int]>) -> String {
+    if system.prism().is_some() {
+        return commands::updates(system, step, None);
+    }
     let mut all = Vec::new();
     for (counter, value) in action(system, step).assignments() {
         let mut text = update(system, counter, &value);
@@ -76,7 +85,8 @@ fn update(system: &System, counter: CounterId, value: &Affine) -> String {
     }
 }
 
-fn term(system: &System, value: &Affine) -> String {
+/// `2x + y - 1`
+pub(crate) fn term(system: &System, value: &Affine) -> String {
     let constant = value.constant();
     if value.terms().is_empty() {
         return constant.to_string();

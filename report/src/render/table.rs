@@ -4,6 +4,7 @@ use cltl_syntax::Int;
 use counter_system::{Kind, Repeat, Step};
 use textwrap::core::display_width;
 
+use super::commands;
 use super::explanation::shown_findings;
 use super::outline::{Item, Loop};
 use super::steps::{is_input, label, state, symbol, transition, updates};
@@ -61,7 +62,8 @@ pub(super) fn write(page: &mut Page, view: &WitnessView<'_>, style: Style) {
             .for_each(|(width, column)| *column = width.max(*column));
     }
     let digits = if digits <= POSITION_DIGITS { digits } else { 0 };
-    let one_line_a_step = view.by_transitions && !view.whole;
+    // The variables that change are all that tells the steps of a module apart.
+    let one_line_a_step = view.by_transitions && !view.whole && view.system.prism().is_none();
     let mut table = Table { page, style, digits, columns, one_line_a_step };
     rows.iter().for_each(|row| table.row(row));
 }
@@ -172,6 +174,13 @@ fn with(verb: &str, values: String) -> String {
 /// A step that is taken once comes with its position.
 fn cells(view: &WitnessView<'_>, step: &Step, only_position: Option<&Int>) -> Vec<String> {
     let system = view.system;
+    if let Some(model) = system.prism() {
+        let values =
+            only_position.map(|at| [at.clone(), at + 1].map(|at| view.trace.values_at(&at)));
+        let updates =
+            commands::updates(system, step, values.as_ref().map(|[a, b]| [&a[..], &b[..]]));
+        return vec![commands::action_name(model, step), commands::modules(model, step), updates];
+    }
     let reads_counters = !action(system, step).general_assignments().is_empty();
     let after = only_position
         .filter(|_| reads_counters)

@@ -3,8 +3,8 @@
 use cltl_syntax::{Formula, Int, quote_name};
 use counter_system::{CounterId, Finding, Kind, Run, System, Trace};
 
-use super::folding;
 use super::outline::{Item, Loop, Outline};
+use super::{commands, folding};
 use crate::counters::{Drift, action, in_order, updated};
 use crate::text::{counted, printable, unbroken};
 
@@ -171,8 +171,13 @@ impl<'a> WitnessView<'a> {
         let mut values: Vec<_> = values.collect();
         let all = values.len();
         values.retain(|(_, value)| all <= MOST_VALUES || !value.is_zero());
-        let equation =
-            |(counter, value): &(_, _)| unbroken(&format!("{} = {value}", self.name(*counter)));
+        let equation = |&(counter, value): &(_, _)| {
+            unbroken(&format!(
+                "{} = {}",
+                self.name(counter),
+                commands::value(self.system, counter, value)
+            ))
+        };
         let named = self.list(values.iter().map(equation).collect());
         match all - values.len() {
             0 => named,

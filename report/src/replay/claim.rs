@@ -31,6 +31,8 @@ pub(super) struct Claim {
     pub(super) stutter_all: bool,
     #[serde(default, deserialize_with = "constants")]
     pub(super) set: Constants,
+    #[serde(default)]
+    pub(super) fair: Vec<String>,
     pub(super) format: Option<String>,
     pub(super) witness: Option<Witness>,
     #[serde(default, deserialize_with = "value")]
@@ -85,6 +87,17 @@ pub(super) struct Step {
     pub(super) state: String,
     pub(super) props: Vec<String>,
     pub(super) edge: Option<usize>,
+    /// A step of a PRISM model has these two in place of an `edge`.
+    pub(super) commands: Option<Vec<Command>>,
+    #[serde(default, deserialize_with = "values")]
+    pub(super) changes: BTreeMap<String, Int>,
+}
+
+#[derive(Debug, Deserialize)]
+pub(super) struct Command {
+    pub(super) module: String,
+    pub(super) command: usize,
+    pub(super) branch: usize,
 }
 
 #[derive(Deserialize)]

@@ -38,7 +38,11 @@ impl Claim {
     pub(super) fn judge(&self, system: &System, run: &Run, trace: &Trace<'_>) -> Result<(), Fault> {
         let must_hold = matches!(self.question, Question::Find | Question::Sat);
         let fault = match trace.truth(&self.formula()?) {
-            Some(holds) if holds == must_hold => return self.judge_pump(system, run),
+            Some(holds) if holds == must_hold => match trace.is_fair() {
+                Some(true) => return self.judge_pump(system, run),
+                Some(false) => "the run is not fair",
+                None => "the evaluator cannot tell whether the run is fair",
+            },
             Some(true) => "the run satisfies the formula, so it is no violation",
             Some(false) => "the run does not satisfy the formula",
             None if run.is_finite() => {

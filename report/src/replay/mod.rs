@@ -4,6 +4,7 @@
 //! `judge` asks the evaluator whether that run supports the verdict. No engine takes part.
 
 mod claim;
+mod commands;
 mod judge;
 mod replayer;
 
@@ -101,7 +102,10 @@ impl Replay {
         };
         let format = unknown.key().format;
         match unknown.key().read(source) {
-            Ok((system, _)) => Ok(unknown.insert(Replayer::new(system))),
+            Ok((system, _)) => {
+                let set = unknown.key().set.clone();
+                Ok(unknown.insert(Replayer::new(system, set)))
+            }
             Err(message) if format == given.format => Err(Error::Model(message)),
             Err(message) => {
                 let help = format!("the results are of a model in the format `{}`", format.name());
@@ -144,6 +148,8 @@ fn completed(given: &Reading, claim: &Claim) -> Result<Reading, Message> {
         initial: given.initial.clone().or_else(|| claim.initial.clone()),
         stutter: given.stutter.or(stutter),
         set: claim.set.clone().into_iter().chain(given.set.clone()).collect(),
+        fair_modules: given.fair_modules,
+        fair: claim.fair.iter().chain(&given.fair).cloned().collect(),
     })
 }
 

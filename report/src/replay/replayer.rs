@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use cltl_syntax::{Formula, Int};
+use counter_system::formats::Constants;
 use counter_system::{
     CounterId, EdgeId, InnerLoop, Kind, PropId, Repeat, Run, RunError, Segment, Start, StateId,
     Step, System, Trace,
@@ -10,11 +11,14 @@ use counter_system::{
 
 use super::Status;
 use super::claim::{self, Claim};
+use super::commands::Follower;
 use super::judge::Fault;
 use crate::json::Rest;
 
 pub(super) struct Replayer {
     system: System,
+    /// What `--set` has fixed.
+    set: Constants,
     /// The positions of a Mealy machine share the names of its states.
     states: HashMap<String, Vec<StateId>>,
     /// The edges that leave a state, by their number. A net has thousands at its one state.
@@ -22,7 +26,7 @@ pub(super) struct Replayer {
 }
 
 impl Replayer {
-    pub(super) fn new(system: System) -> Self {
+    pub(super) fn new(system: System, set: Constants) -> Self {
         let (mut states, mut edges) = (HashMap::<_, Vec<_>>::new(), HashMap::<_, Vec<_>>::new());
         for state in system.states() {
             states.entry(system.state_name(state).to_owned()).or_default().push(state);
@@ -30,12 +34,15 @@ impl Replayer {
         for id in system.edge_ids() {
             edges.entry((system.edge(id).source, system.edge(id).number())).or_default().push(id);
         }
-        Self { system, states, edges }
+        Self { system, set, states, edges }
     }
 
     /// For a result of `sat`, whose witness is any word.
     pub(super) fn for_words(claim: &Claim) -> Self {
-        Self::new(System::universal(&claim.formula().unwrap_or_else(|_| Formula::truth())))
+        Self::new(
+            System::universal(&claim.formula().unwrap_or_else(|_| Formula::truth())),
+            Constants::new(),
+        )
     }
 
     pub(super) fn replay(&self, claim: &Claim) -> Status {
@@ -54,7 +61,9 @@ impl Replayer {
     }
 
     fn check(&self, claim: &Claim, saved: &claim::Witness) -> Result<(), Fault> {
-        let segments = self.segments(saved)?;
+        // The edges of a PRISM model are found by following the run, so they come later.
+        let segments =
+            if self.system.prism().is_some() { Vec::new() } else { self.segments(saved)? };
         let mut run = match saved.rest {
             Some(Rest::Any) => Run::finite(0, segments),
             None => Run::new(0, segments),
@@ -65,6 +74,12 @@ impl Replayer {
         for (index, start) in self.system.starts().iter().enumerate() {
             let Some(parameters) = self.parameters(start, &values) else { continue };
             (run.start, run.parameters) = (index, parameters);
+            if let Some(model) = self.system.prism() {
+                let Some(mut follower) = Follower::new(&self.system, model, &run) else { continue };
+                let segments = saved.segments.iter().enumerate();
+                let segments = segments.map(|(index, segment)| follower.segment(segment, index));
+                run.segments = segments.collect::<Result<_, _>>()?;
+            }
             match Trace::new(&self.system, &run)
                 .map(|trace| claim.judge(&self.system, &run, &trace))
             {
@@ -86,7 +101,13 @@ impl Replayer {
         let counter = |name: &str| {
             self.system.counter(name).ok_or_else(|| format!("the model has no parameter `{name}`"))
         };
-        named.iter().map(|(name, value)| Ok((counter(name)?, value.clone()))).collect()
+        // A constant of a PRISM model that `--set` has fixed is no counter any more.
+        let is_settled = |name: &str, value| {
+            self.system.prism().is_some()
+                && self.set.get(name).is_some_and(|fixed| fixed.as_integer() == Some(value))
+        };
+        let open = named.iter().filter(|(name, value)| !is_settled(name, value));
+        open.map(|(name, value)| Ok((counter(name)?, value.clone()))).collect()
     }
 
     /// The parameters of `start`, if `values` has them all and the start agrees with its others,

@@ -4,6 +4,7 @@
 #[path = "../../examples/check.rs"]
 #[expect(dead_code, reason = "its `main` reads the arguments of the process")]
 mod example;
+mod modules;
 mod witnesses;
 
 use std::io::ErrorKind;

@@ -111,8 +111,8 @@ fn a_model_with_assignments_and_a_guard_tree_is_told_drawn_and_saved() {
     let saved = Source::new("saved", report.to_json());
     assert_eq!(statuses(model.replay(&saved)), [Status::Confirmed], "{report}");
     let table = table(&report, Style::new()).join("\n");
-    assert!(table.ends_with("x:=y, y:=x\n╰ the values repeat every 2 rounds"), "{table}");
-    assert!(report.to_dot().unwrap().contains("x:=y, y:=x"));
+    assert!(table.ends_with("x'=y, y'=x\n╰ the values repeat every 2 rounds"), "{table}");
+    assert!(report.to_dot().unwrap().contains("x'=y, y'=x"));
     let last_loop = saved_witness(&report)["segments"].as_array().unwrap().last().unwrap().clone();
     assert_eq!(last_loop["steps"].as_array().unwrap().len(), 2);
     assert_eq!(last_loop["drift"], json!({"x": "0", "y": "0"}));
