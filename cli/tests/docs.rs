@@ -75,9 +75,11 @@ fn models_load_without_warnings_and_results_replay() {
         let ran = folder.write("m.dot", model).run("flatmc info m.dot");
         assert_eq!((ran.code, ran.err.as_str()), (0, ""), "{model}");
     }
-    assert!(
-        blocks(&manual, "dot").iter().any(|it| folder.read("examples/watchdog.dot").ends_with(it))
-    );
+    let examples = ["limiter", "payment", "payment-fixed", "peterson"];
+    let examples = examples.map(|name| folder.read(&format!("examples/{name}.prism")));
+    for model in blocks(&manual, "prism") {
+        assert!(examples.iter().any(|example| example.ends_with(model)), "{model}");
+    }
     let ran = folder
         .write("r.json", blocks(&manual, "json").concat())
         .run("flatmc replay examples/watchdog.dot r.json");

@@ -100,7 +100,9 @@ impl Parser<'_> {
         };
         let brackets = start..cursor.span().end;
         let help = match cursor.peek() {
-            Token::Name(_) => "a range ends at a number; for a model's constant, write `F[true <= N] a`",
+            Token::Name(_) => {
+                "a range ends at a number; for a model's constant, write `F[true <= N] a`"
+            }
             _ => help,
         };
         cursor.expect(&Token::CloseBracket, "`]`").map_err(|error| error.with_help(help))?;
