@@ -37,12 +37,6 @@ pub(crate) fn decide(
             decided => return Ok(decided),
         }
     }
-    // The flat search does not read general assignments yet, and would take their counters for unchanged.
-    let mut settings = settings.clone();
-    if problem.system.actions().any(|action| !action.general_assignments().is_empty()) {
-        settings.engines.retain(|name| !["schema", "sweep", "complete"].contains(name));
-    }
-    let settings = &settings;
     let unreduced =
         if settings.reduces { problem.unreduced() } else { problem.unreduced().unsliced() };
     let unreduced = Task::new(problem, unreduced.into(), settings);
