@@ -11,9 +11,10 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use crate::control_graph::{ControlGraph, Usage};
 use crate::update::Update;
 
-/// So many of the amounts that edges add are [allowed slopes](Instance::assigned_slopes), besides 1
-/// and 2. Each costs a case for each assigned counter at each position.
+/// Besides 1 and 2, so many of the amounts that updates add are [allowed slopes](Instance::assigned_slopes),
+/// and so many sums of two. Each costs a case for each assigned counter at each position.
 const MOST_AMOUNTS_AS_SLOPES: usize = 4;
+const MOST_SUMS_AS_SLOPES: usize = 2;
 
 /// An edge without its ends, as far as the guards and the formula can tell it from others.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -126,17 +127,23 @@ impl Instance {
         {
             linked.extend(update.sources().chain([counter]));
         }
+        // A round adds to an assigned counter the constants along some chain of updates.
         let mut amounts = BTreeSet::new();
         for (counter, update) in updates() {
-            if let (Update::Add(amount), true) = (update, linked.contains(counter)) {
-                amounts.insert(amount.clone().max(-amount));
+            if linked.contains(counter) && !matches!(update, Update::Reset(_)) {
+                let amount = update.term(*counter).constant().clone();
+                amounts.insert((-&amount).max(amount));
             }
         }
-        let others = amounts.split_off(&3.into()).into_iter().take(MOST_AMOUNTS_AS_SLOPES);
-        self.assigned_slopes = vec![Int::ZERO];
-        for amount in [Int::ONE, 2.into()].into_iter().chain(others) {
-            self.assigned_slopes.extend([-&amount, amount]);
+        let mut sizes = BTreeSet::from([Int::ZERO, Int::ONE, 2.into()]);
+        sizes.extend(amounts.range(Int::from(3)..).take(MOST_AMOUNTS_AS_SLOPES).cloned());
+        let mut sums = BTreeSet::new();
+        for first in amounts.intersection(&sizes) {
+            sums.extend(amounts.intersection(&sizes).map(|second| first + second));
         }
+        sizes.extend((&sums - &sizes).into_iter().take(MOST_SUMS_AS_SLOPES));
+        let negative = sizes.iter().skip(1).map(|size| -size);
+        self.assigned_slopes = sizes.iter().cloned().chain(negative).collect();
         self.linked = linked.into_iter().collect();
     }
 

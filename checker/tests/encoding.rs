@@ -233,6 +233,12 @@ fn a_loop_with_assignments_is_accelerated_where_it_moves_linearly() {
 }
 
 #[test]
+fn a_slope_may_be_the_sum_of_the_constants_along_a_chain_of_copies() {
+    let dot = r#"0 -> 1 [updates="x:=y+10"]; 1 -> 0 [updates="y:=x+7"]"#;
+    assert!(has_witness(dot, "F y = 17000000", 6) && !has_witness(dot, "F y = 17000001", 6));
+}
+
+#[test]
 fn a_loop_that_is_not_linear_is_written_out() {
     assert!(loop_reaches("x:=2x", "x = 16", 6));
     assert!(!loop_reaches("x:=2x", "x > 2 & x < 16 & x != 4 & x != 8", 6));

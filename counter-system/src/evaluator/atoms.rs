@@ -70,7 +70,8 @@ impl Trace<'_> {
                 let before = action.when().condition();
                 let after =
                     action.guard().condition().substituted(|&read| action.value_after(read));
-                let may_begin = conditions.restrict(at_source.clone(), before);
+                // Where an earlier edge is enabled, this one need not be looked at.
+                let may_begin = conditions.restrict(signal.not().and(&at_source), before);
                 signal = signal.or(&conditions.restrict(may_begin, &after));
 
                 let known = [before.as_constant(), after.as_constant()];
