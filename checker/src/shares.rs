@@ -83,8 +83,10 @@ pub(crate) mod time {
 
     /// The presolve by exploration. Most finite models are decided within it.
     pub(crate) const PRESOLVE_EXPLORE: Duration = millis(3);
-    /// The same where exploration is sure to end, so that no thread or solver need start.
-    pub(crate) const PRESOLVE_EXPLORE_IF_FINITE: Duration = millis(200);
+    /// The same where exploration is sure to end, so that often no thread or solver need start.
+    pub(crate) const PRESOLVE_EXPLORE_IF_FINITE: Duration = millis(50);
+    /// The same without counters, where no other engine would be quicker.
+    pub(crate) const PRESOLVE_EXPLORE_WITHOUT_COUNTERS: Duration = millis(200);
     /// The presolve by walks, which find most shallow bugs at once.
     pub(crate) const PRESOLVE_WALK: Duration = millis(5);
     /// The presolve by the tableau, which decides most large formulas within it.
@@ -111,8 +113,8 @@ pub(crate) mod time {
     pub(crate) const GUIDED_TRIAL: Duration = millis(100);
 
     /// A flat witness is easier to read, and readers of version 1 of the JSON know no other. So a race
-    /// that has only one with inner loops goes on for as long again and this much more, in case there is.
-    pub(crate) const WAIT_FOR_FLAT_WITNESS: Duration = millis(70);
+    /// that has only one with inner loops goes on for half as long again and this much more, in case there is.
+    pub(crate) const WAIT_FOR_FLAT_WITNESS: Duration = millis(35);
     /// But it never waits longer than this.
     pub(crate) const LONGEST_WAIT_FOR_FLAT_WITNESS: Duration = millis(1000);
     /// For making a witness simpler. Most of the gain comes at once.

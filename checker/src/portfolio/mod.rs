@@ -97,7 +97,7 @@ impl<'a> Race<'a> {
 
     fn wait_for_flat_witness(&self, elapsed: Duration) -> Duration {
         let wait = shares::time::LONGEST_WAIT_FOR_FLAT_WITNESS
-            .min(elapsed + shares::time::WAIT_FOR_FLAT_WITNESS);
+            .min(elapsed / 2 + shares::time::WAIT_FOR_FLAT_WITNESS);
         if self.task.settings.waits_for_flat { wait } else { Duration::ZERO }
     }
 

@@ -102,6 +102,7 @@ impl Cursor {
     }
 
     /// An input of each of `gates` has come to hold, or to fail.
+    #[inline(always)]
     fn propagate(&mut self, machine: &Machine, gates: &[u32], holds: bool) {
         let (change, flips_at) = if holds { (-1, 0) } else { (1, 1) };
         for gate in gates.iter().map(|&gate| gate as usize) {
@@ -114,9 +115,15 @@ impl Cursor {
             }
             let above = machine.fed_by_gate.of(gate);
             if !above.is_empty() {
-                self.propagate(machine, above, holds);
+                self.propagate_upwards(machine, above, holds);
             }
         }
+    }
+
+    /// Most guards are one gate. Keeping the recursion apart lets their case be inlined.
+    #[inline(never)]
+    fn propagate_upwards(&mut self, machine: &Machine, gates: &[u32], holds: bool) {
+        self.propagate(machine, gates, holds);
     }
 
     fn enable(&mut self, machine: &Machine, edge: EdgeId) {

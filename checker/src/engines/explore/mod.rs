@@ -36,7 +36,11 @@ fn presolve(task: &Task) -> Duration {
     // Without a model it is the automaton that may be huge.
     let is_sure_to_end =
         !view.goal.counts() && view.system.kind() != Kind::Universal && !view.model().can_grow();
-    if is_sure_to_end { time::PRESOLVE_EXPLORE_IF_FINITE } else { time::PRESOLVE_EXPLORE }
+    match is_sure_to_end {
+        true if view.model().counters.is_empty() => time::PRESOLVE_EXPLORE_WITHOUT_COUNTERS,
+        true => time::PRESOLVE_EXPLORE_IF_FINITE,
+        false => time::PRESOLVE_EXPLORE,
+    }
 }
 
 /// Job 0 is the general search. The others are workers of the packed one, which take its place while

@@ -49,8 +49,8 @@ impl Field {
 pub(super) struct Format {
     /// By slot.
     pub(super) fields: Vec<Field>,
-    /// For each word its first slot, and then the number of slots.
-    firsts: Vec<usize>,
+    /// For each word, the slot that each of its bits belongs to. Unused bits go with the last slot.
+    owners: Vec<[u32; 64]>,
     /// How often it has been changed.
     pub(super) generation: usize,
 }
@@ -58,14 +58,16 @@ pub(super) struct Format {
 impl Format {
     /// With room for each slot's range of values.
     pub(super) fn new(ranges: impl Iterator<Item = (i64, i64)>, generation: usize) -> Self {
-        let (mut format, mut used) = (Self { fields: Vec::new(), firsts: vec![0], generation }, 0);
+        let mut format = Self { fields: Vec::new(), owners: vec![[0; 64]], generation };
+        let mut used = 0;
         for (slot, (least, greatest)) in ranges.enumerate() {
             let width = (u64::BITS - greatest.abs_diff(least).leading_zeros()).max(1);
             if used + width > u64::BITS {
-                format.firsts.push(slot);
+                format.owners.push([0; 64]);
                 used = 0;
             }
-            let (word, mask) = (format.firsts.len() as u32 - 1, u64::MAX >> (u64::BITS - width));
+            let (word, mask) = (format.words() as u32 - 1, u64::MAX >> (u64::BITS - width));
+            format.owners[word as usize][used as usize..].fill(slot as u32);
             format.fields.push(Field {
                 word,
                 shift: used,
@@ -75,17 +77,22 @@ impl Format {
             });
             used += width;
         }
-        format.firsts.push(format.fields.len());
         format
     }
 
     pub(super) fn words(&self) -> usize {
-        self.firsts.len() - 1
+        self.owners.len()
     }
 
-    /// The slots that lie in one word.
-    pub(super) fn slots_in(&self, word: usize) -> std::ops::Range<usize> {
-        self.firsts[word]..self.firsts[word + 1]
+    /// The slots of one word that have some of `bits`, perhaps with repeats.
+    #[inline]
+    pub(super) fn slots_with(&self, word: usize, mut bits: u64) -> impl Iterator<Item = usize> {
+        std::iter::from_fn(move || {
+            let slot = *self.owners[word].get(bits.trailing_zeros() as usize)? as usize;
+            let field = &self.fields[slot];
+            bits &= (bits - 1) & !(field.mask << field.shift);
+            Some(slot)
+        })
     }
 
     /// A format in which `slot` has room for `value`. The slots that `also` names

@@ -107,14 +107,11 @@ impl<'a> Worker<'a> {
     /// Moves the cursor, so that only the tests which read a changed slot are made again.
     fn load(&mut self, words: &[u64], format: &Format) {
         let (generation, loaded) = &mut self.loaded;
-        for word in (0..words.len())
-            .filter(|&it| *generation != format.generation || loaded[it] != words[it])
-        {
-            for slot in format.slots_in(word) {
-                let value = format.fields[slot].get(words);
-                if value != self.cursor.values()[slot] {
-                    self.cursor.set(&self.search.machine, slot as u32, value);
-                }
+        let is_same_format = *generation == format.generation;
+        for word in 0..words.len() {
+            let changed = if is_same_format { loaded[word] ^ words[word] } else { u64::MAX };
+            for slot in format.slots_with(word, changed) {
+                self.cursor.set(&self.search.machine, slot as u32, format.fields[slot].get(words));
             }
         }
         *generation = format.generation;
