@@ -17,7 +17,12 @@ const PATIENCE_OF_THE_ORACLE: Duration = Duration::from_millis(2);
 const PATIENCE_UNTIL_FIRST_VERDICT: Duration = Duration::from_millis(300);
 
 fn has_small_witness(Problem { system, formula, .. }: &Problem) -> bool {
-    let steps = if system.edge_ids().len() > 2 * system.states().len() { 3 } else { 4 };
+    // The paths multiply with each step.
+    let steps = match system.edge_ids().len().div_ceil(system.states().len()) {
+        ..=2 => 4,
+        3..=6 => 3,
+        _ => 2,
+    };
     let is_witness = |run| Trace::new(system, run).is_ok_and(|it| it.truth(formula) == Some(true));
     schemas(system, steps, &[2, 7]).iter().any(is_witness)
 }
@@ -31,6 +36,10 @@ fn any_problem(rng: &mut Rng) -> Problem {
     }
 }
 
+fn checker(engine: &str, patience: Duration) -> Checker {
+    Checker::new().engines([engine]).unwrap().allow_unknown(true).jobs(1).timeout(patience)
+}
+
 struct Contestant {
     name: String,
     /// With the reductions, without them, and with more time.
@@ -40,14 +49,11 @@ struct Contestant {
 }
 
 impl Contestant {
-    fn new(name: &str, patience: Duration) -> Self {
-        let checker = |patience| {
-            Checker::new().engines([name]).unwrap().allow_unknown(true).jobs(1).timeout(patience)
-        };
+    fn new(name: &str) -> Self {
         let checkers = [
-            checker(patience),
-            checker(patience).reductions(false),
-            checker(PATIENCE_UNTIL_FIRST_VERDICT),
+            checker(name, PATIENCE),
+            checker(name, PATIENCE).reductions(false),
+            checker(name, PATIENCE_UNTIL_FIRST_VERDICT),
         ];
         Self { name: name.to_owned(), checkers, witnesses: 0, proofs: 0 }
     }
@@ -69,33 +75,33 @@ impl Contestant {
 }
 
 #[test]
+fn brute_force_has_a_witness_for_many_problems() {
+    let problems = (0..60).map(|seed| any_problem(&mut Rng::with_seed(seed)));
+    assert!(problems.filter(has_small_witness).count() >= 15);
+}
+
+#[test]
 fn no_proof_coexists_with_a_witness() {
     let names = std::env::var("FLATMC_ENGINES").unwrap_or_else(|_| engine_names().join(","));
     // The group `flat` only repeats its engines, and `words` takes no model and has a test of its own.
     let names = names.split(',').filter(|it| !["flat", "words"].contains(it));
-    let mut contestants: Vec<_> = names.map(|it| Contestant::new(it, PATIENCE)).collect();
-    let mut oracle = Contestant::new("walk", PATIENCE_OF_THE_ORACLE);
-    let mut with_small_witness = 0;
-    for (turn, mut rng) in seeds(900).enumerate() {
+    let mut contestants: Vec<_> = names.map(Contestant::new).collect();
+    let walk = checker("walk", PATIENCE_OF_THE_ORACLE);
+    for (turn, mut rng) in seeds(1500).enumerate() {
         let problem = any_problem(&mut rng);
-        let by_brute_force = has_small_witness(&problem);
-        with_small_witness += usize::from(by_brute_force);
-        let has_witness = by_brute_force || oracle.decide(&problem, &mut rng) == Some(true);
         // They take turns, so that a long run sees many problems rather than the same ones often.
         let place = turn % contestants.len();
         let contestant = &mut contestants[place];
-        let verdict = contestant.decide(&problem, &mut rng);
-        assert!(
-            !has_witness || verdict != Some(false),
-            "{} has a proof\n{problem}",
-            contestant.name
-        );
+        // The evaluator has checked each witness already, so only a proof needs the oracles.
+        if contestant.decide(&problem, &mut rng) == Some(false) {
+            let walked = walk.batch(problem.system.clone()).find(&problem.formula).unwrap();
+            let has_witness =
+                matches!(walked.evidence, Evidence::Witness(_)) || has_small_witness(&problem);
+            assert!(!has_witness, "{} has a proof\n{problem}", contestant.name);
+        }
     }
     let counts: BTreeMap<_, _> =
         contestants.iter().map(|it| (&it.name, [it.witnesses, it.proofs])).collect();
-    println!(
-        "brute force: {with_small_witness}, and walks {} more; witnesses and proofs: {counts:?}",
-        oracle.witnesses
-    );
+    println!("witnesses and proofs: {counts:?}");
     assert!(counts.values().all(|it| *it != [0, 0]), "an engine decided nothing: {counts:?}");
 }

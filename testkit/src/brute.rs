@@ -1,6 +1,6 @@
 //! All the small runs of a system.
 
-use cltl_syntax::Int;
+use cltl_syntax::{Formula, Int};
 use counter_system::{CounterId, EdgeId, Repeat, Run, Segment, Start, StateId, System, Trace};
 
 use crate::{Problem, Word};
@@ -31,6 +31,12 @@ pub fn lassos(system: &System, steps: usize) -> Vec<Run> {
 /// `counts`; for a few small values of the parameters. A run whose last loop never moves linearly is
 /// left out, as the evaluator cannot tell whether it is one.
 pub fn schemas(system: &System, steps: usize, counts: &[usize]) -> Vec<Run> {
+    let anything: Formula = "true".parse().expect("it is a formula");
+    // The exact evaluator tries long before it gives up on a loop, and the naive one does not.
+    let is_run = |run: &Run| {
+        (!system.has_general_assignments() || Word::unroll(system, run, &anything).is_some())
+            && Trace::new(system, run).is_ok()
+    };
     let mut runs = Vec::new();
     for (start, first) in system.starts().iter().enumerate() {
         for parameters in valuations(system, first) {
@@ -38,7 +44,7 @@ pub fn schemas(system: &System, steps: usize, counts: &[usize]) -> Vec<Run> {
             for path in paths(system, first.state, steps) {
                 let all =
                     cuts(system, &path, counts).into_iter().map(|it| beginning.with_segments(it));
-                runs.extend(all.filter(|run| Trace::new(system, run).is_ok()));
+                runs.extend(all.filter(is_run));
             }
         }
     }
