@@ -53,14 +53,14 @@ pub(crate) mod weight {
     /// A factor for `--minimal`, as only these jobs can show that a depth is the least.
     pub(crate) const SCHEMA_FOR_LEAST_DEPTH: f64 = 8.0;
     /// A factor for a backend's further configurations, which differ mostly in their arithmetic.
-    pub(crate) const SCHEMA_TWIN_WITHOUT_ARITHMETIC: f64 = 0.05;
+    pub(crate) const SCHEMA_VARIANT_WITHOUT_ARITHMETIC: f64 = 0.05;
     /// For the least depth, a second thread does more good at another depth than at the same.
-    pub(crate) const SCHEMA_TWIN_FOR_LEAST_DEPTH: f64 = 0.3;
+    pub(crate) const SCHEMA_VARIANT_FOR_LEAST_DEPTH: f64 = 0.3;
 
     /// The three kinds of sweep together get about as much as the schemas at all their depths.
     pub(crate) const SWEEP: f64 = 0.7;
     /// Sweeps over bits leave little arithmetic for a backend's configurations to differ in.
-    pub(crate) const SWEEP_TWIN_OVER_BITS: f64 = 0.1;
+    pub(crate) const SWEEP_VARIANT_OVER_BITS: f64 = 0.1;
     /// A factor where no count matters, as the schemas are then the quicker of the two.
     pub(crate) const SWEEP_WITHOUT_NUMBERS: f64 = 0.2;
 

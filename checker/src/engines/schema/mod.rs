@@ -148,8 +148,8 @@ impl Schema {
 
 fn secondary_weight(encoder: &Encoder, settings: &Settings) -> f64 {
     match (encoder.uses_arithmetic(), settings.minimal) {
-        (false, _) => shares::weight::SCHEMA_TWIN_WITHOUT_ARITHMETIC,
-        (true, true) => shares::weight::SCHEMA_TWIN_FOR_LEAST_DEPTH,
+        (false, _) => shares::weight::SCHEMA_VARIANT_WITHOUT_ARITHMETIC,
+        (true, true) => shares::weight::SCHEMA_VARIANT_FOR_LEAST_DEPTH,
         (true, false) => 1.0,
     }
 }

@@ -55,7 +55,7 @@ const STRATEGIES: [Strategy; 3] = [Strategy::Bits, Strategy::Numbers, Strategy::
 impl Strategy {
     fn weight(self, solver: Solver) -> f64 {
         if self == Self::Bits && solver.configuration > 0 {
-            shares::weight::SWEEP_TWIN_OVER_BITS
+            shares::weight::SWEEP_VARIANT_OVER_BITS
         } else {
             shares::weight::SWEEP
         }
