@@ -187,7 +187,10 @@ impl<'a> Batch<'a> {
         let patience = shares::time::FAULTS_AFTER_PROOF.max(2 * began.elapsed());
         self.look_for_faults(patience.min(left), deadline);
         let answer = &lock(&self.faults).answer;
-        proof.assumes_no_fault = matches!(answer, Faults::Open);
+        // What a certificate covers is for the certificate to say.
+        if proof.certificate.is_none() {
+            proof.assumes_no_fault = matches!(answer, Faults::Open);
+        }
         !matches!(answer, Faults::Reached(_))
     }
 
@@ -352,6 +355,7 @@ impl<'a> Batch<'a> {
             max_depth: None,
             minimal: false,
             confirm: false,
+            certify: false,
             waits_for_flat: false,
             shows_witness: *formula != Formula::truth(),
             ..settings.clone()

@@ -77,6 +77,14 @@ impl Checker {
         self
     }
 
+    /// Sets whether a proof counts only with a [certificate](crate::Proof::certificate) that has passed its
+    /// check. If none is found in the time, the verdict is `unknown`.
+    #[must_use]
+    pub fn certify(mut self, certify: bool) -> Self {
+        self.settings.certify = certify;
+        self
+    }
+
     /// Sets whether the problem is reduced before and during the search, as it is by default. Without
     /// that a depth counts positions of the model as it is.
     #[must_use]

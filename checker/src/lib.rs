@@ -27,6 +27,7 @@ mod batch;
 mod bound;
 mod budget;
 mod caveats;
+mod certifying;
 mod checker;
 mod dead_ends;
 mod engine;
@@ -61,6 +62,7 @@ pub use evidence::{
 };
 pub use faults::{Faults, ReachedFault};
 pub use flatmc_backends::{self as backends, Cancel};
+pub use flatmc_certificate::{self as certificate, Certificate};
 pub use problem::Mode;
 pub use settings::{Engine, Progress};
 

@@ -1,11 +1,12 @@
-//! The stages of one check: the presolve, the reductions, the race, and a second opinion on a refuted
-//! depth that came from outside.
+//! The stages of one check: the presolve, the reductions, the race, a second opinion on a refuted
+//! depth that came from outside, and the search for a certificate.
 
 use std::sync::Arc;
 
 use aps_encoding::EncodeError;
 use flatmc_backends::Cancel;
 
+use crate::certifying::certify;
 use crate::engine::{Job, Report, Slice, Task};
 use crate::engines;
 use crate::error::{CheckError, Failure};
@@ -26,13 +27,27 @@ pub(crate) fn decide(
     pool: &Pool,
     deadline: &Cancel,
 ) -> Result<(Evidence, Vec<Failure>), CheckError> {
+    match search(problem, settings, pool, deadline)? {
+        (Evidence::Proof(proof), failures) if settings.certify => {
+            Ok((certify(problem, proof, settings, pool, deadline)?, failures))
+        }
+        decided => Ok(decided),
+    }
+}
+
+fn search(
+    problem: &Problem,
+    settings: &Settings,
+    pool: &Pool,
+    deadline: &Cancel,
+) -> Result<(Evidence, Vec<Failure>), CheckError> {
     let mut depths = settings.depth.iter().chain(&settings.max_depth);
     if depths.any(|depth| !(1..=aps_encoding::limits::DEPTH).contains(depth)) {
         return Err(EncodeError::Depth.into());
     }
     // A proof for all runs covers the fair ones, but a witness is judged again.
     if let Some(plain) = problem.without_needless_fairness() {
-        match decide(&plain, settings, pool, deadline)? {
+        match search(&plain, settings, pool, deadline)? {
             (Evidence::Witness(witness), _) if !problem.is_witness(witness.run()) => {}
             decided => return Ok(decided),
         }

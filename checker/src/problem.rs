@@ -27,9 +27,9 @@ pub(crate) struct Problem {
     pub(crate) system: Arc<System>,
     /// As the user wrote it, for the evaluator.
     pub(crate) formula: Formula,
-    mode: Mode,
+    pub(crate) mode: Mode,
     /// Whether a witness must be fair to the fair propositions of the system.
-    needs_fairness: bool,
+    pub(crate) needs_fairness: bool,
     pub(crate) shared: Arc<Shared>,
 }
 

@@ -42,6 +42,8 @@ pub(crate) struct Settings {
     pub(crate) max_depth: Option<usize>,
     pub(crate) minimal: bool,
     pub(crate) confirm: bool,
+    /// Whether a proof counts only with a certificate.
+    pub(crate) certify: bool,
     /// Whether the problem is reduced, and the order of steps where it does not matter.
     pub(crate) reduces: bool,
     /// Whether a race that has only a witness with inner loops waits a moment for a flat one.
@@ -62,6 +64,7 @@ impl Settings {
             max_depth: None,
             minimal: false,
             confirm: false,
+            certify: false,
             reduces: true,
             waits_for_flat: true,
             shows_witness: true,

@@ -126,6 +126,9 @@ pub(crate) mod time {
     /// A check that takes longer is hard, and a batch then stops checking ahead to give it all threads.
     pub(crate) const EASY_CHECK: Duration = millis(100);
 
+    /// The first turn of a strategy in the search for a certificate. Most that succeed need no more.
+    pub(crate) const FIRST_CERTIFYING_SLICE: Duration = millis(300);
+
     /// The search for any run at all gets this long, or twice as long as the proof that calls for it.
     pub(crate) const VACUITY: Duration = millis(1000);
     /// The search for a step that leaves a range, before the first check. Most are near a start.
@@ -177,6 +180,9 @@ pub(crate) mod memory {
     pub(crate) const INVARIANTS_OF_SMALLER_PROBLEM: usize = 3;
     /// The product of the flow equation. No solver would finish the query of a larger one.
     pub(crate) const FLOW: usize = 5;
+
+    /// The graph in the check of a certificate. The engines have ended by then, but two checks may run.
+    pub(crate) const CERTIFICATE: usize = 40;
 
     /// In bytes: a few thousand configurations, among which dead ends are looked for.
     pub(crate) const NEARBY_DEAD_ENDS_BYTES: usize = 200 << 10;

@@ -73,14 +73,11 @@ pub(crate) enum Command {
         #[command(flatten)]
         check: Check,
     },
-    /// Re-check the witnesses in saved --json output, with no solver
-    #[command(after_help = "Example:\n  flatmc replay model.dot results.jsonl")]
-    Replay {
-        #[command(flatten)]
-        model: Model,
-        /// The saved output, or - for standard input
-        results: PathBuf,
-    },
+    /// Re-check the witnesses and the certificates in saved --json output
+    #[command(override_usage = "flatmc replay [OPTIONS] [MODEL] <RESULTS>")]
+    #[command(after_help = "Examples:\n  flatmc replay model.dot results.jsonl\n  \
+        flatmc replay results-of-sat.jsonl --backend cvc5 --smtlib queries")]
+    Replay(Replay),
     /// Print the query for one depth as SMT-LIB 2 (QF_LIA)
     #[command(after_help = "Example:\n  flatmc encode model.dot -f 'F done' --depth 16 | z3 -in")]
     Encode(Encode),
@@ -222,6 +219,9 @@ pub(crate) struct Check {
     /// Have a second backend repeat each refutation that a proof rests on
     #[arg(long, help_heading = "Search")]
     pub(crate) confirm: bool,
+    /// Answer holds or none only with a certificate that has passed its check; --json prints it
+    #[arg(long, help_heading = "Search")]
+    pub(crate) certify: bool,
     /// Check the model as it is, and follow every order of its steps
     #[arg(long, help_heading = "Search")]
     pub(crate) no_reductions: bool,
@@ -240,6 +240,23 @@ pub(crate) struct Check {
     /// Draw the witnesses in this file, for Graphviz
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     pub(crate) dot: Option<PathBuf>,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Replay {
+    #[command(flatten)]
+    pub(crate) model: Model,
+    /// The saved output, or - for standard input. For results of sat, leave MODEL out
+    pub(crate) results: Option<PathBuf>,
+    /// Solvers that must each refute every query: z3, cvc5, yices, smtlib:COMMAND [default: the first that is built in]
+    #[arg(long, value_name = "A,B", help_heading = "Certificates")]
+    pub(crate) backend: Vec<String>,
+    /// Write the queries to this new or empty folder; each must be unsat
+    #[arg(long, value_name = "DIR", help_heading = "Certificates")]
+    pub(crate) smtlib: Option<PathBuf>,
+    /// The time for each certificate
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds, help_heading = "Certificates")]
+    pub(crate) timeout: Duration,
 }
 
 #[derive(Debug, Args)]

@@ -6,7 +6,7 @@ use flatmc_report::{Error, Message, Verdict};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Exit {
     Success = 0,
-    /// Some `none`, `violated` or `unbounded`, or a witness that does not replay.
+    /// Some `none`, `violated` or `unbounded`, or a witness or a certificate that fails.
     Negative = 1,
     BadInput = 2,
     Unknown = 3,

@@ -58,7 +58,7 @@ fn run(
         Command::Verify { model, check: options } => check(Question::Verify, Some(&model), options),
         Command::Bound { model, check: options } => check(Question::Bound, Some(&model), options),
         Command::Sat { check: options } => check(Question::Sat, None, options),
-        Command::Replay { model, results } => commands::replay::run(&model, &results, console),
+        Command::Replay(options) => commands::replay::run(&options, cancel, console),
         Command::Encode(options) => commands::encode::run(&options, console),
         Command::Info { model, json } => commands::info::run(&model, json, console),
         Command::Backends { backend, json } => commands::backends::run(&backend, json, console),

@@ -1,6 +1,7 @@
 //! Saved results.
 #![cfg(all(unix, feature = "z3"))]
 
+mod certificates;
 mod common;
 
 use common::Folder;
@@ -22,6 +23,11 @@ fn stored_results_still_replay() {
         ("votes.ta", "votes-v2", 3),
         ("automaton.dot", "labels-v2", 4),
         ("link.prism", "link-v3", 4),
+        ("link.prism", "link-certificates-v1", 4),
+        ("parameters.dot", "parameters-certificates-v1", 6),
+        ("net.pnml", "net-certificates-v1", 2),
+        ("votes.ta", "votes-certificates-v1", 1),
+        ("mealy.dot", "sat-certificates-v1", 2),
     ] {
         let ran = Folder::new()
             .run(&format!("flatmc replay '{stored}/{model}' '{stored}/{results}.jsonl'"));

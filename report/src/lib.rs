@@ -72,6 +72,7 @@ pub use {
     properties::{Properties, Property},
     render::{Picture, summary},
 };
+pub use {flatmc_backends as backends, flatmc_certificate as certificate};
 
 #[cfg(all(doctest, feature = "z3"))]
 #[doc = include_str!("../../docs/library.md")]

@@ -66,6 +66,11 @@ impl Problem {
         Self { system: self.system.with_stutter_all(), ..self }
     }
 
+    /// The text of the model.
+    pub fn model_text(&self) -> &str {
+        &self.text
+    }
+
     /// The problem with these texts.
     pub fn new(dot: &str, formula: &str) -> Self {
         let system = System::from_dot(dot).unwrap_or_else(|error| panic!("{error}: {dot}"));

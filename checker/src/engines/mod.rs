@@ -3,13 +3,13 @@
 mod balance;
 mod complete;
 mod explore;
-mod flow;
-mod invariants;
+pub(crate) mod flow;
+pub(crate) mod invariants;
 mod nested;
 mod schema;
 mod sweep;
 mod walk;
-mod words;
+pub(crate) mod words;
 
 use crate::engine::Entry;
 use crate::error::UnknownEngine;

@@ -114,6 +114,8 @@ pub enum Reason {
     Inapplicable,
     /// The model can reach a step that has no meaning: see [`Batch::faults`](crate::Batch::faults).
     Fault,
+    /// There is a proof, but no [certificate](crate::Checker::certify) was found for it.
+    Uncertified,
 }
 
 impl fmt::Display for Reason {
@@ -127,6 +129,7 @@ impl fmt::Display for Reason {
             Self::GaveUp => "the engines and their solvers gave up",
             Self::Memory => "the memory ran out",
             Self::Inapplicable => "none of the chosen engines applies to this problem",
+            Self::Uncertified => "there is a proof, but no certificate was found for it",
             Self::Fault => "the model can leave a range, or take another step that has no meaning",
         })
     }

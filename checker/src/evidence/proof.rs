@@ -1,6 +1,9 @@
 //! Why there is no witness.
 
 use std::fmt;
+use std::sync::Arc;
+
+use flatmc_certificate::Certificate;
 
 /// Why there is no witness. Displayed, it says so in a line.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -23,6 +26,9 @@ pub struct Proof {
     pub facts: Vec<String>,
     /// Whether it covers the model only if that reaches none of its [faults](crate::Faults).
     pub assumes_no_fault: bool,
+    /// If one was [asked for](crate::Checker::certify): a certificate that has passed its check. It is
+    /// found afresh, so it may argue in another way than `method`.
+    pub certificate: Option<Arc<Certificate>>,
 }
 
 impl Proof {
@@ -36,6 +42,7 @@ impl Proof {
             solvers: Vec::new(),
             facts: Vec::new(),
             assumes_no_fault: false,
+            certificate: None,
         }
     }
 }

@@ -6,7 +6,7 @@ use super::rule::{LinearConstraint, Rule};
 use super::transition_system::TransitionSystem;
 
 /// For each counter, a class of integers that it never leaves.
-pub(super) struct Congruences(Vec<Congruence>);
+pub(crate) struct Congruences(Vec<Congruence>);
 
 /// The offset plus any multiple of the stride.
 #[derive(Clone)]
@@ -26,7 +26,7 @@ impl Congruence {
 }
 
 impl Congruences {
-    pub(super) fn of(model: &TransitionSystem) -> Self {
+    pub(crate) fn of(model: &TransitionSystem) -> Self {
         let variables = model.counters.len();
         let unknown = Self(vec![Congruence::ANY; variables]);
         let Some(first) = model.initial.first() else { return unknown };
@@ -50,6 +50,11 @@ impl Congruences {
         classes
     }
 
+    /// For each counter, its offset and its stride.
+    pub(crate) fn classes(self) -> Vec<(Int, Int)> {
+        self.0.into_iter().map(|class| (class.offset, class.stride)).collect()
+    }
+
     fn after(&self, variable: usize, rule: &Rule) -> Congruence {
         let value = rule.value_after(variable);
         let mut class = self.of_sum(value.terms());
@@ -67,7 +72,7 @@ impl Congruences {
     }
 
     /// Raises the bound of a constraint on counters to the next value that its term can take.
-    pub(super) fn tighten(&self, constraint: &LinearConstraint) -> LinearConstraint {
+    pub(crate) fn tighten(&self, constraint: &LinearConstraint) -> LinearConstraint {
         let Congruence { offset, stride } = self.of_sum(&constraint.terms);
         let mut tightened = constraint.clone();
         if !stride.is_zero() {

@@ -19,7 +19,7 @@
 
 pub(crate) mod atoms;
 pub(crate) mod automaton;
-mod congruences;
+pub(crate) mod congruences;
 pub(crate) mod conservation;
 mod counts;
 pub(crate) mod fairness;

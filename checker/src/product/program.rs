@@ -18,7 +18,7 @@ use super::transition_system::{Initial, TransitionSystem};
 use crate::budget::{Bounded, Budget};
 
 /// A condition of the formula whose tree is larger is left out of the guard, which admits more runs.
-const LARGEST_CONDITION: usize = 1_000;
+pub(crate) const LARGEST_CONDITION: usize = 1_000;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Transition {

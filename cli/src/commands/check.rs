@@ -116,6 +116,7 @@ fn checker(options: &args::Check, cancel: &Cancel, console: &Console) -> Result<
         .engines(&options.engine)
         .map_err(Message::new)?
         .confirm(options.confirm)
+        .certify(options.certify)
         .reductions(!options.no_reductions)
         .minimal(options.minimal)
         .timeout(options.timeout)

@@ -101,6 +101,8 @@ struct Proved<'a> {
     method: &'static str,
     proof: String,
     vacuous: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    certificate: Option<&'a flatmc_certificate::Certificate>,
 }
 
 #[derive(Serialize)]
@@ -195,6 +197,7 @@ impl<'a> Proved<'a> {
             solvers: &proof.solvers,
             method: proof.method.name(),
             proof: proof.to_string(),
+            certificate: proof.certificate.as_deref(),
             vacuous: (proof.vacuity != Vacuity::Open).then_some(proof.vacuity == Vacuity::NoRun),
         }
     }
@@ -211,6 +214,7 @@ impl Undecided {
             Reason::Size => "size",
             Reason::Memory => "memory",
             Reason::NoCycle => "no-cycle",
+            Reason::Uncertified => "uncertified",
             Reason::Fault => "fault",
             _ => "gave-up",
         };

@@ -56,6 +56,10 @@ pub(super) fn cause(reason: Reason, refuted_depth: usize) -> String {
 
 /// The engine, and the solvers that its proof trusts.
 pub(super) fn provers(proof: &Proof) -> String {
+    // A certified verdict rests on neither.
+    if proof.certificate.is_some() {
+        return "certified".to_owned();
+    }
     match &proof.solvers[..] {
         [] => proof.proved_by.to_owned(),
         solvers => format!("{} with {}", proof.proved_by, solvers.join(" and ")),

@@ -40,6 +40,10 @@ pub(super) struct Claim {
     #[serde(default, deserialize_with = "value")]
     pub(super) fails_at: Option<Int>,
     pub(super) pump: Option<Pump>,
+    #[serde(default, deserialize_with = "value")]
+    pub(super) holds_at: Option<Int>,
+    /// It has a version of its own, and is read when its turn comes.
+    pub(super) certificate: Option<serde_json::Value>,
 }
 
 #[derive(Debug)]

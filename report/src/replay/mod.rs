@@ -1,8 +1,10 @@
 //! Checking saved results again, from the model and their JSON alone.
 //!
 //! `claim` reads what a line says, `replayer` turns the names in its witness back into a run, and
-//! `judge` asks the evaluator whether that run supports the verdict. No engine takes part.
+//! `judge` asks the evaluator whether that run supports the verdict. `certificates` hands a
+//! certificate to its checker. No engine takes part.
 
+mod certificates;
 mod claim;
 mod commands;
 mod judge;
@@ -10,10 +12,15 @@ mod replayer;
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
+use std::sync::Arc;
+use std::time::Duration;
 use std::{fmt, vec};
 
 use counter_system::Format;
+use flatmc_backends::{Backend, Cancel};
+use flatmc_certificate::Coverage;
 
+use self::certificates::Examiner;
 use self::claim::Claim;
 use self::replayer::Replayer;
 use crate::model::Reading;
@@ -29,6 +36,7 @@ pub struct Replay {
     model: Option<(Source, Reading)>,
     /// The model under each of the readings that the results have asked for.
     replayers: HashMap<Reading, Replayer>,
+    examiner: Examiner,
 }
 
 /// What has become of one saved result. It displays as a line of `flatmc replay`.
@@ -41,6 +49,9 @@ pub struct Replayed {
     pub verdict: String,
     /// Whether its evidence supports that verdict.
     pub status: Status,
+    /// What its certificate has shown, if it has one that was accepted.
+    pub certified: Option<Coverage>,
+    has_witness: bool,
 }
 
 /// Whether the evidence in a saved result supports its verdict.
@@ -49,10 +60,12 @@ pub struct Replayed {
 pub enum Status {
     /// It does.
     Confirmed,
-    /// The verdict comes with nothing to check, as `holds` and `unknown` do.
+    /// The verdict comes with nothing to check, as `unknown` does, and `holds` without a certificate.
     Skipped,
     /// It does not, for this reason.
     Failed(String),
+    /// The check of its certificate could not be finished, for this reason.
+    Unchecked(String),
 }
 
 impl Model {
@@ -73,7 +86,8 @@ impl Replay {
             let message = Message::new(format!("{} has no results", results.name()));
             return Err(Error::Results(message));
         }
-        Ok(Self { claims: claims.into_iter(), model: None, replayers: HashMap::new() })
+        let (replayers, examiner) = Default::default();
+        Ok(Self { claims: claims.into_iter(), model: None, replayers, examiner })
     }
 
     /// Sets the model. It is parsed only when a result has said how, so it needs no options.
@@ -82,12 +96,54 @@ impl Replay {
         Ok(Self { model: Some((model, reading)), replayers: HashMap::new(), ..self })
     }
 
+    /// Sets the solvers that check certificates. Each must refute every query. By default it is the first
+    /// that is built in. Witnesses need none.
+    #[must_use]
+    pub fn backends(mut self, backends: impl IntoIterator<Item = Arc<dyn Backend>>) -> Self {
+        self.examiner.backends = backends.into_iter().collect();
+        self
+    }
+
+    /// Sets the time for each certificate, which by default is a minute.
+    #[must_use]
+    pub fn timeout(mut self, timeout: Duration) -> Self {
+        self.examiner.timeout = timeout;
+        self
+    }
+
+    /// Sets a token that ends the check of a certificate, and of all later ones.
+    #[must_use]
+    pub fn cancel_token(mut self, cancel: Cancel) -> Self {
+        self.examiner.cancel = cancel;
+        self
+    }
+
+    /// Sets a function that gets each query of a certificate as a script of SMT-LIB, which must be
+    /// `unsat`. If it fails, that is the error of the result.
+    #[must_use]
+    pub fn on_query(
+        mut self,
+        write: impl FnMut(&str) -> Result<(), Message> + Send + Sync + 'static,
+    ) -> Self {
+        self.examiner.writer = Some(Box::new(write));
+        self
+    }
+
     fn replay(&mut self, claim: Claim) -> Result<Replayed, Error> {
-        let status = match claim.question {
-            Question::Sat => Replayer::for_words(&claim).replay(&claim),
-            _ => self.replayer_for(&claim)?.replay(&claim),
+        let replayer = match claim.question {
+            Question::Sat => &Replayer::for_words(&claim),
+            _ => self.replayer_for(&claim)?,
         };
-        Ok(Replayed { name: claim.name, verdict: claim.verdict, status })
+        let (mut status, mut certified, system) =
+            (replayer.replay(&claim), None, Arc::clone(&replayer.system));
+        if let Some(saved) =
+            claim.certificate.as_ref().filter(|_| !matches!(status, Status::Failed(_)))
+        {
+            (status, certified) =
+                self.examiner.examine(&claim, saved, &system).map_err(Error::Results)?;
+        }
+        let has_witness = claim.witness.is_some();
+        Ok(Replayed { name: claim.name, verdict: claim.verdict, status, certified, has_witness })
     }
 
     fn replayer_for(&mut self, claim: &Claim) -> Result<&Replayer, Error> {
@@ -154,12 +210,30 @@ fn completed(given: &Reading, claim: &Claim) -> Result<Reading, Message> {
 }
 
 impl Replayed {
+    fn confirmation(&self) -> String {
+        let verdict = &self.verdict;
+        let mut text = match (self.has_witness, self.certified) {
+            (_, None) => format!("the witness for `{verdict}` replays"),
+            (true, Some(_)) => {
+                format!("the witness for `{verdict}` replays, and its certificate is valid")
+            }
+            (false, Some(_)) => format!("the certificate for `{verdict}` is valid"),
+        };
+        if self.certified == Some(Coverage::UnlessFaulty) {
+            text += ", provided that every step is defined and stays in range";
+        }
+        text
+    }
+
     /// The name, the status and its reason, for people.
     pub fn text(&self, style: Style) -> String {
         let verdict = &self.verdict;
         let (word, tone, reason) = match &self.status {
-            Status::Confirmed => ("ok", Tone::Good, format!("the witness for `{verdict}` replays")),
-            Status::Skipped => ("skipped", Tone::Faint, format!("`{verdict}` has no witness")),
+            Status::Confirmed => ("ok", Tone::Good, self.confirmation()),
+            Status::Skipped => {
+                ("skipped", Tone::Faint, format!("`{verdict}` has no witness and no certificate"))
+            }
+            Status::Unchecked(reason) => ("unchecked", Tone::Doubtful, reason.clone()),
             Status::Failed(fault) => ("FAILED", Tone::Bad, fault.clone()),
         };
         let (name, word) = (printable(&self.name), style.paint(tone, word));

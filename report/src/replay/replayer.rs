@@ -1,6 +1,7 @@
 //! From the names in a saved witness back to a run, which the evaluator then judges.
 
 use std::collections::{BTreeMap, HashMap};
+use std::sync::Arc;
 
 use cltl_syntax::{Formula, Int};
 use counter_system::formats::Constants;
@@ -16,7 +17,7 @@ use super::judge::Fault;
 use crate::json::Rest;
 
 pub(super) struct Replayer {
-    system: System,
+    pub(super) system: Arc<System>,
     /// What `--set` has fixed.
     set: Constants,
     /// The positions of a Mealy machine share the names of its states.
@@ -34,7 +35,7 @@ impl Replayer {
         for id in system.edge_ids() {
             edges.entry((system.edge(id).source, system.edge(id).number())).or_default().push(id);
         }
-        Self { system, set, states, edges }
+        Self { system: system.into(), set, states, edges }
     }
 
     /// For a result of `sat`, whose witness is any word.

@@ -50,12 +50,12 @@ impl Rule {
     }
 
     /// The places that it may leave unmarked, if they were marked.
-    pub(super) fn drained(&self) -> impl Iterator<Item = usize> {
+    pub(crate) fn drained(&self) -> impl Iterator<Item = usize> {
         self.updates.iter().filter(|(_, update)| is_positive(update) != Some(true)).map(|it| it.0)
     }
 
     /// The places that are sure to be marked after it.
-    pub(super) fn marked(&self) -> impl Iterator<Item = usize> {
+    pub(crate) fn marked(&self) -> impl Iterator<Item = usize> {
         let keeps_some = |&variable: &usize| match self.update(variable) {
             Some(Update::Add(amount)) => {
                 self.least(variable).is_some_and(|it| it + amount > Int::ZERO)

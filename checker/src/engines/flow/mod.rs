@@ -24,7 +24,7 @@ mod pruning;
 mod readiness;
 mod refutation;
 mod report;
-mod sets;
+pub(crate) mod sets;
 mod shapes;
 mod values;
 

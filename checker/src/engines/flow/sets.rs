@@ -6,13 +6,13 @@ use counter_system::graph::Adjacency;
 const MOST_SETS: usize = 16;
 
 /// A demand on a set of places: if it has one of the `triggers`, it has one of the `supports`.
-pub(super) struct Demand {
-    pub(super) triggers: Vec<usize>,
-    pub(super) supports: Vec<usize>,
+pub(crate) struct Demand {
+    pub(crate) triggers: Vec<usize>,
+    pub(crate) supports: Vec<usize>,
 }
 
 /// Small sets of `candidates` that meet all demands, each with one of the `seeds` and in order.
-pub(super) fn closed_sets(
+pub(crate) fn closed_sets(
     mut candidates: Vec<bool>,
     demands: &[Demand],
     seeds: &[usize],

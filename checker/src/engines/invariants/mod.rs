@@ -14,6 +14,7 @@
 //! transition goes, and with it all paths to a fair cycle.
 
 mod analysis;
+pub(crate) mod cells;
 mod certify;
 mod packing;
 mod polyhedra;

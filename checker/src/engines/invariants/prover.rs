@@ -16,11 +16,11 @@ use crate::product::program::{ControlProduct, Program};
 use crate::reduction::View;
 
 /// With more variables times rules than this, no attempt would be finished.
-const MOST_CHANGES: usize = 1_000_000;
+pub(super) const MOST_CHANGES: usize = 1_000_000;
 
 /// From cheap to costly. Polyhedra can grow exponentially with the number of variables, so small
 /// packs come first; they are skipped where they leave nothing out.
-const ATTEMPTS: [Precision; 12] = [
+pub(super) const ATTEMPTS: [Precision; 12] = [
     Precision { packing: Packing::Formula, delay: 2, split: false },
     Precision { packing: Packing::Local(3), delay: 2, split: false },
     Precision { packing: Packing::Local(6), delay: 2, split: false },
@@ -143,6 +143,7 @@ impl Prover {
             return Ok(false);
         }
         self.usage = narrowed;
+        let rankings = rankings.into_iter().map(|ranked| ranked.term).collect();
         report::record(&mut self.proof, &self.view.system, &self.program, &claim, &rankings);
         Ok(true)
     }

@@ -1,7 +1,5 @@
 //! Removing cycles that cannot repeat for ever, because they lower a term that has a lower bound.
 
-use std::collections::BTreeSet;
-
 use cltl_syntax::Int;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -18,14 +16,22 @@ const MOST_ROUNDS: usize = 16;
 /// Each ranking can split the work in two. After so many, what is left is kept as it is.
 const MOST_RANKINGS: usize = 20_000;
 
-/// The ones among `arcs` that a fair run may take infinitely often, and the terms that ruled out
+/// A rank that no arc of a component raises: the term, less the offset of the cell.
+pub(super) struct Ranked {
+    pub(super) component: Vec<u32>,
+    pub(super) term: Term,
+    pub(super) offsets: Vec<(usize, Int)>,
+    pub(super) descent: Descent,
+}
+
+/// The ones among `arcs` that a fair run may take infinitely often, and the ranks that ruled out
 /// the others.
 pub(super) fn recurrent_arcs(
     graph: &Refined<'_>,
     arcs: impl Iterator<Item = u32> + Clone,
     budget: &Budget,
-) -> Bounded<(Vec<u32>, BTreeSet<Term>)> {
-    let (mut recurrent, mut terms) = (Vec::new(), BTreeSet::new());
+) -> Bounded<(Vec<u32>, Vec<Ranked>)> {
+    let (mut recurrent, mut ranks) = (Vec::new(), Vec::new());
     let (mut pending, mut seen) = (fair_components(graph, arcs), FxHashSet::default());
     while let Some(component) = pending.pop() {
         budget.keep(64 + 4 * component.len())?;
@@ -36,19 +42,20 @@ pub(super) fn recurrent_arcs(
         match if seen.len() <= MOST_RANKINGS { search.ranking()? } else { None } {
             None => recurrent.extend(component),
             // A part that came back whole would be taken for one that was seen, and be lost.
-            Some((_, descent)) if !descent.splits(&component) => recurrent.extend(component),
-            Some((term, Descent { falling, bounded })) => {
-                terms.insert(term);
-                for finite in [falling, bounded] {
+            Some(ranked) if !ranked.descent.splits(&component) => recurrent.extend(component),
+            Some(ranked) => {
+                for finite in [&ranked.descent.falling, &ranked.descent.bounded] {
                     budget.work(graph.nodes())?;
                     let rest =
                         component.iter().copied().filter(|arc| finite.binary_search(arc).is_err());
                     pending.extend(fair_components(graph, rest));
                 }
+                budget.keep(8 * component.len() + 32 * ranked.offsets.len())?;
+                ranks.push(ranked);
             }
         }
     }
-    Ok((recurrent, terms))
+    Ok((recurrent, ranks))
 }
 
 impl Descent {
@@ -67,7 +74,7 @@ struct Search<'a> {
 }
 
 enum Trial {
-    Ranks(Descent),
+    Ranks(Ranked),
     /// The term can grow along these arcs, a cycle or a single one.
     Grows(Vec<u32>),
     Useless,
@@ -75,7 +82,7 @@ enum Trial {
 
 impl Search<'_> {
     /// Tries each term that some arc bounds from below, and then their combinations.
-    fn ranking(&self) -> Bounded<Option<(Term, Descent)>> {
+    fn ranking(&self) -> Bounded<Option<Ranked>> {
         let constraints =
             self.arcs.iter().flat_map(|&arc| &self.graph.arcs[arc as usize].condition);
         let distinct: FxHashSet<_> = constraints
@@ -88,7 +95,7 @@ impl Search<'_> {
         let mut growing = Vec::new();
         for &term in &candidates {
             match self.trial(term)? {
-                Trial::Ranks(descent) => return Ok(Some((term.clone(), descent))),
+                Trial::Ranks(ranked) => return Ok(Some(ranked)),
                 Trial::Grows(_) => growing.push(term),
                 Trial::Useless => {}
             }
@@ -101,7 +108,7 @@ impl Search<'_> {
     }
 
     /// The weights that no cycle seen so far speaks against form a cone; a point inside it is tried.
-    fn combination(&self, terms: &[&Term]) -> Bounded<Option<(Term, Descent)>> {
+    fn combination(&self, terms: &[&Term]) -> Bounded<Option<Ranked>> {
         let unit =
             |axis, sign: i8| (0..terms.len()).map(|it| Int::from(it == axis) * sign).collect();
         let mut weights =
@@ -114,7 +121,7 @@ impl Search<'_> {
             let term =
                 LinearConstraint { terms: sum.collect(), bound: Int::ZERO }.simplified().terms;
             let cycle = match self.trial(&term)? {
-                Trial::Ranks(descent) => return Ok(Some((term, descent))),
+                Trial::Ranks(ranked) => return Ok(Some(ranked)),
                 Trial::Grows(cycle) => cycle,
                 Trial::Useless => break,
             };
@@ -167,7 +174,14 @@ impl Search<'_> {
             self.budget,
         )?;
         let helps = |it: &Descent| !it.falling.is_empty() && !it.bounded.is_empty();
-        Ok(descent.filter(helps).map_or(Trial::Useless, Trial::Ranks))
+        let Some(descent) = descent.filter(helps) else { return Ok(Trial::Useless) };
+        let offsets = longest.into_iter().map(|(cell, (length, _))| (cell, length)).collect();
+        Ok(Trial::Ranks(Ranked {
+            component: self.arcs.to_vec(),
+            term: term.clone(),
+            offsets,
+            descent,
+        }))
     }
 
     /// If the best paths to `cell` go round in a cycle, that cycle gains.

@@ -10,6 +10,7 @@
 
 mod certificate;
 mod frames;
+mod lemmas;
 mod path;
 mod refuters;
 mod search;
@@ -36,6 +37,7 @@ use crate::evidence::{Method, Proof};
 use crate::reduction::View;
 use crate::shares;
 use certificate::{Check, Doubt, Lemma};
+pub(crate) use lemmas::LemmaSearch;
 use path::Lasso;
 use refuters::BackendRefuter;
 use search::{Finding, Search};

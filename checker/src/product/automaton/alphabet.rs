@@ -27,6 +27,11 @@ impl Alphabet {
         if system.kind() == Kind::Universal {
             return Self::of_free_propositions(system, atoms);
         }
+        Self::of_conditions(atoms)
+    }
+
+    /// The largest subformulas that speak of one position.
+    pub(super) fn of_conditions(atoms: &Atoms) -> Self {
         let formula = &atoms.formula;
         let mut nodes = vec![formula.root().node()];
         for (node, gate) in formula.nodes().iter().zip(&atoms.gates) {

@@ -13,6 +13,7 @@ mod alphabet;
 mod balance;
 mod branch;
 mod expand;
+mod export;
 mod obligation;
 mod polarity;
 
@@ -87,6 +88,10 @@ impl Automaton {
     pub(crate) const INITIAL: u32 = 0;
 
     pub(crate) fn new(model: &TransitionSystem, atoms: &Arc<Atoms>) -> Self {
+        Self::with_alphabet(model, atoms, Alphabet::new(&model.system, atoms))
+    }
+
+    fn with_alphabet(model: &TransitionSystem, atoms: &Arc<Atoms>, alphabet: Alphabet) -> Self {
         let formula = &atoms.formula;
         let mut balances = Vec::new();
         for (variable, until) in (model.counters.len()..).zip(polarity::counted_untils(formula)) {
@@ -97,7 +102,7 @@ impl Automaton {
         let mut automaton = Self {
             atoms: Arc::clone(atoms),
             balances,
-            tableau: Tableau::new(formula, Alphabet::new(&model.system, atoms)),
+            tableau: Tableau::new(formula, alphabet),
             letters: Table::default(),
             states: Table::default(),
             expanded: FxHashMap::default(),
