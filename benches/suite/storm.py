@@ -1,6 +1,6 @@
 """Count the configurations of PRISM models, and time the largest beside Storm.
 
-usage: storm.py BINARY STATES_TABLE
+usage: storm.py BINARY STATES_TABLE   (needs stormpy 2)
 """
 import csv
 import json
@@ -30,10 +30,12 @@ def explore(binary: str, model: Path, flags: list[str]) -> tuple[int, float]:
 def build_with_storm(model: Path, flags: list[str]) -> float:
     """The seconds for building alone, without starting and reading."""
     program = stormpy.parse_prism_program(str(model))
-    program = stormpy.preprocess_symbolic_input(program, [], "".join(flags[1:]))[0].as_prism_program()
-    options = stormpy.BuilderOptions(False, False)
+    program, _ = stormpy.instantiate_constants(program, "".join(flags[1:]))
+    options = stormpy.BuilderOptions()
+    options.set_build_all_labels(False)
+    options.set_build_all_reward_models(False)
     began = time.monotonic()
-    stormpy.build_sparse_model_with_options(program, options)
+    stormpy.build_model(program, options=options)
     return time.monotonic() - began
 
 
