@@ -7,7 +7,6 @@ from collections import Counter
 from pathlib import Path
 
 import spot
-
 from runner import run
 from spot_reference import automaton
 

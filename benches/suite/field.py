@@ -7,7 +7,8 @@ from collections import Counter, namedtuple
 
 from runner import WITNESSED, header, line, run
 
-TIMEOUTS = {"mcc": 3, "coverability": 10, "thresholds": 10, "programs": 3, "sat": 3, "counting": 3, "bounds": 3}
+TIMEOUTS = {"mcc": 3, "coverability": 10, "thresholds": 10, "programs": 3, "sat": 3, "counting": 3, "bounds": 3,
+            "prism": 3, "small": 3, "transfers": 10}
 # Leaving an engine out costs a whole time-out for each row that is lost, so that runs on a sample.
 ABLATION_TIMEOUT, ABLATION_EVERY = 1.5, 3
 
@@ -16,12 +17,15 @@ Result = namedtuple("Result", "row seconds is_decided engine")
 
 
 def rows(folder, suite):
-    with open(folder / f"{suite}.tsv", newline="") as lines:
+    # A table may stand in a subfolder. Its paths are from `folder` all the same.
+    table = next(folder.rglob(f"{suite}.tsv"))
+    with open(table, newline="") as lines:
         for row in csv.DictReader(lines, delimiter="\t", quoting=csv.QUOTE_NONE):
             arguments = [row["command"]] + ([folder / row["model"]] if row["model"] else [])
             arguments += ["-f", row["formula"]] if row["formula"] else []
             arguments += ["-F", folder / row["file"]] if row["file"] else []
             arguments += ["--only", row["only"]] if row["only"] else []
+            arguments += (row.get("flags") or "").split()
             yield Row(suite, row["name"], arguments, row["truth"])
 
 
@@ -29,9 +33,10 @@ def decide(binary, row, timeout, *flags):
     done = run(binary, *row.arguments, "--timeout", timeout, *flags)
     result = done.results[0]
     answer = result.get("bound", result["verdict"])
-    if answer not in (row.truth, "unknown"):
+    is_decided = answer in row.truth.split("|")
+    if not is_decided and answer != "unknown":
         raise SystemExit(f"{row.name}: {answer}, but the suite says {row.truth}")
-    return Result(row, done.seconds, answer == row.truth, result.get("proved_by") or result.get("found_by"))
+    return Result(row, done.seconds, is_decided, result.get("proved_by") or result.get("found_by"))
 
 
 def suite_table(binary, folder):
@@ -48,7 +53,7 @@ def suite_table(binary, folder):
 
 def engine_names(binary):
     """The single engines. The help lists them after the two groups."""
-    text = subprocess.run([binary, "verify", "--engine", "?"], capture_output=True, text=True).stderr
+    text = subprocess.run([binary, "verify", "--engine", "?"], capture_output=True, text=True, check=False).stderr
     names = text.split("[possible values:")[1].split("]")[0].replace(",", " ").split()
     return [name for name in names if name not in ("auto", "flat")]
 

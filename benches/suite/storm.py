@@ -18,7 +18,7 @@ LARGEST, RUNS = 5, 3
 
 def explore(binary: str, model: Path, flags: list[str]) -> tuple[int, float]:
     """The number of configurations, and the seconds of the whole process."""
-    variable = re.search(r"^\s*(?:global\s+)?(\w+)\s*:\s*\[", model.read_text(errors="replace"), re.M)[1]
+    variable = re.search(r"^\s*(?:global\s+)?(\w+)\s*:\s*\[", model.read_text(errors="replace"), re.MULTILINE)[1]
     # It holds, but only a search of every configuration shows that.
     formula = f'G "{variable}" >= -1000'
     began = time.monotonic()

@@ -1,6 +1,7 @@
 #!/usr/bin/env python3
 """Run a suite and print the tables of docs/performance.md."""
 import argparse
+import functools
 import shutil
 import statistics
 import tempfile
@@ -10,6 +11,7 @@ import field
 import flat_models
 import generated
 import kanban
+import race
 import spot_reference
 from runner import WITNESSED, expect, header, line, median_run, rers, rows, run
 
@@ -82,15 +84,14 @@ def baseline_lines(binary, suite, witnessed):
     row_line(binary, "`--minimal`, baseline", witnessed, "--minimal", "--timeout", 30)
 
 
-def field_tables(binary, folder, pictures):
-    results = field.suite_table(binary, folder)
-    field.plot(results, pictures / "decided.svg")
-    field.engine_table(binary, results)
+@functools.cache
+def field_results(binary, folder):
+    return field.suite_table(binary, folder)
 
 
 def main():
     parts = ["rers", "rows", "minimal", "baseline", "generated", "complete", "kanban", "backends", "plot", "field",
-             "flat"]
+             "engines", "flat", "race"]
     parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
     parser.add_argument("binary", help="a flatmc with z3 and cvc5")
     parser.add_argument("suite", type=Path, help="a folder with */cases.tsv and rers/")
@@ -116,7 +117,10 @@ def main():
             "kanban": lambda: (kanban.flat_lines(args.binary, folder), kanban.exploration_lines(args.binary, folder)),
             "backends": lambda: backend_table(args.binary, witnessed, backends),
             "plot": lambda: generated.plot(args.binary, folder, backends, args.pictures / "depth.svg"),
-            "field": lambda: args.field and field_tables(args.binary, args.field, args.pictures),
+            "field": lambda: args.field and field.plot(field_results(args.binary, args.field),
+                                                       args.pictures / "decided.svg"),
+            "engines": lambda: args.field and field.engine_table(args.binary, field_results(args.binary, args.field)),
+            "race": lambda: args.field and race.race_lines(args.binary, args.field),
             "flat": lambda: args.field and field.flat_table(args.binary, args.field),
         }
         header("work", "measured")

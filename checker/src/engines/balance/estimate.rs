@@ -16,6 +16,8 @@ use crate::shares;
 
 /// Other engines can estimate on an infinite model, so there this one gives up soon.
 const MOST_NODES_UNLESS_FINITE: usize = 200_000;
+/// To confirm an estimate costs as much as a check, in time and in memory, and a check follows anyway.
+const MOST_ARCS_TO_CONFIRM: usize = 1_000_000;
 
 pub(super) fn estimate(task: &Arc<Task>, objective: &Objective, cancel: &Cancel) -> Option<Excess> {
     let view = &task.reduced.simplified;
@@ -50,7 +52,7 @@ fn excess(
     let balance = &product.automaton.balances[0];
     // Mostly a witness passes the test once, and then one search for longest paths tells all.
     if let Some(Level::At(most)) = greatest_excess(&product, balance, &budget())?
-        && has_witness(&most)?
+        && (product.arcs.len() > MOST_ARCS_TO_CONFIRM || has_witness(&most)?)
     {
         return Ok(Excess::AtMost(most));
     }
