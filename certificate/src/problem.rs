@@ -29,6 +29,7 @@ pub enum Coverage {
 
 impl Certificate {
     /// Checks that no run of `system` satisfies `formula`; or, if it `is_negated`, that none violates it.
+    /// The caller must heed [`System::unknown_names`]: such a name is read as `false`, or as 0.
     pub fn check(
         &self,
         system: &Arc<System>,

@@ -314,12 +314,14 @@ impl<'a> Batch<'a> {
     }
 
     fn check_names(&self, formula: &Formula) -> Result<(), CheckError> {
-        let unknown = if self.checker.allow_unknown {
-            Vec::new()
-        } else {
-            self.system.unknown_names(formula, &[])
-        };
-        unknown.into_iter().next().map_or(Ok(()), |error| Err(error.into()))
+        let allows_absence = self.checker.allow_unknown;
+        // Only a PRISM model can have a name that cannot be used, and must not be read as `false`.
+        if allows_absence && self.system.prism().is_none() {
+            return Ok(());
+        }
+        let mut errors = self.system.unknown_names(formula, &[]);
+        errors.retain(|error| !(allows_absence && error.cause().is_absence()));
+        errors.into_iter().next().map_or(Ok(()), |error| Err(error.into()))
     }
 
     fn problem(&self, mode: Mode, formula: &Formula) -> Problem {

@@ -116,14 +116,19 @@ impl Template {
     /// A comparison is then always true or always false. So is a constraint on a count that gets ever
     /// easier to meet. One that gets ever harder is still met where the count grows beyond all bounds:
     /// `a U[t >= n] b` holds for all `n` exactly if `G (a U[t >= 1] b)` does.
-    pub fn limit(&self, direction: Direction) -> Formula {
+    ///
+    /// That needs an empty scope to count 0. So the summands for which `is_constant` holds, such as the
+    /// constants of a model, are left out. They make no difference in the limit.
+    pub fn limit(&self, direction: Direction, is_constant: impl Fn(&Node) -> bool) -> Formula {
         let (here, next) =
             (self.instantiate(&Int::ZERO), self.instantiate(&direction.at(&Int::ONE)));
         let constraint = |formula: &Formula| {
             formula.nodes[self.hole.node.index()].counting().map(Counting::constraint)
         };
         match (constraint(&here), constraint(&next)) {
-            (Some(here), Some(next)) if next.bound > here.bound => {
+            (Some(mut here), Some(next)) if next.bound > here.bound => {
+                here.terms
+                    .retain(|(_, summand)| !is_constant(&self.formula.nodes[summand.index()]));
                 self.with_diverging_count(here.terms)
             }
             _ => self.with_constant_comparison(direction),

@@ -41,6 +41,13 @@ pub enum NameCause {
     },
 }
 
+impl NameCause {
+    /// Whether the model merely lacks the name, so that it may be read as never true, or as 0.
+    pub fn is_absence(&self) -> bool {
+        !matches!(self, Self::Unusable { .. } | Self::NeedsModel(_))
+    }
+}
+
 impl System {
     /// Whether `name` stands for a proposition, or for several.
     pub(crate) fn has_proposition(&self, name: &str) -> bool {

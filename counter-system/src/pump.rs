@@ -44,7 +44,7 @@ impl Pump {
     /// Whether, for every value of the `?`, pumping `run` often enough gives a run that violates the
     /// template. `false` only means that this was not shown.
     ///
-    /// A run that violates the template's weakest [limit](Template::limit) needs no pump. Otherwise it is
+    /// A run that violates the template's weakest [limit](System::limit) needs no pump. Otherwise it is
     /// pumped `2n` times and `n` is put for the `?`, for one `n` that is so large that it stands for
     /// infinitely many. The manual's page on bounds has the proof.
     ///
@@ -55,7 +55,7 @@ impl Pump {
                 trace.truth(formula) == Some(false) && trace.is_fair() == Some(true)
             })
         };
-        if *self == Self::default() && violates(run, &template.limit(template.weakens())) {
+        if *self == Self::default() && violates(run, &system.limit(template, template.weakens())) {
             return true;
         }
         let at_zero = system.fair_and(&system.resolve(&template.instantiate(&Int::ZERO)));

@@ -6,7 +6,8 @@
 //! stands for, so that an explanation can use the user's names.
 
 use cltl_syntax::{
-    Comparison, Counting, Formula, FormulaBuilder, Int, Node, NodeId, Pattern, Relation,
+    Comparison, Counting, Direction, Formula, FormulaBuilder, Int, Node, NodeId, Pattern, Relation,
+    Template,
 };
 
 use crate::formats::prism::definitions::{Bearer, Earning, Meaning, Role};
@@ -71,6 +72,15 @@ impl System {
         })
     }
 
+    /// The [limit](Template::limit) of a template whose names are this system's.
+    pub fn limit(&self, template: &Template, direction: Direction) -> Formula {
+        template.limit(direction, |summand| {
+            let meaning =
+                self.prism().and_then(|model| Some(model.meaning(model.counted(summand)?)));
+            matches!(meaning, Some(Ok(Meaning::Number(_))))
+        })
+    }
+
     pub(crate) fn resolution(&self, formula: &Formula) -> Resolution {
         let formula = self.resolve_truth_values(formula);
         match self.prism() {
@@ -113,6 +123,16 @@ impl PrismModel {
             }
         }
         chosen
+    }
+
+    /// What `summand` stands for in a count, if it is a name.
+    fn counted(&self, summand: &Node) -> Option<&Bearer> {
+        match summand {
+            Node::Proposition(pattern) if !pattern.is_enabledness() => {
+                self.chosen(pattern, Role::Counted).pop().map(|(_, bearer)| bearer)
+            }
+            _ => None,
+        }
     }
 
     /// The cases of an integer constant or formula.
@@ -242,13 +262,8 @@ impl Substitution<'_> {
     ) -> (Vec<(Int, NodeId)>, Int) {
         let (mut terms, mut constants) = (Vec::new(), Int::ZERO);
         for (factor, counted) in &counting.comparison().terms {
-            let bearer = match &formula.nodes()[counted.index()] {
-                Node::Proposition(pattern) if !pattern.is_enabledness() => {
-                    self.model.chosen(pattern, Role::Counted).pop()
-                }
-                _ => None,
-            };
-            match bearer.map(|(_, bearer)| self.model.meaning(bearer)) {
+            let bearer = self.model.counted(&formula.nodes()[counted.index()]);
+            match bearer.map(|bearer| self.model.meaning(bearer)) {
                 Some(Ok(Meaning::Reward(earnings))) => {
                     for earning in earnings {
                         terms.push((factor * &earning.amount, self.earner(earning)));

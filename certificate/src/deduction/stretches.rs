@@ -11,6 +11,9 @@ use super::encoder::{Encoder, Point};
 use crate::format::{Inequality, Quantity};
 use crate::model::{satisfied, sum, weighted};
 
+/// Probes multiply with thresholds, so a short certificate could ask for a query of any size.
+const MOST_TERMS_FOR_PROBES: usize = 2_000_000;
+
 /// The steps between two positions of a run, in the variables of a query.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -141,6 +144,10 @@ impl<'a> Encoder<'a> {
             for &(edge, is_last) in
                 self.derivation.probes.iter().filter(|(edge, _)| edges.contains(edge))
             {
+                // A probe only adds to what is asserted, so to leave one out is sound.
+                if self.query.size() > MOST_TERMS_FOR_PROBES {
+                    break;
+                }
                 let prefix = self.counted_stretch(entry, arcs, &on_the_way);
                 self.probe(edge, is_last, &counts, prefix);
             }

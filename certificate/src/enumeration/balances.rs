@@ -12,6 +12,9 @@ use crate::graph::Graph;
 use crate::model::Rule;
 use crate::{Checked, Context};
 
+/// The machine words of an end of a range.
+const MOST_WORDS: usize = 4;
+
 /// An end is `None` if there is none.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Range {
@@ -44,7 +47,9 @@ impl Range {
                 };
             }
         }
-        Some(Self { least, greatest })
+        // To drop an end only adds paths, and it keeps the memory for a range small.
+        let is_short = |end: &Int| end.as_sign_words().1.len() <= MOST_WORDS;
+        Some(Self { least: least.filter(is_short), greatest: greatest.filter(is_short) })
     }
 
     /// A range around this one whose ends are no further from 0 than `horizon`, so there are only

@@ -164,7 +164,7 @@ impl Search<'_> {
     /// Looks for one proof for all values: of the strongest limit, which implies each of them, or else
     /// with a parameter of the model for the `?`.
     fn prove_every_value(&mut self) -> Result<bool, CheckError> {
-        let strongest = self.template.limit(self.template.weakens().opposite());
+        let strongest = self.system.limit(self.template, self.template.weakens().opposite());
         let mut evidence = self.check(self.system, &strongest, &self.part_of_the_time(3))?;
         if !matches!(evidence, Evidence::Proof(_)) {
             let (system, name) = self.system.with_free_parameter();
@@ -181,7 +181,7 @@ impl Search<'_> {
 
     /// Looks for one witness for all values: of the weakest limit, which each of them implies.
     fn refute_every_value(&mut self) -> Result<bool, CheckError> {
-        let weakest = self.template.limit(self.template.weakens());
+        let weakest = self.system.limit(self.template, self.template.weakens());
         let evidence = self.check(self.system, &weakest, &self.part_of_the_time(8))?;
         let (Evidence::Witness(witness), Some(level)) = (evidence, &self.levels.fails) else {
             return Ok(false);

@@ -126,3 +126,12 @@ fn any_format_can_be_fair() {
     let Evidence::Proof(proof) = stuck.find(&Formula::truth()).unwrap().evidence else { panic!() };
     assert_eq!(proof.vacuity, flatmc_checker::Vacuity::NoRun);
 }
+
+#[test]
+fn a_constant_in_a_count_does_not_meet_every_bound() {
+    let system = prism("const int K = 5; module m x : [0..3]; [a] x < 3 -> (x'=x+1); endmodule");
+    assert_eq!(bound(&system, "F[a + K >= ?] true"), (Verdict::Bounded, Some(8)));
+    assert_eq!(bound(&system, "F[a >= ? - K] true"), (Verdict::Bounded, Some(8)));
+    assert_eq!(bound(&system, "G[a + K > ?] false"), (Verdict::Bounded, Some(8)));
+    assert_eq!(bound(&system, "G[a - K > ?] false"), (Verdict::Bounded, Some(-2)));
+}

@@ -51,7 +51,8 @@ fn a_certificate_says_what_it_assumes() {
     };
     let check = "flatmc verify examples/peterson.prism --fair -f 'G (waits1 -> F enter1)'";
     let mut line = folder.run(&format!("{check} --certify --json")).json().remove(0);
-    assert_eq!(replay("examples/peterson.prism", &line).code, 0);
+    let ran = replay("examples/peterson.prism", &line);
+    assert!(ran.code == 0 && ran.out.contains("--fair="), "{ran:?}");
     line.as_object_mut().unwrap().remove("fair");
     assert_eq!(replay("examples/peterson.prism", &line).code, 1);
 
@@ -63,4 +64,21 @@ fn a_certificate_says_what_it_assumes() {
     assert_eq!(replay("m.prism", &line).out, "0: ok: the certificate for `holds` is valid\n");
     line["certificate"].as_object_mut().unwrap().remove("faults");
     assert!(replay("m.prism", &line).out.contains("provided that"));
+}
+
+#[test]
+fn a_name_that_cannot_be_used_is_never_read_as_false() {
+    let folder = Folder::new();
+    let model =
+        "module m x : int init 0; [] x < 3 -> (x'=x+1); endmodule label \"bad\" = x*x >= 9;";
+    folder.write("m.prism", model);
+    assert_eq!(folder.run("flatmc verify m.prism -f 'G !bad' --allow-unknown").code, 2);
+
+    let check = "flatmc verify m.prism -f 'G !absent' --allow-unknown --certify --json";
+    let saved = folder.run(check).out;
+    let ran = folder.write("r.json", &saved).run("flatmc replay m.prism r.json");
+    assert!(ran.code == 0 && ran.out.contains("`absent`"), "{ran:?}");
+    folder.write("r.json", saved.replace("absent", "bad"));
+    let ran = folder.run("flatmc replay m.prism r.json");
+    assert!(ran.code == 1 && ran.out.contains("`bad` cannot"), "{ran:?}");
 }

@@ -171,7 +171,7 @@ impl Examiner<'_> {
         let earlier_errors = self.errors.len();
         for error in system.unknown_names(&property.formula, declared) {
             let message = self.message(&property.source, &error);
-            if self.allows_unknown {
+            if self.allows_unknown && error.cause().is_absence() {
                 property.warnings.push(Warning::new("unknown_name", message));
             } else {
                 self.errors.push(message);

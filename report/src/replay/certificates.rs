@@ -4,8 +4,8 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use aps_encoding::{Query, TermId};
-use cltl_syntax::Formula;
-use counter_system::System;
+use cltl_syntax::{Formula, Int};
+use counter_system::{NameError, System};
 use flatmc_backends::{Backend, Cancel, built_in, memory};
 use flatmc_certificate::{Certificate, Context, Coverage, Refuter, Rejection, Solver, Stretch};
 
@@ -37,8 +37,35 @@ impl Default for Examiner {
 type Instance = (Arc<System>, Formula);
 
 impl Claim {
+    fn name_errors(&self, system: &System) -> Vec<NameError> {
+        match &self.formula {
+            Statement::Formula(formula) => system.unknown_names(formula, &[]),
+            Statement::Template(template) => {
+                system.unknown_names(&template.instantiate(&Int::ZERO), &[])
+            }
+        }
+    }
+
+    /// What a certificate for this line takes for granted, for the line is as untrusted as that is.
+    pub(super) fn assumptions(&self, system: &System) -> Vec<String> {
+        let mut all = Vec::from_iter(self.initial.iter().map(|state| format!("--initial {state}")));
+        if self.stutter || self.stutter_all {
+            all.push(if self.stutter_all { "--stutter=all" } else { "--stutter" }.to_owned());
+        }
+        all.extend(self.set.iter().map(|(name, value)| format!("--set {name}={value}")));
+        all.extend(self.fair.iter().map(|name| format!("--fair={name}")));
+        all.extend(self.name_errors(system).iter().map(|error| error.cause().to_string()));
+        all
+    }
+
     /// The instances of which any one would support the verdict, if it had no witness.
     fn certified_instances(&self, system: &Arc<System>) -> Result<Vec<Instance>, String> {
+        // The checker would read such a name as `false`, which is not what the model says.
+        if let Some(error) =
+            self.name_errors(system).iter().find(|error| !error.cause().is_absence())
+        {
+            return Err(error.cause().to_string());
+        }
         let only = |formula| Ok(vec![(Arc::clone(system), formula)]);
         match (self.question, &self.formula, self.verdict.as_str(), &self.holds_at) {
             (Question::Verify, Statement::Formula(formula), "holds", _)
@@ -56,8 +83,10 @@ impl Claim {
             ) => only(template.instantiate(value)),
             // It holds for all values if their strongest limit does, or with a parameter for the `?`.
             (Question::Bound, Statement::Template(template), "holds", None) => {
-                let mut all =
-                    vec![(Arc::clone(system), template.limit(template.weakens().opposite()))];
+                let mut all = vec![(
+                    Arc::clone(system),
+                    system.limit(template, template.weakens().opposite()),
+                )];
                 let (widened, name) = system.with_free_parameter();
                 all.extend(template.with_counter(&name).map(|formula| (widened.into(), formula)));
                 Ok(all)

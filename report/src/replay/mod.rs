@@ -52,6 +52,8 @@ pub struct Replayed {
     /// What its certificate has shown, if it has one that was accepted.
     pub certified: Option<Coverage>,
     has_witness: bool,
+    /// What the line itself has chosen for an accepted certificate.
+    assumptions: Vec<String>,
 }
 
 /// Whether the evidence in a saved result supports its verdict.
@@ -143,7 +145,9 @@ impl Replay {
                 self.examiner.examine(&claim, saved, &system).map_err(Error::Results)?;
         }
         let has_witness = claim.witness.is_some();
-        Ok(Replayed { name: claim.name, verdict: claim.verdict, status, certified, has_witness })
+        let assumptions = certified.map(|_| claim.assumptions(&system)).unwrap_or_default();
+        let Claim { name, verdict, .. } = claim;
+        Ok(Replayed { name, verdict, status, certified, has_witness, assumptions })
     }
 
     fn replayer_for(&mut self, claim: &Claim) -> Result<&Replayer, Error> {
@@ -221,6 +225,9 @@ impl Replayed {
         };
         if self.certified == Some(Coverage::UnlessFaulty) {
             text += ", provided that every step is defined and stays in range";
+        }
+        if !self.assumptions.is_empty() {
+            text += &format!(" (given: {})", self.assumptions.join("; "));
         }
         text
     }
