@@ -27,6 +27,7 @@ fn stored_results_still_replay() {
         ("parameters.dot", "parameters-certificates-v1", 6),
         ("net.pnml", "net-certificates-v1", 2),
         ("votes.ta", "votes-certificates-v1", 1),
+        ("phases.dot", "phases-certificates-v1", 4),
         ("mealy.dot", "sat-certificates-v1", 2),
     ] {
         let ran = Folder::new()
