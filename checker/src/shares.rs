@@ -128,6 +128,9 @@ pub(crate) mod time {
 
     /// The first turn of a strategy in the search for a certificate. Most that succeed need no more.
     pub(crate) const FIRST_CERTIFYING_SLICE: Duration = millis(300);
+    /// The flow equation of a large net is one long query, which a pause would lose. And where the
+    /// configurations are too many without the reductions, it is the likeliest way that is left.
+    pub(crate) const FIRST_CERTIFYING_SLICE_OF_FLOW: Duration = millis(1500);
 
     /// The search for any run at all gets this long, or twice as long as the proof that calls for it.
     pub(crate) const VACUITY: Duration = millis(1000);

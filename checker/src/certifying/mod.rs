@@ -86,8 +86,7 @@ impl Search<'_> {
         let mut waiting = VecDeque::new();
         for strategy in Strategy::all(subject, self.method) {
             let keeps_its_thread = waiting.is_empty() && jobs > 1;
-            let time =
-                if keeps_its_thread { Duration::MAX } else { shares::time::FIRST_CERTIFYING_SLICE };
+            let time = if keeps_its_thread { Duration::MAX } else { strategy.first_slice() };
             waiting.push_back((strategy, time));
         }
         let mut running = 0;

@@ -1,6 +1,7 @@
 //! The ways to look for an argument, the order in which to try them, and the check of what they find.
 
 use std::sync::OnceLock;
+use std::time::Duration;
 
 use cltl_syntax::{Core, Int};
 use counter_system::Kind;
@@ -128,6 +129,13 @@ impl Strategy {
         let likeliest = all.iter().position(is_likeliest).unwrap_or(0);
         all[..=likeliest].rotate_right(1);
         all
+    }
+
+    pub(super) fn first_slice(&self) -> Duration {
+        match self {
+            Self::Flow(_) => shares::time::FIRST_CERTIFYING_SLICE_OF_FLOW,
+            _ => shares::time::FIRST_CERTIFYING_SLICE,
+        }
     }
 
     /// Works until `clock` fires, or there is an argument that has passed its check.
