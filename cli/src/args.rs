@@ -240,6 +240,9 @@ pub(crate) struct Check {
     /// Draw the witnesses in this file, for Graphviz
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     pub(crate) dot: Option<PathBuf>,
+    /// Write the results to this file as one page, with a plot and a table of each witness
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    pub(crate) html: Option<PathBuf>,
 }
 
 #[derive(Debug, Args)]

@@ -6,7 +6,7 @@ mod commands;
 mod console;
 mod exit;
 mod input;
-mod picture_file;
+mod output_file;
 mod signals;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};

@@ -128,3 +128,54 @@ fn the_picture_never_replaces_an_input_and_is_not_written_without_a_witness() {
     assert!(folder.read("old.dot").contains("×"));
     assert_eq!(folder.run("ls -A").out.lines().count(), 6);
 }
+
+#[test]
+fn the_page_has_each_result_and_plots_a_loop_of_billions() {
+    let folder = Folder::new();
+    let ran =
+        folder.run("flatmc verify examples/watchdog.dot -F examples/watchdog.cltl --html w.html");
+    let page = folder.read("w.html");
+    assert_eq!((ran.code, page.matches("class=\"verdict").count()), (1, 3));
+    for part in [">×4294967295</text>", ">ms</text>", "<tr class=\"marked\">", "class=\"mark\""] {
+        assert!(page.contains(part), "no {part} in {page}");
+    }
+    assert!(page.len() < 50_000 && !page.contains("<script") && !page.contains("://"));
+}
+
+#[test]
+fn the_page_plots_a_reward_up_to_the_end_of_its_scope() {
+    let folder = Folder::new();
+    let flags = "-f 'F[ms <= ?] finished' --fair --set RETRIES=3 --html w.html";
+    folder.run(&format!("flatmc bound examples/payment-fixed.prism {flags}"));
+    let page = folder.read("w.html");
+    for part in ["count of ms, from position 0 (dotted: 4244)", "<title>4245 at position"] {
+        assert!(page.contains(part), "no {part} in {page}");
+    }
+}
+
+#[test]
+fn names_stay_text_on_the_page() {
+    let (folder, name) = (Folder::new(), "<img src=x>&amp;\u{202e}");
+    let updates = format!(r#"\"{name}\"+=1"#);
+    let edges =
+        format!(r#"__start -> "{name}" -> "<img>"; "{name}" -> "{name}" [updates="{updates}"]"#);
+    folder.write("m.dot", format!(r#"digraph {{ {edges}; "{name}" [props="{name}"] }}"#));
+    folder.write("p.cltl", format!(r#"F["{name}" > 3] "{name}" > 2"#));
+    let ran = folder.run("flatmc find m.dot -F p.cltl --html w.html");
+    assert_eq!(ran.code, 0, "{ran:?}");
+    let page = folder.read("w.html");
+    assert!(page.contains(r">&lt;img src=x&gt;&amp;amp;\u{202e}</text>"), "{page}");
+    assert!(!page.contains("<img") && !page.contains('\u{202e}'), "{page}");
+}
+
+#[test]
+fn the_page_replaces_no_input_and_no_picture() {
+    let folder = Folder::new();
+    let model = folder.read("examples/watchdog.dot");
+    for flags in ["--html examples/watchdog.dot", "--html w --dot examples/../w", "--html -"] {
+        let ran =
+            folder.run(&format!("flatmc verify examples/watchdog.dot -f 'G !reboot' {flags}"));
+        assert!(ran.code == 2 && ran.err.contains("--html"), "{ran:?}");
+    }
+    assert!(folder.read("examples/watchdog.dot") == model && !folder.path("w").exists());
+}

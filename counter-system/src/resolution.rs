@@ -39,6 +39,17 @@ impl Resolution {
         self.origins.as_ref()?.get(node.index())?.as_ref()
     }
 
+    /// The node that stands for one of the user's, and what the constants in its counted sum come to.
+    pub(crate) fn image_of(&self, written: NodeId) -> Option<(NodeId, Int)> {
+        if self.origins.is_none() {
+            return Some((written, Int::ZERO));
+        }
+        self.formula.node_ids().find_map(|image| {
+            let origin = self.origin(image).filter(|origin| origin.node == written)?;
+            Some((image, origin.constants.clone()))
+        })
+    }
+
     /// `finding`, which is about [`formula`](Self::formula), as one about the user's formula.
     pub(crate) fn as_written(&self, mut finding: Finding) -> Option<Finding> {
         if self.origins.is_some() {

@@ -2,7 +2,7 @@
 //!
 //! A [`Model`] is a file in any of the formats, read under some [`ModelOptions`]. [`Properties`] say
 //! which formulas to check on it. [`Checks`] go through them and give a [`Report`] for each, which
-//! has the verdict with its witness or proof, and writes itself as text, as JSON or as a picture.
+//! has the verdict with its witness or proof, and writes itself as text, JSON, HTML or a picture.
 //! A [`Replay`] checks saved JSON again.
 //!
 //! ```
@@ -70,7 +70,7 @@ pub use {
     flatmc_checker::{self as checker, Checker, Verdict},
     info::Info,
     properties::{Properties, Property},
-    render::{Picture, summary},
+    render::{Picture, html_page, summary},
 };
 pub use {flatmc_backends as backends, flatmc_certificate as certificate};
 

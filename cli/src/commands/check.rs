@@ -6,13 +6,13 @@ use std::time::Instant;
 
 use flatmc_report::checker::Cancel;
 use flatmc_report::{
-    Checker, Checks, Message, Picture, Question, Report, Verdict, WarningLevel, summary,
+    Checker, Checks, Message, Picture, Question, Report, Verdict, WarningLevel, html_page, summary,
 };
 
 use crate::announcer::Announcer;
 use crate::console::Console;
 use crate::exit::{Exit, Stop};
-use crate::picture_file::PictureFile;
+use crate::output_file::OutputFile;
 use crate::{args, input};
 
 pub(crate) fn run(
@@ -26,8 +26,7 @@ pub(crate) fn run(
     let inputs = model_options.map(|it| &it.path).into_iter().chain(&options.properties.files);
     let inputs: Vec<&Path> = inputs.map(PathBuf::as_path).collect();
     input::check_distinct(inputs.iter().copied())?;
-    let picture_file =
-        options.dot.as_ref().map(|path| PictureFile::new(path, &inputs)).transpose()?;
+    let [picture_file, page_file] = output_files(options, &inputs)?;
     let checker = checker(options, cancel, console)?;
     let model = model_options.map(input::model).transpose()?;
     let properties = input::properties(&options.properties)?.keep_going(true);
@@ -51,7 +50,7 @@ pub(crate) fn run(
     announcer.show(&checks.warnings());
     announcer.sum_up();
 
-    let (mut verdicts, mut picture) = (Vec::new(), Picture::new());
+    let (mut verdicts, mut picture, mut page) = (Vec::new(), Picture::new(), Vec::new());
     console.begin_progress(selected);
     let ending = loop {
         let Some(property) = checks.remaining().first() else { break Ok(()) };
@@ -65,6 +64,9 @@ pub(crate) fn run(
         if picture_file.is_some() {
             picture.add(&report);
         }
+        if page_file.is_some() {
+            page.push(report.to_html());
+        }
     };
     console.end_progress();
     announcer.sum_up();
@@ -76,11 +78,30 @@ pub(crate) fn run(
         }
         (None, _) => {}
     }
+    if let Some(file) = page_file.filter(|_| !page.is_empty()) {
+        file.write(&html_page(page))?;
+    }
     if checks.is_batch() && ending.is_ok() || cancel.is_cancelled() {
         console.note(&summary(&verdicts, selected, began.elapsed()));
     }
     let exit = if checks.refused().is_empty() { Exit::of(&verdicts) } else { Exit::BadInput };
     ending.map(|()| if cancel.is_cancelled() { Exit::Interrupted } else { exit })
+}
+
+/// Those of `--dot` and `--html`.
+fn output_files(
+    options: &args::Check,
+    inputs: &[&Path],
+) -> Result<[Option<OutputFile>; 2], Message> {
+    let open = |flag, path: Option<&Path>| path.map(|path| OutputFile::new(flag, path, inputs));
+    let picture = open("--dot", options.dot.as_deref()).transpose()?;
+    let page = open("--html", options.html.as_deref()).transpose()?;
+    match (picture, page) {
+        (Some(picture), Some(page)) if picture.is_same_as(&page) => {
+            Err(Message::new("--dot and --html name the same file"))
+        }
+        (picture, page) => Ok([picture, page]),
+    }
 }
 
 /// Checks the next property, if there is one, and prints its result.

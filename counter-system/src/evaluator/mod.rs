@@ -16,6 +16,7 @@
 
 mod atoms;
 mod block;
+mod counts;
 mod explain;
 mod guards;
 mod history;

@@ -99,6 +99,12 @@ impl Report {
         picture.to_dot()
     }
 
+    /// A piece of HTML with its own style: the verdict, the warnings, and the witness as a plot and a
+    /// table. [`html_page`](crate::html_page) makes a page of several.
+    pub fn to_html(&self) -> String {
+        render::html(self)
+    }
+
     /// Whether the witness comes with a way to beat every value of the `?`.
     pub(crate) fn is_pumped(&self) -> bool {
         self.bound().is_some_and(|bound| bound.pump.is_some())

@@ -11,6 +11,18 @@ use crate::text::{LONGEST_EXCERPT, Page, WIDTH, counted, start_of, unbroken};
 const MOST_FINDINGS_ON_A_NET: usize = 4;
 
 pub(super) fn write(page: &mut Page, view: &WitnessView<'_>) {
+    let findings = shown_findings(view);
+    for line in lines(view, findings) {
+        page.wrap("  ", "    ", &line);
+    }
+    if view.findings.len() > findings.len() {
+        let more = view.findings.len() - findings.len();
+        page.wrap("  ", "    ", &format!("… {more} more, which -v shows"));
+    }
+}
+
+/// The length of the run, and a line for each of `findings`.
+pub(super) fn lines(view: &WitnessView<'_>, findings: &[Finding]) -> Vec<String> {
     let run = view.run;
     let rest = match run.segments.last() {
         Some(last) if !run.is_finite() => {
@@ -18,19 +30,9 @@ pub(super) fn write(page: &mut Page, view: &WitnessView<'_>) {
         }
         _ => "any way to go on".to_owned(),
     };
-    page.wrap(
-        "  ",
-        "    ",
-        &format!("length: {}, then {rest}", counted(run.prefix_length(), "step")),
-    );
-    let findings = shown_findings(view);
-    for finding in findings {
-        page.wrap("  ", "    ", &(headline(view, finding) + &detail(view, finding)));
-    }
-    if view.findings.len() > findings.len() {
-        let more = view.findings.len() - findings.len();
-        page.wrap("  ", "    ", &format!("… {more} more, which -v shows"));
-    }
+    let mut lines = vec![format!("length: {}, then {rest}", counted(run.prefix_length(), "step"))];
+    lines.extend(findings.iter().map(|finding| headline(view, finding) + &detail(view, finding)));
+    lines
 }
 
 /// Those that the text has room for.

@@ -7,39 +7,22 @@ use flatmc_checker::{Evidence, Formula, Outcome, Proof, ReachedFault, Verdict, W
 use super::bound::{self, cause, provers};
 use super::view::WitnessView;
 use super::{explanation, table};
+use crate::Property;
 use crate::check::{Answer, Report};
 use crate::text::{Page, Style, Tone, counted, excerpt, printable, unbroken};
 
 pub(crate) fn report(report: &Report, style: Style) -> String {
     let (property, answer, labelled) = (&report.property, &report.answer, report.is_labelled);
-    let tone = match answer.verdict() {
-        Verdict::Found | Verdict::Holds | Verdict::Bounded => Tone::Good,
-        Verdict::None | Verdict::Violated | Verdict::Unbounded => Tone::Bad,
-        _ => Tone::Doubtful,
-    };
     let name = if labelled { format!("{}: ", excerpt(property.name())) } else { String::new() };
     let mut page = Page::default();
-    let verdict = style.paint(tone, &answer.verdict().to_string());
+    let verdict = style.paint(tone(answer.verdict()), &answer.verdict().to_string());
     page.wrap("", "    ", &format!("{name}{verdict}  {}", excerpt(property.text())));
     if let Some(description) = property.description() {
         page.hang("  ", &excerpt(description));
     }
-    let time = seconds(answer.elapsed());
-    match answer {
-        Answer::Check(outcome) => page.hang("  ", &printable(&reason(outcome, &time))),
-        Answer::Bound(bound) => {
-            bound::lines(bound, &time).iter().for_each(|line| page.hang("  ", &printable(line)));
-        }
-    }
-    if let Some(found) = answer.witness() {
-        let property = report.witnessed_property();
-        let mut view = WitnessView::new(
-            found.system(),
-            found.run(),
-            found.trace(),
-            property.formula(),
-            report.is_pumped(),
-        );
+    reasons(report).iter().for_each(|line| page.hang("  ", &printable(line)));
+    let witnessed = report.witnessed_property();
+    if let Some(mut view) = witness_view(report, &witnessed) {
         view.whole = style.whole;
         page.blank();
         table::write(&mut page, &view, style);
@@ -50,6 +33,33 @@ pub(crate) fn report(report: &Report, style: Style) -> String {
         page.blank();
     }
     page.into()
+}
+
+pub(super) fn tone(verdict: Verdict) -> Tone {
+    match verdict {
+        Verdict::Found | Verdict::Holds | Verdict::Bounded => Tone::Good,
+        Verdict::None | Verdict::Violated | Verdict::Unbounded => Tone::Bad,
+        _ => Tone::Doubtful,
+    }
+}
+
+/// The lines that stand between the verdict and the witness.
+pub(super) fn reasons(report: &Report) -> Vec<String> {
+    let time = seconds(report.elapsed());
+    match &report.answer {
+        Answer::Check(outcome) => vec![reason(outcome, &time)],
+        Answer::Bound(bound) => bound::lines(bound, &time),
+    }
+}
+
+/// `witnessed` is the report's [`witnessed_property`](Report::witnessed_property).
+pub(super) fn witness_view<'a>(
+    report: &'a Report,
+    witnessed: &'a Property,
+) -> Option<WitnessView<'a>> {
+    let witness = report.witness()?;
+    let (system, run) = (witness.system(), witness.run());
+    Some(WitnessView::new(system, run, witness.trace(), witnessed.formula(), report.is_pumped()))
 }
 
 /// The table of the run that reaches a fault.

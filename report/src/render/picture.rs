@@ -6,6 +6,7 @@ use counter_system::{Kind, Step};
 use flatmc_checker::Verdict;
 
 use super::explanation::headline;
+use super::outcome::witness_view;
 use super::outline::{Item, Loop};
 use super::steps::{is_input, label, state, symbol, transition, updates};
 use super::view::WitnessView;
@@ -43,16 +44,9 @@ impl Picture {
 
     /// Draws the witness of `report`, if it has one.
     pub fn add(&mut self, report: &Report) {
-        let Some(witness) = report.witness() else { return };
         let property = report.witnessed_property();
+        let Some(view) = witness_view(report, &property) else { return };
         let verdict = if report.bound().is_some() { Verdict::Violated } else { report.verdict() };
-        let view = WitnessView::new(
-            witness.system(),
-            witness.run(),
-            witness.trace(),
-            property.formula(),
-            report.is_pumped(),
-        );
         let id = self.clusters.len();
         let name = if property.is_named() {
             format!("{}: ", excerpt(property.name()))
@@ -67,7 +61,7 @@ impl Picture {
         ];
         let mut cluster = Cluster::new(&view, id, lines);
         cluster.draw(&view.excerpt(&view.findings, MOST_NODES, |_| 0));
-        if witness.run().is_finite() {
+        if view.run.is_finite() {
             cluster.open_end();
         }
         cluster.lines.append(&mut cluster.arrows);

@@ -1,7 +1,7 @@
 //! A witness as a table of steps, with its loops and counter values.
 
 use cltl_syntax::Int;
-use counter_system::{Kind, Repeat, Step};
+use counter_system::{Finding, Kind, Repeat, Step};
 use textwrap::core::display_width;
 
 use super::commands;
@@ -13,20 +13,20 @@ use crate::counters::action;
 use crate::text::{Page, Style, Tone, WIDTH};
 
 /// Of a longer table only both ends are shown, and the steps that decide the formula.
-const MOST_ROWS: usize = 100;
+pub(super) const MOST_ROWS: usize = 100;
 const MOST_ROWS_OF_TRANSITIONS: usize = 20;
 /// Longer positions leave too little room for the steps.
 const POSITION_DIGITS: usize = 22;
 /// A longer cell does not widen its column.
 const COLUMN: usize = 24;
 
-struct Row {
+pub(super) struct Row {
     /// The loops that it stands in, besides one that it begins or ends.
-    depth: usize,
-    content: Content,
+    pub(super) depth: usize,
+    pub(super) content: Content,
 }
 
-enum Content {
+pub(super) enum Content {
     /// A step, both steps of a Mealy move, or all rounds of one transition.
     Step {
         position: Int,
@@ -38,6 +38,8 @@ enum Content {
     },
     LoopExit(String),
     Remark(String),
+    /// The positions that are left out, from the first to the last.
+    Gap(Int, Int),
 }
 
 impl Row {
@@ -51,7 +53,12 @@ pub(super) fn write(page: &mut Page, view: &WitnessView<'_>, style: Style) {
     if !parameters.is_empty() {
         page.wrap("  ", "    ", &format!("parameters: {parameters}"));
     }
-    let rows = rows(view);
+    let room = match (view.whole, view.by_transitions) {
+        (true, _) => usize::MAX,
+        (false, true) => MOST_ROWS_OF_TRANSITIONS,
+        (false, false) => MOST_ROWS,
+    };
+    let rows = rows(view, shown_findings(view), room);
     let (mut digits, mut columns) = (0, [0; 3]);
     for row in &rows {
         let Content::Step { position, cells } = &row.content else { continue };
@@ -68,14 +75,10 @@ pub(super) fn write(page: &mut Page, view: &WitnessView<'_>, style: Style) {
     rows.iter().for_each(|row| table.row(row));
 }
 
-fn rows(view: &WitnessView<'_>) -> Vec<Row> {
-    let room = match (view.whole, view.by_transitions) {
-        (true, _) => usize::MAX,
-        (false, true) => MOST_ROWS_OF_TRANSITIONS,
-        (false, false) => MOST_ROWS,
-    };
+/// About `room` rows, with the steps that the `findings` speak of.
+pub(super) fn rows(view: &WitnessView<'_>, findings: &[Finding], room: usize) -> Vec<Row> {
     let bracket_lines = |written: &Loop| if is_bracketed(view, written) { 2 } else { 0 };
-    let mut rows = rows_of(view, &view.excerpt(shown_findings(view), room, bracket_lines));
+    let mut rows = rows_of(view, &view.excerpt(findings, room, bracket_lines));
 
     let first_values = with("starting", view.first_values());
     let begins_with_step = matches!(rows.first(), Some(Row { content: Content::Step { .. }, .. }));
@@ -138,8 +141,7 @@ fn rows_of(view: &WitnessView<'_>, items: &[Item]) -> Vec<Row> {
                 }
             }
             Item::Gap(first, last) => {
-                let text = format!("… positions {first} to {last}, which -v shows");
-                rows.push(Row { depth, content: Content::Remark(text) });
+                rows.push(Row { depth, content: Content::Gap(first.clone(), last.clone()) });
             }
         }
     }
@@ -221,6 +223,10 @@ impl Table<'_> {
             }
             Content::LoopExit(text) => self.line("", [&within("╰"), &within(" ")], text),
             Content::Remark(text) => self.line("", [&bars; 2], text),
+            Content::Gap(first, last) => {
+                let text = format!("… positions {first} to {last}, which -v shows");
+                self.line("", [&bars; 2], &text);
+            }
         }
     }
 

@@ -1,4 +1,4 @@
-//! The file of `--dot`. It is never an input, and it appears whole or not at all.
+//! The file of `--dot` or `--html`. It is never an input, and it appears whole or not at all.
 
 use std::fs;
 use std::io::{self, Write};
@@ -10,17 +10,18 @@ use tempfile::NamedTempFile;
 
 use crate::input::is_standard_stream;
 
-pub(crate) struct PictureFile {
+pub(crate) struct OutputFile {
     path: PathBuf,
     /// A device or a pipe is written to, not replaced.
     special: bool,
 }
 
-impl PictureFile {
+impl OutputFile {
     /// Fails now if writing would fail after a long check.
-    pub(crate) fn new(path: &Path, inputs: &[&Path]) -> Result<Self, Message> {
+    pub(crate) fn new(flag: &str, path: &Path, inputs: &[&Path]) -> Result<Self, Message> {
         if is_standard_stream(path) {
-            return Err(Message::new("--dot needs a file, as the results go to standard output"));
+            let text = format!("{flag} needs a file, as the results go to standard output");
+            return Err(Message::new(text));
         }
         let kind = fs::metadata(path).ok().map(|it| it.file_type());
         let special = kind.is_some_and(|it| !it.is_file() && !it.is_dir());
@@ -41,14 +42,21 @@ impl PictureFile {
             let mut others = inputs.iter().filter_map(open).chain(Handle::stdout());
             if others.any(|other| Some(other) == existing) {
                 let message = Message::new(format!(
-                    "--dot would overwrite {}, which this command uses",
+                    "{flag} would overwrite {}, which this command uses",
                     path.display()
                 ));
-                return Err(message.with_help("choose another name for the picture"));
+                return Err(message.with_help("choose another name for it"));
             }
             file.draft().map_err(|error| file.failed(&error))?;
         }
         Ok(file)
+    }
+
+    /// Whether writing the one would replace the other. Neither need exist yet.
+    pub(crate) fn is_same_as(&self, other: &Self) -> bool {
+        !self.special
+            && self.path.file_name() == other.path.file_name()
+            && same_file::is_same_file(self.folder(), other.folder()).unwrap_or(false)
     }
 
     pub(crate) fn write(&self, text: &str) -> Result<(), Message> {
@@ -61,10 +69,13 @@ impl PictureFile {
         written.map_err(|error| self.failed(&error))
     }
 
+    fn folder(&self) -> &Path {
+        self.path.parent().filter(|it| *it != Path::new("")).unwrap_or(Path::new("."))
+    }
+
     fn draft(&self) -> io::Result<NamedTempFile> {
-        let folder = self.path.parent().filter(|it| *it != Path::new("")).unwrap_or(Path::new("."));
         // Created like any other file, not private as temporary files are.
-        tempfile::Builder::new().make_in(folder, |path| fs::File::create_new(path))
+        tempfile::Builder::new().make_in(self.folder(), |path| fs::File::create_new(path))
     }
 
     fn failed(&self, error: &io::Error) -> Message {
