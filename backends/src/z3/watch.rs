@@ -1,11 +1,12 @@
-//! One thread that interrupts the checks of all solvers, so that a short check costs no thread.
+//! One thread that interrupts the checks of all solvers, so that a short check costs no thread. It
+//! ends once there is no check, as the process may be an interpreter that goes on, or forks.
 //!
 //! `Z3_interrupt` marks a whole context, and a mark set outside a check makes it drop assertions.
 //! `Z3_solver_interrupt` acts only inside a check, and the check takes the mark back as it returns.
 //! z3's own `timeout` can deadlock in version 4.8, and its own memory limit throws from any
 //! allocation, which it does not always survive.
 
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use z3_sys::{Z3_context, Z3_get_estimated_alloc_size, Z3_solver, Z3_solver_interrupt};
 
@@ -27,11 +28,11 @@ unsafe impl Send for Check {}
 struct Watched {
     /// Each check, and why it has been interrupted.
     checks: Vec<(Check, Option<Unknown>)>,
-    has_watcher: bool,
+    /// The process in which the watcher runs. A forked one does not inherit the thread.
+    watcher: Option<u32>,
 }
 
-static WATCHED: Mutex<Watched> = Mutex::new(Watched { checks: Vec::new(), has_watcher: false });
-static CHECK_BEGAN: Condvar = Condvar::new();
+static WATCHED: Mutex<Watched> = Mutex::new(Watched { checks: Vec::new(), watcher: None });
 
 fn watched() -> MutexGuard<'static, Watched> {
     WATCHED.lock().unwrap_or_else(PoisonError::into_inner)
@@ -63,13 +64,13 @@ impl Check {
 
     fn begin(self) -> Result<(), BackendError> {
         let mut watched = watched();
-        if !watched.has_watcher {
+        let process = Some(std::process::id());
+        if watched.watcher != process {
             let failed = |source| BackendError::Spawn { program: "z3".to_owned(), source };
             std::thread::Builder::new().name("z3 watch".to_owned()).spawn(watch).map_err(failed)?;
-            watched.has_watcher = true;
+            watched.watcher = process;
         }
         watched.checks.push((self, None));
-        CHECK_BEGAN.notify_one();
         Ok(())
     }
 
@@ -94,7 +95,8 @@ fn watch() {
             }
         }
         if watched.checks.is_empty() {
-            drop(CHECK_BEGAN.wait(watched));
+            watched.watcher = None;
+            return;
         }
     }
 }
