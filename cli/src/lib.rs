@@ -20,6 +20,7 @@ use flatmc_report::checker::Cancel;
 use flatmc_report::checker::backends::memory;
 
 use args::{Cli, Command};
+pub use commands::replay::query_writer;
 use console::Console;
 use exit::{Exit, Stop};
 use signals::Signals;

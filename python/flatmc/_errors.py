@@ -87,7 +87,7 @@ class ResultsError(Error):
 
 
 class ReplayError(Error):
-    """The evidence in a saved result does not support its verdict."""
+    """The evidence in a saved result does not support its verdict, or its check did not end."""
 
 
 class CheckError(Error):

@@ -9,6 +9,7 @@ from . import _native
 from ._checks import check
 from ._errors import Announcer, Message, OptionError, warnings_from_fields
 from ._options import (
+    TIMEOUT,
     CheckOptions,
     File,
     ModelOptions,
@@ -139,12 +140,21 @@ class Model:
         """Like `bound`, for any number of properties."""
         return check(self._native, "bound", formulas, options, single=False)
 
-    def replay(self, results: Saved) -> list[Replayed]:
+    def replay(
+        self,
+        results: Saved,
+        *,
+        backend: Names | None = None,
+        timeout: float = TIMEOUT,
+        smtlib: File | None = None,
+    ) -> list[Replayed]:
         """Checks the evidence in saved results again, and raises `ReplayError` if any fails.
 
-        It takes results, their JSON, or a path object that names a file of that.
+        It takes results, their JSON, or a path object that names a file of that. The keywords
+        are for certificates: each `backend` must refute every query within the `timeout`, and
+        `smtlib` is a new or empty folder for the queries.
         """
-        return replay_against(self._native, results)
+        return replay_against(self._native, results, backend, timeout, smtlib)
 
     def info(self) -> Info:
         """Its sizes, names, parameters, properties, dead ends and warnings."""

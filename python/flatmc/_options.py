@@ -17,6 +17,8 @@ from ._progress import Progress
 if TYPE_CHECKING:
     from ._result import Result
 
+TIMEOUT = 60
+
 T = TypeVar("T")
 File = str | os.PathLike[str]
 Names = str | Iterable[str]
@@ -64,6 +66,7 @@ class CheckOptions(PropertyOptions, total=False):
     max_depth:     its greatest depth
     minimal:       go on to the least depth that has a witness
     confirm:       a second backend repeats each refutation that a proof rests on
+    certify:       answer holds or none only with a certificate that has passed its check
     reductions:    False checks the model as it is
     memory:        bytes for each check, or a size such as "500M"
     jobs:          worker threads; one a core by default
@@ -80,6 +83,7 @@ class CheckOptions(PropertyOptions, total=False):
     max_depth: int | None
     minimal: bool
     confirm: bool
+    certify: bool
     reductions: bool
     memory: int | str | None
     jobs: int | None
@@ -150,9 +154,7 @@ class Search:
     def __init__(self, options: CheckOptions) -> None:
         self.engines = names(options.get("engine")) or ["auto"]
         self.backends = backend_names(options.get("backend"))
-        self.timeout = options.get("timeout", 60)
-        if not (isinstance(self.timeout, Real) and self.timeout > 0):
-            raise OptionError(f"timeout must be a positive number of seconds, not {self.timeout!r}")
+        self.timeout = seconds(options.get("timeout", TIMEOUT))
         self.depth = optional_positive("depth", options.get("depth"))
         self.max_depth = optional_positive("max_depth", options.get("max_depth"))
         if self.depth and self.max_depth:
@@ -162,6 +164,7 @@ class Search:
         self.memory = None if memory is None else str(memory)
         self.minimal = bool(options.get("minimal"))
         self.confirm = bool(options.get("confirm"))
+        self.certify = bool(options.get("certify"))
         self.reductions = bool(options.get("reductions", True))
 
 
@@ -188,6 +191,12 @@ def backend_names(given: Names | None) -> list[str]:
     """The commas of a command are its own."""
     is_command = isinstance(given, str) and given.startswith("smtlib:")
     return list(dict.fromkeys([str(given)] if is_command else names(given)))
+
+
+def seconds(timeout: object) -> float:
+    if not (isinstance(timeout, Real) and float(timeout) > 0):
+        raise OptionError(f"timeout must be a positive number of seconds, not {timeout!r}")
+    return float(timeout)
 
 
 def positive(keyword: str, value: int) -> int:

@@ -7,6 +7,7 @@ from typing import Literal
 
 from . import _native
 from ._errors import Message, ReplayError, warn
+from ._options import TIMEOUT, File, Names, backend_names, seconds
 from ._result import Result
 
 Saved = Result | str | os.PathLike[str] | Iterable[Result | str]
@@ -26,22 +27,36 @@ class Replayed:
         return self.text
 
 
-def replay(results: Saved) -> list[Replayed]:
+def replay(
+    results: Saved,
+    *,
+    backend: Names | None = None,
+    timeout: float = TIMEOUT,
+    smtlib: File | None = None,
+) -> list[Replayed]:
     """Like `Model.replay`, for the results of `sat`."""
-    return replay_against(None, results)
+    return replay_against(None, results, backend, timeout, smtlib)
 
 
-def replay_against(model: _native.Model | None, results: Saved) -> list[Replayed]:
+def replay_against(
+    model: _native.Model | None,
+    results: Saved,
+    backend: Names | None,
+    timeout: float,
+    smtlib: File | None,
+) -> list[Replayed]:
     if isinstance(results, os.PathLike):
         name, text = _native.read(os.fspath(results))
     else:
         each = [results] if isinstance(results, Result | str) else results
         lines = [result.to_json() if isinstance(result, Result) else result for result in each]
         name, text = "<results>", "\n".join(line.removesuffix("\n") for line in lines)
-    replayed = [Replayed(**fields) for fields in _native.replay(model, name, text)]
+    folder = None if smtlib is None else os.fspath(smtlib)
+    all_fields = _native.replay(model, name, text, backend_names(backend), seconds(timeout), folder)
+    replayed = [Replayed(**fields) for fields in all_fields]
     failures = [Message(one.text, one.text) for one in replayed if one.status == "failed"]
     if failures:
         raise ReplayError(*failures)
     if all(one.status == "skipped" for one in replayed):
-        warn(f"{name} has no evidence, so nothing was checked")
+        warn(f"{name} has no witness and no certificate, so nothing was checked")
     return replayed

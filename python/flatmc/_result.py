@@ -62,6 +62,8 @@ class Result:
     minimal: bool | None
     """With `minimal=True`, whether that depth is known to be the least."""
     proof: Proof | None
+    certificate: dict[str, Any] | None
+    """With `certify=True`, that of the proof, as the JSON has it."""
     bound: int | None
     """For `bounded`, the tightest value."""
     holds_at: int | None
@@ -97,6 +99,7 @@ class Result:
         self.depth = fields["depth"]
         self.minimal = fields.get("minimal")
         self.proof = read_proof(fields) if "proof" in fields else None
+        self.certificate = fields.get("certificate")
         self.bound = optional_integer(fields.get("bound"))
         self.holds_at = optional_integer(fields.get("holds_at"))
         self.fails_at = optional_integer(fields.get("fails_at"))

@@ -79,6 +79,7 @@ pub(crate) struct Search {
     memory: Option<String>,
     minimal: bool,
     confirm: bool,
+    certify: bool,
     reductions: bool,
 }
 
@@ -88,9 +89,10 @@ impl Search {
             .engines(self.engines)
             .map_err(Failure::of_option)?
             .backends(backends(&self.backends)?)
-            .timeout(Duration::try_from_secs_f64(self.timeout).unwrap_or(Duration::MAX))
+            .timeout(duration(self.timeout))
             .minimal(self.minimal)
             .confirm(self.confirm)
+            .certify(self.certify)
             .reductions(self.reductions);
         if let Some(depth) = self.depth {
             checker = checker.depth(at_most("depth", depth, encoding::limits::DEPTH)?);
@@ -118,6 +120,11 @@ pub(crate) fn backends(names: &[String]) -> Result<Vec<Arc<dyn Backend>>, Failur
         return Ok(built_in());
     }
     names.iter().map(|name| from_spec(name).map_err(Failure::of_option)).collect()
+}
+
+/// `seconds` is positive, and may be infinite.
+pub(crate) fn duration(seconds: f64) -> Duration {
+    Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX)
 }
 
 pub(crate) fn at_most(keyword: &str, value: usize, most: usize) -> Result<usize, Failure> {

@@ -1,11 +1,13 @@
 //! Checking saved results again.
 
+use std::path::PathBuf;
+
 use flatmc_report::{Replay, Source, Status};
 use pyo3::prelude::*;
 
 use crate::error::Failure;
 use crate::model::Model;
-use crate::worker;
+use crate::{options, worker};
 
 /// The fields of `flatmc.Replayed`.
 #[derive(IntoPyObject)]
@@ -23,6 +25,9 @@ pub(crate) fn replay(
     model: Option<&Bound<'_, Model>>,
     name: String,
     text: String,
+    backends: Vec<String>,
+    timeout: f64,
+    smtlib: Option<PathBuf>,
 ) -> PyResult<Vec<ReplayedFields>> {
     let (model, results) = (model.map(|model| model.get().0.clone()), Source::new(name, text));
     worker::run(py, move |cancel| {
@@ -30,6 +35,13 @@ pub(crate) fn replay(
             Some(model) => model.replay(&results)?,
             None => Replay::new(&results)?,
         };
+        let mut replay = replay.timeout(options::duration(timeout)).cancel_token(cancel.clone());
+        if !backends.is_empty() {
+            replay = replay.backends(options::backends(&backends)?);
+        }
+        if let Some(folder) = smtlib {
+            replay = replay.on_query(flatmc::query_writer(&folder).map_err(Failure::of_option)?);
+        }
         let mut all = Vec::new();
         for replayed in replay {
             let replayed = replayed?;
@@ -39,6 +51,7 @@ pub(crate) fn replay(
             let status = match replayed.status {
                 Status::Confirmed => "confirmed",
                 Status::Skipped => "skipped",
+                // Neither does a certificate pass whose check could not be finished.
                 _ => "failed",
             };
             let text = replayed.to_string();

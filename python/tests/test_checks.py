@@ -101,6 +101,18 @@ def test_a_bad_property_stops_all_unless_told_to_keep_going():
     assert [result.name for result in results] == ["good"]
 
 
+def test_a_certificate_replays_for_its_own_formula_only():
+    model = flatmc.parse(EVEN)
+    plain, certified = model.verify("G x >= 0"), model.verify("G x >= 0", certify=True)
+    assert plain.certificate is None and certified.certificate
+    with pytest.warns(flatmc.CheckWarning, match="nothing was checked"):
+        assert model.replay(plain)[0].status == "skipped"
+    assert model.replay(certified, backend="cvc5", smtlib=Path("queries"))[0].status == "confirmed"
+    assert list(Path("queries").glob("*.smt2"))
+    with pytest.raises(flatmc.ReplayError):
+        model.replay(certified.to_json().replace("G x >= 0", "G x >= 1"))
+
+
 def test_sat():
     found, none = flatmc.sat_all(["G F p & G (p -> X !p)", "G F p & F G !p"])
     assert (found.verdict, none.verdict) == ("found", "none")

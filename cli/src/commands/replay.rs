@@ -57,7 +57,9 @@ pub(crate) fn run(
 }
 
 /// Writes each query to a new file. Old files in the folder could pass for queries, so it must be empty.
-fn query_writer(folder: &Path) -> Result<impl FnMut(&str) -> Result<(), Message> + use<>, Message> {
+pub fn query_writer(
+    folder: &Path,
+) -> Result<impl FnMut(&str) -> Result<(), Message> + use<>, Message> {
     let failure = |path: &Path, error: io::Error| {
         Message::new(format!("cannot write {}: {error}", path.display()))
     };
