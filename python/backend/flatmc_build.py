@@ -39,10 +39,11 @@ def build_sdist(sdist_directory: str, config_settings: object = None) -> str:
 def run_maturin(folder: Path) -> Path:
     # With the same cargo as scripts/run, whatever that has compiled is reused.
     cargo = {"CARGO": str(ROOT / "scripts/cargo")}
+    # maturin moves the module before it looks for the libraries, so the module's own path fails.
+    folders = [str(ROOT / ".solvers/lib"), os.environ.get("LD_LIBRARY_PATH")]
+    environment = os.environ | cargo | {"LD_LIBRARY_PATH": os.pathsep.join(filter(None, folders))}
     flags = ["--release", "--locked", "--auditwheel=repair", f"--interpreter={sys.executable}"]
-    subprocess.run(
-        ["maturin", "build", *flags, "--out", folder], env=os.environ | cargo, check=True
-    )
+    subprocess.run(["maturin", "build", *flags, "--out", folder], env=environment, check=True)
     (wheel,) = folder.glob("*.whl")
     return wheel
 
