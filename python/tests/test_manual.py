@@ -28,7 +28,16 @@ def test_the_notebook():
     assert "count of denied" in names["result"]._repr_html_()
 
 
+STUBTEST = """
+import sys, mypy.stubtest
+from flatmc import _native
+# Only a debug build has it.
+_native.__all__ = [name for name in _native.__all__ if name != "_panic"]
+sys.exit(mypy.stubtest.main())
+"""
+
+
 def test_the_stubs_match_the_module():
-    command = [sys.executable, "-m", "mypy.stubtest", "flatmc._native"]
+    command = [sys.executable, "-c", STUBTEST, "flatmc._native"]
     ran = subprocess.run(command, capture_output=True, text=True, timeout=300)
     assert ran.returncode == 0, ran.stdout + ran.stderr
