@@ -10,7 +10,7 @@ use flatmc_checker::{Checker, Faults};
 use serde::Serialize;
 
 use crate::check::faults::of_faults;
-use crate::render::term;
+use crate::term::term;
 use crate::text::{Page, counted, json_line, printable, unbroken};
 use crate::{Model, Style, Warning, WarningLevel};
 

@@ -40,6 +40,7 @@ mod model;
 mod question;
 mod replay;
 mod source;
+mod term;
 mod text;
 mod warning;
 

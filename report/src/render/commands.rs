@@ -4,8 +4,8 @@ use cltl_syntax::Int;
 use counter_system::formats::PrismModel;
 use counter_system::{CounterId, Step, System};
 
-use super::steps::term;
 use crate::counters::action;
+use crate::term::term;
 use crate::text::unbroken;
 
 /// `[send]`, `[]` or `deadlock`.

@@ -20,4 +20,3 @@ pub(crate) use html::report as html;
 pub use outcome::summary;
 pub(crate) use outcome::{grounds, report, run_to};
 pub use picture::Picture;
-pub(crate) use steps::term;

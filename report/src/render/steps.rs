@@ -1,13 +1,11 @@
 //! The steps of a run in the user's names, for the table and the picture alike.
 
-use std::cmp::Ordering;
-use std::fmt::Write;
-
-use cltl_syntax::{Int, quote_name, write_sum};
+use cltl_syntax::{Int, quote_name};
 use counter_system::{Affine, CounterId, Step, System};
 
 use super::commands;
 use crate::counters::action;
+use crate::term::term;
 use crate::text::{printable, unbroken};
 
 pub(super) fn state(system: &System, step: &Step) -> String {
@@ -82,23 +80,5 @@ fn update(system: &System, counter: CounterId, value: &Affine) -> String {
         format!("{name}-={}", term(system, &taken))
     } else {
         format!("{name}+={}", term(system, &added))
-    }
-}
-
-/// `2x + y - 1`
-pub(crate) fn term(system: &System, value: &Affine) -> String {
-    let constant = value.constant();
-    if value.terms().is_empty() {
-        return constant.to_string();
-    }
-    let mut text = String::new();
-    // Writing to a string cannot fail.
-    let _ = write_sum(&mut text, value.terms(), |text, &counter| {
-        text.write_str(&quote_name(system.counter_name(counter)))
-    });
-    match constant.cmp(&Int::ZERO) {
-        Ordering::Less => format!("{text} - {}", -constant),
-        Ordering::Equal => text,
-        Ordering::Greater => format!("{text} + {constant}"),
     }
 }
