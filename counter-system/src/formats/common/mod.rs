@@ -21,7 +21,7 @@ pub(crate) use ltl::descend;
 pub(super) use names::Meaning;
 pub(super) use naturals::{at_least, at_most};
 pub(super) use parser::Parser;
-pub(super) use sum::{Sum, natural_number};
+pub(super) use sum::{Sum, mirrored, natural_number};
 pub(super) use tokens::{Comments, Word};
 
 pub(super) use super::cause::Read;

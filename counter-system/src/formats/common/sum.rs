@@ -124,7 +124,7 @@ impl Sum {
 }
 
 /// The relation with its sides exchanged.
-fn mirrored(relation: Relation) -> Relation {
+pub(crate) fn mirrored(relation: Relation) -> Relation {
     match relation {
         Relation::Less => Relation::Greater,
         Relation::AtMost => Relation::AtLeast,

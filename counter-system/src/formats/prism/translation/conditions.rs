@@ -5,7 +5,7 @@ use dashu_ratio::RBig;
 
 use super::{Case, Translator, Truth, not_an_integer};
 use crate::formats::ContentCause;
-use crate::formats::common::{Read, descend};
+use crate::formats::common::{Read, descend, mirrored};
 use crate::formats::prism::linear::Linear;
 use crate::formats::prism::syntax::{Expression, Operator, Term, Type};
 use crate::{Condition, limits};
@@ -284,16 +284,5 @@ fn measure_reach(summands: &mut [Summand]) {
         least += low;
         greatest += high;
         summand.reach = Some((least.clone(), greatest.clone()));
-    }
-}
-
-/// The relation with its sides swapped.
-fn mirrored(relation: Relation) -> Relation {
-    match relation {
-        Relation::Less => Relation::Greater,
-        Relation::AtMost => Relation::AtLeast,
-        Relation::AtLeast => Relation::AtMost,
-        Relation::Greater => Relation::Less,
-        Relation::Equal | Relation::Unequal => relation,
     }
 }
