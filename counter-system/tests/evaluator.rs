@@ -4,7 +4,7 @@ use cltl_syntax::{Constraint, Formula, Int, Node, Template};
 use counter_system::{
     Action, Affine, Guard, Pump, Repeat, Run, RunError, Segment, System, SystemBuilder, Trace,
 };
-use flatmc_testkit::{NoWord, Problem, Word, run, seeds};
+use flatmc_testkit::{NoWord, Problem, Word, run, seeds, trace_and_word};
 
 fn problems(cases: u64) -> impl Iterator<Item = (Problem, Run)> {
     seeds(cases).filter_map(|mut rng| {
@@ -18,20 +18,14 @@ fn problems(cases: u64) -> impl Iterator<Item = (Problem, Run)> {
 fn it_agrees_with_unrolling_on_guards_values_and_every_subformula() {
     let mut seen = [0; 3];
     for (problem, run) in problems(9000) {
-        let Problem { system, formula, .. } = &problem;
-        let (trace, word) =
-            match (Trace::new(system, &run), Word::try_unroll(system, &run, formula)) {
-                (Ok(trace), Ok(word)) => (trace, word),
-                (_, Err(NoWord::Unsettled)) => continue,
-                (Err(RunError::Guard { .. } | RunError::Start), Err(NoWord::Blocked)) => {
-                    seen[2] += 1;
-                    continue;
-                }
-                (trace, word) => panic!("{:?}, {:?}: {problem}\n{run:?}", trace.err(), word.err()),
-            };
-        for (position, (_, values)) in word.positions.iter().enumerate() {
-            assert_eq!(&trace.values_at(&position.into()), values, "{problem}\n{run:?}");
-        }
+        let formula = &problem.formula;
+        let (trace, word) = match trace_and_word(&problem, &run) {
+            Ok(both) => both,
+            Err(why) => {
+                seen[2] += usize::from(why == NoWord::Blocked);
+                continue;
+            }
+        };
         let truths = &word.truths()[formula.root().index()];
         for position in (0..truths.len()).step_by(1 + truths.len() / 6) {
             let later = Formula::parse(&format!("{}({formula})", "X ".repeat(position))).unwrap();

@@ -3,7 +3,7 @@
 use cltl_syntax::{Formula, Int};
 use counter_system::{InnerLoop, Kind, Repeat, Run, RunError, Segment, System, Trace};
 use flatmc_testkit::{
-    Language, NoWord, Problem, Rng, Word, formula, nested_run, seeds, without_inner_loops,
+    Language, NoWord, Problem, Rng, formula, nested_run, seeds, trace_and_word, without_inner_loops,
 };
 
 fn problems(cases: u64, most: usize) -> impl Iterator<Item = (Problem, Run, Rng)> {
@@ -47,20 +47,14 @@ fn tight_probes(formula: &Formula, trace: &Trace<'_>) -> Vec<Formula> {
 fn small_counts_are_judged_as_the_definition_says() {
     let mut seen = [0; 3];
     for (problem, run, _) in problems(3000, 3) {
-        let Problem { system, formula, .. } = &problem;
-        let (trace, word) =
-            match (Trace::new(system, &run), Word::try_unroll(system, &run, formula)) {
-                (Ok(trace), Ok(word)) => (trace, word),
-                (_, Err(NoWord::Unsettled)) => continue,
-                (Err(RunError::Guard { .. } | RunError::Start), Err(NoWord::Blocked)) => {
-                    seen[2] += 1;
-                    continue;
-                }
-                (trace, word) => panic!("{:?}, {:?}: {problem}\n{run:?}", trace.err(), word.err()),
-            };
-        for (position, (_, values)) in word.positions.iter().enumerate() {
-            assert_eq!(&trace.values_at(&position.into()), values, "{problem}\n{run:?}");
-        }
+        let formula = &problem.formula;
+        let (trace, word) = match trace_and_word(&problem, &run) {
+            Ok(both) => both,
+            Err(why) => {
+                seen[2] += usize::from(why == NoWord::Blocked);
+                continue;
+            }
+        };
         if word.positions.len() < 200 {
             assert_eq!(trace.truth(formula), Some(word.satisfies()), "{problem}\n{run:?}");
             seen[usize::from(word.satisfies())] += 1;

@@ -1,5 +1,6 @@
 //! Seeded random problems, and oracles that are too simple to be wrong.
 
+mod agreement;
 mod assignments;
 mod brute;
 mod families;
@@ -8,6 +9,7 @@ mod naive;
 mod nested;
 mod random;
 
+pub use agreement::trace_and_word;
 pub use brute::{lassos, least_small_witness, schemas};
 pub use fastrand::Rng;
 pub use modules::{Modules, Move};
